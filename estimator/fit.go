@@ -1,0 +1,261 @@
+package estimator
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The reasons for which a Recording gives no set. Fit wraps them with details.
+var (
+	ErrNoData     = errors.New("too little data")
+	ErrStandstill = errors.New("the robot stood still, and residuals at rest say nothing about motion")
+	ErrUnits      = errors.New("the commands do not explain the motion")
+)
+
+// Report is the outcome of fitting a Recording.
+type Report struct {
+	Set Set
+	// States and Commands count all that were added.
+	States, Commands int
+	// Residuals are those that the set was fitted to, in time order.
+	Residuals [][]float64
+	// SetAside counts glitches, and states and commands that were not finite or
+	// out of order. AtRest counts the steps at a standstill.
+	SetAside, AtRest int
+	// HoldoutCoverage is the share of windows that lay in a set whose centre,
+	// shape and τ were all fitted to other parts of the recording.
+	HoldoutCoverage float64
+	// Warnings are sentences for the user.
+	Warnings []string
+}
+
+// minResiduals is the least that leaves two for a fit when half are held out.
+const minResiduals = 4
+
+// Fit finds the delay, and then the set under that delay.
+func (r *Recording) Fit() (*Report, error) {
+	switch {
+	case r.samples.len() < 2:
+		return nil, fmt.Errorf("%w: %d states do not span one step of %g s", ErrNoData, r.states, r.robot.dt)
+	case r.log.len() == 0 && r.travel < stillTravel:
+		return nil, fmt.Errorf("%w (there are no commands)", ErrStandstill)
+	case r.log.len() == 0:
+		return nil, fmt.Errorf("%w: the robot moves, but there are no commands", ErrNoData)
+	}
+	report := &Report{States: r.states, Commands: r.commands, SetAside: r.invalid}
+	delay := r.findDelay(report)
+	residuals, err := r.residuals(report, delay)
+	if err != nil {
+		return nil, err
+	}
+	residuals = r.dropGlitches(report, residuals)
+	nx, horizon := r.robot.nx, r.settings.Horizon
+	n := len(residuals) / nx
+	if n < minResiduals {
+		return nil, fmt.Errorf("%w: the robot moves for %d steps of %g s, and a fit needs %d", ErrNoData, n, r.robot.dt, minResiduals)
+	}
+
+	c, e := newCalibrator(r.settings, r.robot, 1), newEllipsoid(nx)
+	report.HoldoutCoverage = holdoutCoverage(c, residuals, nx)
+	tau, _ := c.fit(&e, residuals)
+	report.Set.fill(&r.settings, &e, max(tau, 1))
+	report.Set.Delay, report.Set.Residuals = delay, n
+	report.Residuals = slices.Collect(slices.Chunk(residuals, nx))
+
+	if n < 10*horizon {
+		report.warn("the recording is short: %.1f s of motion, or %.1f windows of %d steps; τ is uncertain with fewer than 10",
+			float64(n)*r.robot.dt, float64(n)/float64(horizon), horizon)
+	}
+	if report.SetAside > n/10 {
+		report.warn("%d steps or messages were set aside against %d kept: the state estimate is unreliable", report.SetAside, n)
+	}
+	if r.stride > 1 {
+		report.warn("the recording is long, so the fit and its counts of steps use one stretch of %g s in every %g", r.stretch, r.stride)
+	}
+	return report, nil
+}
+
+func (r *Report) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *Recording) findDelay(report *Report) float64 {
+	s := r.settings
+	if s.FixedDelay {
+		return s.Delay
+	}
+	search := newDelaySearch(r.robot, s.MaxDelay, 1)
+	r.eachStep(func(t float64, from, to []float64) { search.add(&r.log, t, from, to) })
+	delay, found := search.estimate(s.Delay)
+	// The data show a delay if they reject at least one end of the range.
+	if _, bounded := search.estimate(s.MaxDelay); !found && !bounded {
+		report.warn("the commands change too little to show the delay; %g s is assumed", delay)
+	} else if delay >= s.MaxDelay {
+		report.warn("the delay is %g s or more: are states and commands stamped by the same clock?", s.MaxDelay)
+	}
+	return delay
+}
+
+const (
+	// stillTravel is how far, in metres, a robot's estimate may wander at rest.
+	stillTravel = 0.1
+	// gainRange bounds the ratio of observed to commanded motion, either way.
+	gainRange = 4
+)
+
+// residuals returns those of the steps in motion, flat, after checking that the
+// commands are in the model's units.
+func (r *Recording) residuals(report *Report, delay float64) ([]float64, error) {
+	b := r.robot
+	var out []float64
+	u, residual := make([]float64, b.nu), make([]float64, b.nx)
+	check := newGainCheck(b)
+	var active int
+	var unexplained float64 // metres moved while the commands say rest
+	r.eachStep(func(t float64, from, to []float64) {
+		r.log.average(u, t-delay-b.dt, t-delay)
+		did := b.activity(from, u, to)
+		if did == resting {
+			report.AtRest++
+			if d := b.distance(from, to); d > hoverSpeed*b.dt {
+				unexplained += d
+			}
+			return
+		}
+		if did == moving {
+			active++
+		}
+		if b.residual(residual, from, u, to); !finite(residual) {
+			report.SetAside++
+			return
+		}
+		out = append(out, residual...)
+		check.add(from, u, to, residual)
+	})
+	switch {
+	case len(out) == 0 && report.AtRest == 0:
+		return nil, fmt.Errorf("%w: no step of %g s has states at both ends and a command in force", ErrNoData, b.dt)
+	case active == 0 && unexplained > stillTravel:
+		return nil, fmt.Errorf("%w: the robot moves %.2g m while they say that it rests; are they in SI units?", ErrUnits, unexplained)
+	case len(out) == 0:
+		return nil, ErrStandstill
+	}
+	if err := check.err(); err != nil {
+		if r.travel < stillTravel/10 {
+			return nil, fmt.Errorf("%w (it ignored its commands)", ErrStandstill)
+		}
+		return nil, err
+	}
+	if active == 0 {
+		report.warn("the robot only hovers, so the set is too small for flight")
+	}
+	return out, nil
+}
+
+// gainCheck compares each command's observed effect with the model's.
+type gainCheck struct {
+	robot     *robot
+	ratios    [][]float64 // by command
+	u, effect []float64
+}
+
+func newGainCheck(b *robot) *gainCheck {
+	return &gainCheck{b, make([][]float64, b.nu), make([]float64, b.nu), make([]float64, b.nx)}
+}
+
+func (g *gainCheck) add(from, u, to, residual []float64) {
+	b := g.robot
+	for j := range u {
+		// A hovering robot's other commands mostly cancel its disturbances.
+		if b.hovers && b.trim[j] == 0 {
+			continue
+		}
+		copy(g.u, u)
+		g.u[j] = 0
+		b.residual(g.effect, from, g.u, to)
+		var along, size float64
+		for i, spread := range b.spread {
+			effect := (g.effect[i] - residual[i]) / spread
+			along, size = along+effect*residual[i]/spread, size+effect*effect
+		}
+		if size > 9 {
+			g.ratios[j] = append(g.ratios[j], 1+along/size)
+		}
+	}
+}
+
+func (g *gainCheck) err() error {
+	for j, ratios := range g.ratios {
+		if len(ratios) < 10 {
+			continue
+		}
+		if gain := median(ratios); !(gain > 1.0/gainRange && gain < gainRange) {
+			return fmt.Errorf("%w: the robot does %.2g times what command %d asks; are they in SI units?", ErrUnits, gain, j+1)
+		}
+	}
+	return nil
+}
+
+// dropGlitches removes the residuals that are beyond both the robot's gate and
+// glitchSigmas robust standard deviations.
+func (r *Recording) dropGlitches(report *Report, residuals []float64) []float64 {
+	nx := r.robot.nx
+	column := make([]float64, len(residuals)/nx)
+	centre, bound, offset := make([]float64, nx), make([]float64, nx), make([]float64, nx)
+	for i := range nx {
+		for k := range column {
+			column[k] = residuals[k*nx+i]
+		}
+		centre[i] = median(column)
+		for k, v := range column {
+			column[k] = math.Abs(v - centre[i])
+		}
+		bound[i] = max(r.robot.gate[i], glitchSigmas*1.4826*median(column))
+	}
+	kept := residuals[:0]
+	for residual := range slices.Chunk(residuals, nx) {
+		if exceeds(floats.SubTo(offset, residual, centre), bound) {
+			report.SetAside++
+		} else {
+			kept = append(kept, residual...)
+		}
+	}
+	return kept
+}
+
+// median reorders v, which must not be empty.
+func median(v []float64) float64 {
+	slices.Sort(v)
+	return v[len(v)/2]
+}
+
+// holdoutCoverage cuts the residuals into consecutive parts, and tests each
+// part's windows against a whole fit to the others.
+func holdoutCoverage(c *calibrator, residuals []float64, nx int) float64 {
+	n := len(residuals) / nx
+	parts := min(max(n/(2*c.horizon), 2), folds)
+	e := newEllipsoid(nx)
+	var rest, energies []float64
+	var windows []window
+	var covered, total float64
+	for p := range parts {
+		from, to := p*n/parts*nx, (p+1)*n/parts*nx
+		rest = append(append(rest[:0], residuals[:from]...), residuals[to:]...)
+		tau, _ := c.fit(&e, rest)
+		energies = energies[:0]
+		for r := range slices.Chunk(residuals[from:to], nx) {
+			energies = append(energies, e.energy(r))
+		}
+		windows = appendWindows(windows[:0], energies, c.horizon, 1)
+		for _, w := range windows {
+			if total++; w.energy <= max(tau, 1) {
+				covered++
+			}
+		}
+	}
+	return covered / total
+}
