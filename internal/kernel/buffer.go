@@ -1,0 +1,26 @@
+package kernel
+
+// Resize returns s with length n, and allocates only if s is too small. It then
+// leaves room to grow. The contents are unspecified.
+func Resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+n/2)
+	}
+	return s[:n]
+}
+
+// Zeroed is [Resize] with every element zero.
+func Zeroed[T any](s []T, n int) []T {
+	s = Resize(s, n)
+	clear(s)
+	return s
+}
+
+// Dot returns Σ a_i b_i over the length of a.
+func Dot(a, b []float64) (sum float64) {
+	b = b[:len(a)]
+	for i, v := range a {
+		sum += v * b[i]
+	}
+	return sum
+}

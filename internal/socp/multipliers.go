@@ -1,0 +1,171 @@
+package socp
+
+import (
+	"math"
+
+	"github.com/nrto-go/nrto/internal/kernel"
+)
+
+// multiplierQP solves block 2's update of (δu, p) through its dual,
+//
+//	minimise ½ μᵀ(Gram + diag(1/ρ))μ − targetᵀμ   over 0 ≤ μ ≤ Cap,
+//
+// by Newton steps on the set of free multipliers. It keeps U, with UᵀU the
+// inverse of the free block, and updates U when a multiplier meets or leaves a
+// bound. While the set holds still, a solve is four matrix-vector products.
+type multiplierQP struct {
+	m, pitch int
+	soft     []float64 // 1/ρ
+	free     []bool
+	rank     int       // the number of free multipliers
+	root     []float64 // U, rank×pitch, zero in the columns that are not free
+
+	mu       []float64
+	gramMu   []float64 // Gram·μ
+	residual []float64
+	step     []float64
+	reduced  []float64
+}
+
+// start takes mu as the first iterate.
+func (q *multiplierQP) start(p *Problem, mu []float64) {
+	q.m, q.pitch = len(p.Rows), kernel.Pad(len(p.Rows))
+	q.soft = kernel.Resize(q.soft, q.m)
+	q.free = kernel.Resize(q.free, q.m)
+	q.root = kernel.Resize(q.root, q.m*q.pitch)
+	q.mu = kernel.Zeroed(q.mu, q.pitch)
+	q.gramMu = kernel.Resize(q.gramMu, q.pitch)
+	q.residual = kernel.Zeroed(q.residual, q.pitch)
+	q.step = kernel.Resize(q.step, q.pitch)
+	q.reduced = kernel.Resize(q.reduced, q.pitch)
+	for j := range p.Rows {
+		q.mu[j] = min(mu[j], p.Rows[j].Cap)
+	}
+	q.multiply(p)
+}
+
+// update factors the free block anew for the penalties rho.
+func (q *multiplierQP) update(p *Problem, rho []float64) {
+	q.rank = 0
+	for j := range p.Rows {
+		q.soft[j], q.free[j] = 1/rho[j], false
+		if q.mu[j] > 0 && q.mu[j] < p.Rows[j].Cap {
+			q.release(p, j, kernel.Pad(j+1))
+		}
+	}
+}
+
+func (q *multiplierQP) multiply(p *Problem) {
+	kernel.MatVec(q.m, q.pitch, p.Gram, q.pitch, q.mu, q.gramMu)
+}
+
+// release frees multiplier j, by bordering U. Only the first width columns of U
+// may be in use.
+func (q *multiplierQP) release(p *Problem, j, width int) {
+	column, l := p.Gram[j*q.pitch:], q.reduced[:q.rank]
+	kernel.MatVec(q.rank, width, q.root, q.pitch, column, l)
+	// Gram is semidefinite, so its Schur complement is negative by rounding only.
+	scale := 1 / math.Sqrt(max(column[j]-kernel.Dot(l, l), 1e-14*column[j])+q.soft[j])
+	for i := range l {
+		l[i] *= -scale
+	}
+	row := q.root[q.rank*q.pitch:][:q.pitch]
+	clear(row)
+	kernel.MulAdd(1, width, q.rank, l, 0, 1, q.root, q.pitch, row, q.pitch)
+	row[j] = scale
+	q.free[j] = true
+	q.rank++
+}
+
+// hold fixes multiplier j. A reflection gathers U's column j into its last row,
+// which is dropped.
+func (q *multiplierQP) hold(j int) {
+	v, last := q.reduced[:q.rank], q.rank-1
+	for i := range v {
+		v[i] = q.root[i*q.pitch+j]
+	}
+	norm := math.Copysign(math.Sqrt(kernel.Dot(v, v)), v[last])
+	v[last] += norm
+	kernel.Mul(1, q.pitch, q.rank, v, 0, 1, q.root, q.pitch, q.step, q.pitch)
+	scale := -1 / (norm * v[last])
+	for i := range v {
+		v[i] *= scale
+	}
+	kernel.MulAdd(last, q.pitch, 1, v, 1, 0, q.step, q.pitch, q.root, q.pitch)
+	for i := range last {
+		q.root[i*q.pitch+j] = 0
+	}
+	q.free[j] = false
+	q.rank = last
+}
+
+// solve moves μ to the minimum for target.
+func (q *multiplierQP) solve(p *Problem, target []float64) {
+	q.measure(target)
+	for range 4*q.m + 4 {
+		blocked := q.newtonStep(p)
+		q.multiply(p)
+		q.measure(target)
+		if blocked >= 0 {
+			q.hold(blocked)
+			continue
+		}
+		j := q.worstBound(p)
+		if j < 0 {
+			return
+		}
+		q.release(p, j, q.pitch)
+	}
+}
+
+// measure sets the residual, the objective's negative gradient.
+func (q *multiplierQP) measure(target []float64) {
+	for j, soft := range q.soft {
+		q.residual[j] = target[j] - q.gramMu[j] - soft*q.mu[j]
+	}
+}
+
+// newtonStep moves the free multipliers towards their minimum, and returns the
+// one whose bound cut the step short, or −1.
+func (q *multiplierQP) newtonStep(p *Problem) (blocked int) {
+	if q.rank == 0 {
+		return -1
+	}
+	kernel.MatVec(q.rank, q.pitch, q.root, q.pitch, q.residual, q.reduced)
+	kernel.Mul(1, q.pitch, q.rank, q.reduced, 0, 1, q.root, q.pitch, q.step, q.pitch)
+	length, bound, blocked := 1.0, 0.0, -1
+	for j, d := range q.step[:q.m] {
+		if next := q.mu[j] + length*d; next < 0 {
+			length, bound, blocked = max(0, -q.mu[j]/d), 0, j
+		} else if limit := p.Rows[j].Cap; next > limit {
+			length, bound, blocked = max(0, (limit-q.mu[j])/d), limit, j
+		}
+	}
+	for j, d := range q.step[:q.m] {
+		if d != 0 {
+			q.mu[j] = min(max(q.mu[j]+length*d, 0), p.Rows[j].Cap)
+		}
+	}
+	if blocked >= 0 {
+		q.mu[blocked] = bound
+	}
+	return blocked
+}
+
+// worstBound returns the held multiplier whose release gains most, or −1.
+func (q *multiplierQP) worstBound(p *Problem) int {
+	worst, most := -1, 0.0
+	for j, free := range q.free {
+		push := q.residual[j]
+		if q.mu[j] > 0 {
+			push = -push
+		}
+		if free || push <= 1e-9*p.Rows[j].Unit {
+			continue
+		}
+		if gain := push * push / (p.Gram[j*q.pitch+j] + q.soft[j]); gain > most {
+			worst, most = j, gain
+		}
+	}
+	return worst
+}
