@@ -1,0 +1,136 @@
+//go:build ros
+
+package rcl
+
+/*
+#include <stdlib.h>
+#include <rcl/rcl.h>
+
+// wait_for refills the wait set and waits. A timeout is no error.
+static rcl_ret_t wait_for(rcl_wait_set_t *set, rcl_guard_condition_t *wake,
+		rcl_subscription_t **subscriptions, size_t n_subscriptions,
+		rcl_service_t **services, size_t n_services, int64_t timeout) {
+	rcl_ret_t ret;
+	if (set->size_of_subscriptions != n_subscriptions || set->size_of_services != n_services) {
+		ret = rcl_wait_set_resize(set, n_subscriptions, 1, 0, 0, n_services, 0);
+	} else {
+		ret = rcl_wait_set_clear(set);
+	}
+	for (size_t i = 0; ret == RCL_RET_OK && i < n_subscriptions; i++) {
+		ret = rcl_wait_set_add_subscription(set, subscriptions[i], NULL);
+	}
+	for (size_t i = 0; ret == RCL_RET_OK && i < n_services; i++) {
+		ret = rcl_wait_set_add_service(set, services[i], NULL);
+	}
+	if (ret == RCL_RET_OK) ret = rcl_wait_set_add_guard_condition(set, wake, NULL);
+	if (ret == RCL_RET_OK) ret = rcl_wait(set, timeout);
+	return ret == RCL_RET_TIMEOUT ? RCL_RET_OK : ret;
+}
+*/
+import "C"
+
+import (
+	"errors"
+	"time"
+	"unsafe"
+)
+
+// Executor waits for messages and requests and calls their handlers. It belongs to one goroutine at
+// a time; only Wake may be called from others. A node may have several.
+type Executor struct {
+	node *Node
+	set  *C.rcl_wait_set_t
+	wake *C.rcl_guard_condition_t
+	buf  *buffer
+
+	subscriptions       []*Subscription
+	subscriptionHandles []*C.rcl_subscription_t
+	services            []*service
+	serviceHandles      []*C.rcl_service_t
+}
+
+// NewExecutor returns an executor with nothing to wait for yet.
+func (n *Node) NewExecutor() (*Executor, error) {
+	e := &Executor{
+		node: n,
+		set:  inC(C.rcl_get_zero_initialized_wait_set()),
+		wake: inC(C.rcl_get_zero_initialized_guard_condition()),
+		buf:  newBuffer(),
+	}
+	n.mu.Lock()
+	n.onClose(func() error { free(e.set); free(e.wake); e.buf.free(); return nil })
+	n.mu.Unlock()
+	err := n.acquire("create a guard condition", func() C.rcl_ret_t {
+		return C.rcl_guard_condition_init(e.wake, n.context, C.rcl_guard_condition_get_default_options())
+	}, func() C.rcl_ret_t { return C.rcl_guard_condition_fini(e.wake) })
+	if err != nil {
+		return nil, err
+	}
+	err = n.acquire("create a wait set", func() C.rcl_ret_t {
+		return C.rcl_wait_set_init(e.set, 0, 1, 0, 0, 0, 0, n.context, C.rcutils_get_default_allocator())
+	}, func() C.rcl_ret_t { return C.rcl_wait_set_fini(e.set) })
+	if err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+// Spin waits for work, Wake or the timeout, whichever comes first. It then hands over at most one
+// message per subscription and one request per service, in the order of their creation, so that a
+// flood on one topic starves nothing. After an error the executor is still usable.
+func (e *Executor) Spin(timeout time.Duration) error {
+	subscriptions, services := e.subscriptions, e.services // handlers may add to these
+	err := call("wait", func() C.rcl_ret_t {
+		return C.wait_for(e.set, e.wake,
+			unsafe.SliceData(e.subscriptionHandles), C.size_t(len(subscriptions)),
+			unsafe.SliceData(e.serviceHandles), C.size_t(len(services)), C.int64_t(max(timeout, 0)))
+	})
+	if err != nil {
+		return err
+	}
+	for i, ready := range unsafe.Slice(e.set.subscriptions, len(subscriptions)) {
+		if ready != nil {
+			err = errors.Join(err, subscriptions[i].deliver(e.buf))
+		}
+	}
+	for i, ready := range unsafe.Slice(e.set.services, len(services)) {
+		if ready != nil {
+			err = errors.Join(err, services[i].answer(e.buf))
+		}
+	}
+	return err
+}
+
+// Wake makes the Spin in progress, or else the next one, stop waiting.
+func (e *Executor) Wake() {
+	// This fails only on a closed node, where nothing waits.
+	_ = call("wake", func() C.rcl_ret_t { return C.rcl_trigger_guard_condition(e.wake) })
+}
+
+// keptBufferSize is the most memory that an executor holds on to between messages.
+const keptBufferSize = 1 << 20
+
+// buffer is C memory for one serialized message. The middleware grows it as needed.
+type buffer struct{ message *C.rcl_serialized_message_t }
+
+func newBuffer() *buffer {
+	b := &buffer{inC(C.rcutils_get_zero_initialized_uint8_array())}
+	b.message.allocator = C.rcutils_get_default_allocator()
+	return b
+}
+
+func (b *buffer) bytes() []byte {
+	return unsafe.Slice((*byte)(b.message.buffer), b.message.buffer_length)
+}
+
+// trim gives back the memory that a huge message took.
+func (b *buffer) trim() {
+	if b.message.buffer_capacity > keptBufferSize {
+		C.rcutils_uint8_array_resize(b.message, keptBufferSize)
+	}
+}
+
+func (b *buffer) free() {
+	free(b.message.buffer)
+	free(b.message)
+}

@@ -1,0 +1,119 @@
+//go:build ros
+
+package rcl
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+func newTestNode(t *testing.T, args ...string) *Node {
+	t.Helper()
+	t.Setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+	t.Setenv("ROS_LOCALHOST_ONLY", "1")
+	t.Setenv("ROS_DOMAIN_ID", "101")
+	t.Setenv("ROS_LOG_DIR", t.TempDir())
+	n, err := NewNode("probe", append([]string{"probe"}, args...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := n.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return n
+}
+
+func TestBytesCrossARemappedTopic(t *testing.T) {
+	n := newTestNode(t, "--ros-args", "-r", "__ns:=/a", "-r", "out:=in")
+	e, err := n.NewExecutor()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []byte
+	if _, err := e.Subscribe("in", "std_msgs/msg/String", QoS{}, func(m []byte) { got = bytes.Clone(m) }); err != nil {
+		t.Fatal(err)
+	}
+	p, err := n.NewPublisher("out", "std_msgs/msg/String", QoS{TransientLocal: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []byte("\x00\x01\x00\x00\x04\x00\x00\x00abc\x00")
+	for deadline := time.Now().Add(20 * time.Second); got == nil && time.Now().Before(deadline); {
+		if err := errors.Join(p.Publish(want), e.Spin(50*time.Millisecond)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if !bytes.Equal(got, want) {
+		t.Errorf("received %q, want %q", got, want)
+	}
+	publishers, err := n.Publishers("/a/in")
+	if diff := cmp.Diff([]Endpoint{{"/a/probe", "std_msgs/msg/String", QoS{TransientLocal: true}}}, publishers); diff != "" || err != nil {
+		t.Errorf("publishers: %v\n%s", err, diff)
+	}
+	if err := p.Close(); err != nil {
+		t.Fatal(err)
+	}
+	if p.Publish(want) == nil {
+		t.Error("a closed publisher published")
+	}
+}
+
+func TestWakeEndsAWait(t *testing.T) {
+	e, err := newTestNode(t).NewExecutor()
+	if err != nil {
+		t.Fatal(err)
+	}
+	e.Wake()
+	if err := e.Spin(time.Hour); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestErrorsNameTheirCause(t *testing.T) {
+	n := newTestNode(t)
+	for _, typeName := range []string{"absent_msgs/msg/Thing", "std_msgs/msg/Absent"} {
+		if _, err := n.NewPublisher("topic", typeName, QoS{}); !errors.Is(err, ErrNoType) {
+			t.Errorf("%s: got %v, want ErrNoType", typeName, err)
+		}
+	}
+	if _, err := n.NewPublisher("not a name", "std_msgs/msg/String", QoS{}); err == nil || !strings.Contains(err.Error(), "not a name") {
+		t.Errorf("a bad topic name gave %v", err)
+	}
+}
+
+func TestOverridesKeepOrderTypeAndScope(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "params.yaml")
+	yaml := `
+/**: {ros__parameters: {a: 1, group: {b: [0.5, 2.0]}}}
+/*/probe: {ros__parameters: {a: text}}
+probe: {ros__parameters: {a: true}}
+/r1/**/probe: {ros__parameters: {c: [1, 2]}}
+`
+	if err := os.WriteFile(file, []byte(yaml), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	n := newTestNode(t, "stray", "--ros-args", "-r", "__ns:=/r1", "--params-file", file)
+	got, err := n.Overrides()
+	want := []Override{
+		{"/**", "a", int64(1), true},
+		{"/**", "group.b", []float64{0.5, 2}, true},
+		{"/*/probe", "a", "text", true},
+		{"probe", "a", true, false},
+		{"/r1/**/probe", "c", []int64{1, 2}, true},
+	}
+	if diff := cmp.Diff(want, got); diff != "" || err != nil {
+		t.Errorf("overrides: %v\n%s", err, diff)
+	}
+	if args, err := n.Args(); !cmp.Equal(args, []string{"stray"}) || err != nil {
+		t.Errorf("Args() = %q, %v", args, err)
+	}
+}

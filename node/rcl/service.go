@@ -1,0 +1,104 @@
+//go:build ros
+
+package rcl
+
+/*
+#include <stdlib.h>
+#include <rcl/rcl.h>
+#include <rmw/rmw.h>
+
+// take_request leaves the serialized request in out, or nothing if there was none to take.
+static rcl_ret_t take_request(const rcl_service_t *service, rmw_request_id_t *id, void *request,
+		const void *support, rcl_serialized_message_t *out) {
+	out->buffer_length = 0;
+	rcl_ret_t ret = rcl_take_request(service, id, request);
+	if (ret == RCL_RET_SERVICE_TAKE_FAILED) return RCL_RET_OK;
+	return ret == RCL_RET_OK ? rmw_serialize(request, support, out) : ret;
+}
+
+static rcl_ret_t send_response(const rcl_service_t *service, rmw_request_id_t *id, void *response,
+		const void *support, uint8_t *data, size_t size) {
+	rcl_serialized_message_t in = rmw_get_zero_initialized_serialized_message();
+	in.buffer = data;
+	in.buffer_length = in.buffer_capacity = size;
+	in.allocator = rcutils_get_default_allocator();
+	rcl_ret_t ret = rmw_deserialize(&in, support, response);
+	return ret == RCL_RET_OK ? rcl_send_response(service, id, response) : ret;
+}
+*/
+import "C"
+
+import (
+	"fmt"
+	"unsafe"
+)
+
+// serviceDepth is how many requests may wait. It is ROS's figure for parameter services, whose
+// clients send in bursts.
+const serviceDepth = 1000
+
+// service bridges to bytes through the C layout, as rcl has no serialized calls for services.
+type service struct {
+	handle            *C.rcl_service_t
+	name              string
+	request, response nativeType
+	handler           func([]byte) []byte
+}
+
+// Serve has Spin answer a service of a type such as "std_srvs/srv/Trigger". The handler maps a
+// serialized request, valid until it returns, to a serialized response. Sending that can wait some
+// 100 ms for a new client, so services do not belong on an executor with deadlines.
+func (e *Executor) Serve(name, typeName string, handler func(request []byte) (response []byte)) error {
+	support, err := typeSupport("service", typeName)
+	if err != nil {
+		return err
+	}
+	s := &service{name: name, handler: handler}
+	if s.request, err = loadNativeType(typeName + "_Request"); err != nil {
+		return err
+	}
+	if s.response, err = loadNativeType(typeName + "_Response"); err != nil {
+		return err
+	}
+	cName := C.CString(name)
+	defer free(cName)
+	options := C.rcl_service_get_default_options()
+	options.qos.depth = serviceDepth
+	s.handle = inC(C.rcl_get_zero_initialized_service())
+	err = e.node.acquire("offer "+name, func() C.rcl_ret_t {
+		return C.rcl_service_init(s.handle, e.node.handle, (*C.rosidl_service_type_support_t)(support), cName, &options)
+	}, func() C.rcl_ret_t {
+		defer free(s.handle)
+		return C.rcl_service_fini(s.handle, e.node.handle)
+	})
+	if err != nil {
+		free(s.handle)
+		return err
+	}
+	e.services = append(e.services, s)
+	e.serviceHandles = append(e.serviceHandles, s.handle)
+	return nil
+}
+
+func (s *service) answer(buf *buffer) error {
+	defer buf.trim()
+	request, response := s.request.create(), s.response.create()
+	defer s.request.destroy(request)
+	defer s.response.destroy(response)
+
+	var id C.rmw_request_id_t
+	err := call("take a request to "+s.name, func() C.rcl_ret_t {
+		return C.take_request(s.handle, &id, request, s.request.support, buf.message)
+	})
+	if err != nil || len(buf.bytes()) == 0 {
+		return err
+	}
+	reply := s.handler(buf.bytes())
+	if len(reply) < headerSize {
+		return fmt.Errorf("rcl: answer %s: %d bytes are too few for a response", s.name, len(reply))
+	}
+	return call("answer "+s.name, func() C.rcl_ret_t {
+		return C.send_response(s.handle, &id, response, s.response.support,
+			(*C.uint8_t)(unsafe.SliceData(reply)), C.size_t(len(reply)))
+	})
+}
