@@ -1,0 +1,123 @@
+// Package route finds a way among round obstacles, in the plane or in space,
+// for a local planner to follow.
+package route
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Obstacle is a sphere, or a vertical cylinder, that a point must stay out of.
+type Obstacle struct {
+	Center   r3.Vec
+	Radius   float64
+	Cylinder bool
+}
+
+// Offset returns the vector to p from the nearest point of the centre or axis.
+func (o Obstacle) Offset(p r3.Vec) r3.Vec {
+	d := r3.Sub(p, o.Center)
+	if o.Cylinder {
+		d.Z = 0
+	}
+	return d
+}
+
+// Clearance returns the distance from the surface to p, negative inside.
+func (o Obstacle) Clearance(p r3.Vec) float64 { return Norm(o.Offset(p)) - o.Radius }
+
+// Norm is r3.Norm without its slow guard against overflow.
+func Norm(v r3.Vec) float64 { return math.Sqrt(r3.Norm2(v)) }
+
+// Distance returns the distance between two points.
+func Distance(a, b r3.Vec) float64 { return Norm(r3.Sub(a, b)) }
+
+// Direction returns v scaled to length 1, or the x axis if v is zero.
+func Direction(v r3.Vec) r3.Vec {
+	if n := Norm(v); n > 1e-12 {
+		return r3.Scale(1/n, v)
+	}
+	return r3.Vec{X: 1}
+}
+
+const (
+	// The plane is tiled with side×side buckets, over and over, so a field has
+	// no bounds and fixed size. Far obstacles that share a bucket cost only time.
+	side = 64
+	// An obstacle that would reach into more buckets than this, across, is kept in a list.
+	widest = 8
+)
+
+// Field answers how far a point is from the nearest obstacle, up to a reach.
+type Field struct {
+	obstacles    []Obstacle
+	floor, reach float64
+	perBucket    float64
+	buckets      [side * side][]int32
+	used         []int32 // the buckets that are not empty
+	large        []int32
+}
+
+// Reset indexes the obstacles, which it keeps. floor is the least height, or −Inf.
+func (f *Field) Reset(obstacles []Obstacle, floor, reach float64) {
+	for _, b := range f.used {
+		f.buckets[b] = f.buckets[b][:0]
+	}
+	f.obstacles, f.floor, f.reach, f.used, f.large = obstacles, floor, reach, f.used[:0], f.large[:0]
+	smallest := math.Inf(1)
+	for _, o := range obstacles {
+		smallest = min(smallest, o.Radius)
+	}
+	f.perBucket = 1 / max(smallest+reach, 0.05)
+	for i, o := range obstacles {
+		r := o.Radius + reach
+		if 2*r*f.perBucket > widest {
+			f.large = append(f.large, int32(i))
+			continue
+		}
+		for y, top := f.tile(o.Center.Y-r), f.tile(o.Center.Y+r); y <= top; y++ {
+			for x, right := f.tile(o.Center.X-r), f.tile(o.Center.X+r); x <= right; x++ {
+				b := bucket(x, y)
+				if len(f.buckets[b]) == 0 {
+					f.used = append(f.used, int32(b))
+				}
+				f.buckets[b] = append(f.buckets[b], int32(i))
+			}
+		}
+	}
+}
+
+func (f *Field) tile(v float64) int { return int(math.Floor(v * f.perBucket)) }
+
+func bucket(x, y int) int { return y&(side-1)*side + x&(side-1) }
+
+// Clearance returns the distance from p to the nearest obstacle or the floor,
+// negative inside one, and at most the reach.
+func (f *Field) Clearance(p r3.Vec) float64 {
+	clearance, _ := f.nearest(p)
+	return clearance
+}
+
+// nearest also returns the obstacle, or nil for the floor or none.
+func (f *Field) nearest(p r3.Vec) (clearance float64, nearest *Obstacle) {
+	clearance = min(f.reach, p.Z-f.floor)
+	for _, list := range [2][]int32{f.buckets[bucket(f.tile(p.X), f.tile(p.Y))], f.large} {
+		for _, i := range list {
+			o := &f.obstacles[i]
+			if limit, squared := clearance+o.Radius, r3.Norm2(o.Offset(p)); limit > 0 && squared < limit*limit {
+				clearance, nearest = math.Sqrt(squared)-o.Radius, o
+			}
+		}
+	}
+	return clearance, nearest
+}
+
+// away returns the clearance at p and the direction in which it grows.
+func (f *Field) away(p r3.Vec) (float64, r3.Vec) {
+	clearance, o := f.nearest(p)
+	if o == nil {
+		return clearance, r3.Vec{Z: 1}
+	}
+	return clearance, Direction(o.Offset(p))
+}

@@ -1,0 +1,78 @@
+package route
+
+import (
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// maxPoints bounds a resampled path; a longer one gets a wider spacing.
+const maxPoints = 20000
+
+// Path is a polyline, measured by the distance along it. It never changes.
+type Path struct {
+	points []r3.Vec
+	along  []float64
+}
+
+// NewPath returns the path through points, which it keeps. There must be at least one.
+func NewPath(points []r3.Vec) *Path {
+	along := make([]float64, len(points))
+	for i := 1; i < len(points); i++ {
+		along[i] = along[i-1] + Distance(points[i-1], points[i])
+	}
+	return &Path{points, along}
+}
+
+// Length returns the distance from end to end.
+func (p *Path) Length() float64 { return p.along[len(p.along)-1] }
+
+// End returns the last point.
+func (p *Path) End() r3.Vec { return p.points[len(p.points)-1] }
+
+// At returns the point at distance s, or the nearer end.
+func (p *Path) At(s float64) r3.Vec {
+	i := sort.SearchFloat64s(p.along, s)
+	switch i {
+	case 0:
+		return p.points[0]
+	case len(p.points):
+		return p.End()
+	}
+	return between(p.points[i-1], p.points[i], (s-p.along[i-1])/(p.along[i]-p.along[i-1]))
+}
+
+// Project returns the distance along the path, between from and to, of the
+// point nearest to q. Each metre along counts as bias metres away, so that of
+// two passes by the same place the earlier is chosen.
+func (p *Path) Project(q r3.Vec, from, to, bias float64) float64 {
+	from = min(from, p.Length())
+	best, least := from, math.Inf(1)
+	for i := max(1, sort.SearchFloat64s(p.along, from)); i < len(p.points) && p.along[i-1] <= to; i++ {
+		a, length := p.points[i-1], p.along[i]-p.along[i-1]
+		if length == 0 {
+			continue
+		}
+		s := p.along[i-1] + r3.Dot(r3.Sub(q, a), r3.Sub(p.points[i], a))/length
+		s = min(max(s, p.along[i-1], from), p.along[i], to)
+		if d := Distance(q, between(a, p.points[i], (s-p.along[i-1])/length)) + bias*s; d < least {
+			best, least = s, d
+		}
+	}
+	return best
+}
+
+// resample returns evenly spaced points from distance s to the end.
+func (p *Path) resample(s, spacing float64) []r3.Vec {
+	length := max(0, p.Length()-s)
+	n := int(min(max(math.Ceil(length/spacing), 1), maxPoints))
+	points := make([]r3.Vec, n+1)
+	for i := range n {
+		points[i] = p.At(s + length*float64(i)/float64(n))
+	}
+	points[n] = p.End()
+	return points
+}
+
+func between(a, b r3.Vec, share float64) r3.Vec { return r3.Add(a, r3.Scale(share, r3.Sub(b, a))) }
