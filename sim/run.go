@@ -1,0 +1,269 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/controller"
+)
+
+// Outcome is what came of one run.
+type Outcome struct {
+	Seed uint64
+	// Reached says that, on every leg, the controller reported arrival and the
+	// robot really was within the tolerance. Contact ends a run.
+	Reached, Contact bool
+	// Time is when the run ended, and Path the distance covered, in s and m.
+	Time, Path float64
+	// MinClearance is from the robot's edge, and NarrowestGap the least width
+	// between two cylinders or wall ends that it passed between. Both are in m,
+	// and +Inf if there was nothing to measure.
+	MinClearance, NarrowestGap float64
+	// Distance is from where the robot ended to its last goal, in m.
+	Distance float64
+	// Status is the controller's last.
+	Status controller.Status
+}
+
+// Observer watches a run. Any field may be nil. Arguments are valid during the call only.
+type Observer struct {
+	// Goal, State and Scan see what reaches the controller.
+	Goal  func(now time.Duration, g controller.Goal)
+	State func(now time.Duration, o controller.Observation)
+	Scan  func(now time.Duration, s controller.Scan)
+	// Plan sees each result as soon as it is solved.
+	Plan func(now time.Duration, r *controller.Result)
+	// Tick sees each command. Returning false ends the run.
+	Tick func(now time.Duration, r *Robot, c *controller.Controller, command controller.Command) bool
+}
+
+const (
+	never = time.Duration(math.MaxInt64)
+	// epoch keeps stamps off zero, which means "unstamped" to the controller.
+	epoch = tick
+	// settleTime is how long a run goes on after the last arrival, to see the robot stay.
+	settleTime = time.Second
+)
+
+// loop is the state of one run.
+type loop struct {
+	scenario   *Scenario
+	robot      *Robot
+	controller *controller.Controller
+	solver     controller.Solver
+	observer   Observer
+	outcome    Outcome
+
+	states []controller.Observation // under way
+	result *controller.Result       // under way
+
+	leg              int
+	goal             controller.Goal
+	deadline, settle time.Duration
+	arrival          time.Duration // of the last leg
+	gates            []gate
+	last             r3.Vec
+}
+
+// schedule is a periodic event whose times do not accumulate rounding.
+type schedule struct {
+	rate  float64
+	first time.Duration
+	count int64
+}
+
+func (s *schedule) next() time.Duration {
+	if s.rate == 0 {
+		return never
+	}
+	return s.first + seconds(float64(s.count)/s.rate)
+}
+
+// due reports whether the event falls at now, and then moves on to the next.
+func (s *schedule) due(now time.Duration) bool {
+	if s.next() > now {
+		return false
+	}
+	s.count++
+	return true
+}
+
+// Run drives the robot of s.Draw(seed) with the controller until it has
+// arrived, touched something or run out of time. Plans take s.Latency, whatever
+// the machine, so the same arguments give the same run.
+func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observer) (Outcome, error) {
+	if err := s.suits(settings); err != nil {
+		return Outcome{}, err
+	}
+	robot, err := NewRobot(s, seed)
+	if err != nil {
+		return Outcome{}, err
+	}
+	core, err := controller.New(settings)
+	if err != nil {
+		return Outcome{}, err
+	}
+	s = robot.scenario
+	l := &loop{
+		scenario: s, robot: robot, controller: core, observer: observer, gates: s.gates(), last: robot.position,
+		outcome: Outcome{Seed: seed, NarrowestGap: math.Inf(1)}, deadline: never, settle: never,
+	}
+	if s.Sensing == ByMarkers {
+		for _, o := range s.Markers() {
+			if err := core.SetObstacle(0, o); err != nil {
+				return Outcome{}, fmt.Errorf("the controller refuses the scene: %w", err)
+			}
+		}
+	}
+	l.run(settings.ControlRate)
+	return l.outcome, nil
+}
+
+func (l *loop) run(controlRate float64) {
+	s := l.scenario
+	states := schedule{rate: s.Body.StateRate, first: epoch}
+	commands := schedule{rate: controlRate, first: epoch + 3*tick}
+	var scans schedule
+	if s.Sensing == ByLaser {
+		scans = schedule{rate: s.Body.Laser.Rate, first: epoch + 10*tick}
+	}
+	solved := never
+	for {
+		now := min(states.next(), scans.next(), commands.next(), solved, l.nextArrival())
+		l.robot.Advance(now)
+		if states.due(now) {
+			if o, delivered := l.robot.Observe(); delivered {
+				l.states = append(l.states, o)
+			}
+		}
+		l.deliverStates(now)
+		if scans.due(now) {
+			l.scan(now)
+		}
+		if solved <= now {
+			l.controller.Deliver(now, l.result)
+			solved = never
+		}
+		if !commands.due(now) {
+			continue
+		}
+		command, request := l.controller.Tick(now)
+		l.send(command)
+		if request != nil {
+			l.result, solved = l.solver.Solve(request), now+seconds(s.Latency)
+			if l.observer.Plan != nil {
+				l.observer.Plan(now, l.result)
+			}
+		}
+		watched := l.observer.Tick == nil || l.observer.Tick(now, l.robot, l.controller, command)
+		if !l.supervise(now) || !watched {
+			l.finish(now)
+			return
+		}
+	}
+}
+
+func (l *loop) nextArrival() time.Duration {
+	if len(l.states) == 0 {
+		return never
+	}
+	return l.states[0].Stamp + seconds(l.scenario.Body.StateDelay)
+}
+
+// deliverStates hands over those that have arrived. Here and below, input that
+// the controller refuses shows in its Status.
+func (l *loop) deliverStates(now time.Duration) {
+	for l.nextArrival() <= now {
+		_ = l.controller.Observe(now, l.states[0])
+		if l.observer.State != nil {
+			l.observer.State(now, l.states[0])
+		}
+		l.states = l.states[:copy(l.states, l.states[1:])]
+	}
+}
+
+func (l *loop) scan(now time.Duration) {
+	if scan, delivered := l.robot.Scan(); delivered {
+		_ = l.controller.ObserveScan(now, scan)
+		if l.observer.Scan != nil {
+			l.observer.Scan(now, scan)
+		}
+	}
+}
+
+func (l *loop) send(c controller.Command) {
+	switch {
+	case c.Silent:
+	case !l.scenario.Body.BodyRates:
+		l.robot.Command(c.U)
+	case !c.Safe:
+		l.robot.CommandRates(c.BodyRates, c.Throttle)
+	}
+}
+
+// supervise measures the run and hands out its goals. It reports whether the run goes on.
+func (l *loop) supervise(now time.Duration) bool {
+	// goalTime leaves the controller a few states and a scan before its first goal.
+	const goalTime = 500 * time.Millisecond
+	here := l.robot.position
+	l.outcome.Path += r3.Norm(r3.Sub(here, l.last))
+	from, to := array(l.last), array(here)
+	for _, g := range l.gates {
+		if g.width < l.outcome.NarrowestGap && g.crossed(plane(from[:]), plane(to[:])) {
+			l.outcome.NarrowestGap = g.width
+		}
+	}
+	l.last = here
+
+	// A robot that starts in contact may back away; one that makes contact has failed.
+	startedClear := l.scenario.Distance(position(l.scenario.Start)) >= l.scenario.Body.Radius
+	if l.robot.contacts > 1 || l.robot.contacts == 1 && startedClear {
+		l.outcome.Contact = true
+		return false
+	}
+	if l.leg == 0 {
+		if now >= goalTime {
+			l.nextLeg(now)
+		}
+		return true
+	}
+	status := l.controller.Status()
+	arrived := status.Phase == controller.Arrived && l.distance() <= l.controller.Settings().Goal.Tolerance
+	switch {
+	case !arrived:
+		l.settle = never
+	case l.leg < l.scenario.Legs:
+		l.nextLeg(now)
+	case l.settle == never:
+		l.arrival, l.settle = now, now+settleTime
+	case now >= l.settle:
+		l.outcome.Reached = true
+		return false
+	}
+	return arrived || now < l.deadline && status.Reason != controller.GoalMissed
+}
+
+func (l *loop) nextLeg(now time.Duration) {
+	l.goal = controller.Goal{Position: position(l.scenario.Goal)}
+	if l.leg++; l.leg%2 == 0 {
+		l.goal.Position = position(l.scenario.Start)
+	}
+	l.deadline = now + seconds(l.scenario.TimeLimit)
+	_ = l.controller.SetGoal(now, l.goal)
+	if l.observer.Goal != nil {
+		l.observer.Goal(now, l.goal)
+	}
+}
+
+func (l *loop) distance() float64 { return r3.Norm(r3.Sub(l.robot.position, vec(l.goal.Position))) }
+
+func (l *loop) finish(now time.Duration) {
+	o := &l.outcome
+	if o.Reached {
+		now = l.arrival
+	}
+	o.Time, o.Distance, o.MinClearance, o.Status = now.Seconds(), l.distance(), l.robot.minClearance, l.controller.Status()
+}

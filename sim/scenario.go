@@ -1,0 +1,207 @@
+// Package sim simulates robots that differ from the planner's model as real
+// ones do, and runs the controller on them.
+//
+// A [Scenario] says which robot goes where among what. A [Robot] is that robot
+// alone, for any driver. [Run] closes the loop with the controller's core. All
+// of it is determined by the scenario and a seed.
+package sim
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/yamlfile"
+)
+
+// fileVersion is the newest format of a scenario file.
+const fileVersion = 1
+
+// The ways in which the controller learns of the scene.
+const (
+	ByMarkers = "markers"
+	ByLaser   = "laser"
+)
+
+// Scenario is a task for a simulated robot. Start from [NewScenario] or
+// [LoadScenario]. Times are in seconds.
+type Scenario struct {
+	// Robot is TurtleBot3, Robotarium or Quadcopter.
+	Robot string `yaml:"robot"`
+	// Start and Goal are x and y, and a quadcopter's height.
+	Start   []float64 `yaml:"start" required:"true"`
+	Heading float64   `yaml:"heading"`
+	Goal    []float64 `yaml:"goal" required:"true"`
+	// Legs is how often the robot crosses: to the goal, back to the start, and so on.
+	Legs int `yaml:"legs"`
+
+	Scene   `yaml:",inline"`
+	Clutter *Clutter `yaml:"clutter"`
+	// Sensing is ByMarkers or ByLaser.
+	Sensing string `yaml:"sensing"`
+
+	Body Body `yaml:"body"`
+	// Vary is the share by which each flaw of the Body differs from seed to seed.
+	Vary float64 `yaml:"vary"`
+	// Change multiplies slip, gusts, buffeting, sensor noise and replayed
+	// residuals by Factor from the time At on.
+	Change struct {
+		At     float64 `yaml:"at"`
+		Factor float64 `yaml:"factor"`
+	} `yaml:"change"`
+
+	// TimeLimit bounds each leg, and Latency is the time that a plan takes.
+	TimeLimit float64 `yaml:"time_limit"`
+	Latency   float64 `yaml:"latency"`
+	// Parameters are the controller's, by name; see [Scenario.Settings].
+	Parameters map[string]any `yaml:"-"`
+
+	replay *estimator.Report
+}
+
+// NewScenario returns the defaults for a kind of robot: a goal 2 m ahead, and
+// nothing in the way.
+func NewScenario(robot string) (*Scenario, error) {
+	body, ok := presetBody(robot)
+	if !ok {
+		return nil, fmt.Errorf("%q is not %s, %s or %s", robot, TurtleBot3, Robotarium, Quadcopter)
+	}
+	s := &Scenario{
+		Robot: robot, Start: []float64{0, 0}, Goal: []float64{2, 0}, Legs: 1, Sensing: ByMarkers,
+		Body: body, TimeLimit: 180, Latency: 0.02,
+	}
+	s.Change.Factor = 1
+	if robot == Quadcopter {
+		s.Start, s.Goal, s.TimeLimit, s.Latency = []float64{0, 0, 1}, []float64{2, 0, 1}, 60, 0.01
+	}
+	return s, nil
+}
+
+// LoadScenario reads a scenario file.
+func LoadScenario(path string) (*Scenario, error) {
+	document, err := yamlfile.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := document.CheckVersion(fileVersion); err != nil {
+		return nil, err
+	}
+	if !document.Get("horizon").IsNull() && !document.Get("cost").IsNull() {
+		return nil, fmt.Errorf("%s is a problem file, for `nrto plan`; a scenario names a robot, a start and a goal", path)
+	}
+	kind := TurtleBot3
+	if robot := document.Get("robot"); !robot.IsNull() {
+		if kind, err = robot.Text(); err != nil {
+			return nil, err
+		}
+	}
+	kind = strings.ToLower(strings.TrimSpace(kind))
+	defaults, err := NewScenario(kind)
+	if err != nil {
+		return nil, document.At("robot").Errorf("%v", err)
+	}
+	file := struct {
+		Version    int            `yaml:"version"`
+		Scenario   Scenario       `yaml:",inline"`
+		Parameters yamlfile.Value `yaml:"parameters"`
+	}{Scenario: *defaults}
+	if err := document.Decode(&file); err != nil {
+		return nil, err
+	}
+	s := &file.Scenario
+	s.Robot, s.Sensing, s.Parameters = kind, strings.ToLower(strings.TrimSpace(s.Sensing)), map[string]any{}
+	if err := flatten(s.Parameters, "", file.Parameters); err != nil {
+		return nil, err
+	}
+	if key, cause := s.fault(); key != "" {
+		return nil, document.At(key).Errorf("%s", cause)
+	}
+	if _, err := s.Settings(nil); err != nil {
+		return nil, document.At("parameters").Errorf("%v", err)
+	}
+	return s, nil
+}
+
+// flatten stores the leaves of a mapping under their dotted names, as text.
+func flatten(values map[string]any, prefix string, v yamlfile.Value) error {
+	entries, err := v.Entries()
+	if err != nil {
+		return err
+	}
+	for _, e := range entries {
+		name := prefix + e.Key
+		switch {
+		case e.Value.IsMapping() && strings.Count(name, ".") < 3:
+			err = flatten(values, name+".", e.Value)
+		case e.Value.IsList():
+			var list []float64
+			err = e.Value.Decode(&list)
+			values[name] = list
+		default:
+			values[name], err = e.Value.Text()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Settings returns the controller's settings for the scenario: the defaults for
+// its robot, then its Parameters, then overrides, which may be nil.
+func (s *Scenario) Settings(overrides map[string]any) (controller.Settings, error) {
+	values := map[string]any{"model": s.model()}
+	if s.Robot == Robotarium {
+		maps.Copy(values, map[string]any{
+			"horizon": 30, "dt": 0.33, "control_rate": 1 / 0.033, "robot_radius": 0.055,
+			"limits.min": []float64{-0.2, -1.8}, "limits.max": []float64{0.2, 1.8}, "limits.diamond": []float64{0.055, 0.2},
+		})
+	}
+	maps.Copy(values, s.Parameters)
+	maps.Copy(values, overrides)
+	settings, err := controller.NewSettings(values)
+	if err != nil {
+		return settings, err
+	}
+	return settings, s.suits(settings)
+}
+
+func (s *Scenario) suits(settings controller.Settings) error {
+	if settings.Model != s.model() {
+		return fmt.Errorf("the parameters are for a %s, but the scenario's robot is a %s", settings.Model, s.Robot)
+	}
+	return nil
+}
+
+func (s *Scenario) model() string {
+	if s.Robot == Quadcopter {
+		return controller.Quadcopter
+	}
+	return controller.Unicycle
+}
+
+// Replay has the robot follow the model but for a recording's delay and
+// residuals, in place of its Body's flaws. Each seed begins at another residual,
+// and they repeat. They act only while the robot is told to move.
+func (s *Scenario) Replay(recording *estimator.Report) error {
+	if err := recording.Set.Validate(); err != nil {
+		return fmt.Errorf("the recording's set: %w", err)
+	}
+	states := 3
+	if s.Robot == Quadcopter {
+		states = 12
+	}
+	if len(recording.Residuals) == 0 || len(recording.Residuals[0]) != states {
+		return fmt.Errorf("the recording has no residuals of a %s", s.model())
+	}
+	s.replay = recording
+	return nil
+}
+
+// position pads a point of the plane.
+func position(v []float64) (p [3]float64) {
+	copy(p[:], v)
+	return p
+}

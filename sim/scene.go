@@ -1,0 +1,175 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/controller"
+)
+
+// Scene is what a robot can hit.
+type Scene struct {
+	Obstacles []Circle `yaml:"obstacles"`
+	Walls     []Wall   `yaml:"walls"`
+}
+
+// Circle is a vertical cylinder or, to a quadcopter and with a height in its
+// centre, a sphere.
+type Circle struct {
+	Center []float64 `yaml:"center" required:"true"`
+	Radius float64   `yaml:"radius" required:"true"`
+}
+
+// Wall is vertical, with rounded ends.
+type Wall struct {
+	From [2]float64 `yaml:"from" required:"true"`
+	To   [2]float64 `yaml:"to" required:"true"`
+	// Thickness is in m. Zero means 0.1.
+	Thickness float64 `yaml:"thickness"`
+}
+
+func plane(v []float64) r2.Vec { return r2.Vec{X: v[0], Y: v[1]} }
+
+func (w Wall) radius() float64 {
+	if w.Thickness == 0 {
+		return 0.05
+	}
+	return w.Thickness / 2
+}
+
+// nearestOnSegment returns the point from a to b that is nearest to p.
+func nearestOnSegment(p, a, b r2.Vec) r2.Vec {
+	span := r2.Sub(b, a)
+	length2 := r2.Norm2(span)
+	if length2 == 0 {
+		return a
+	}
+	return r2.Add(a, r2.Scale(min(max(r2.Dot(r2.Sub(p, a), span)/length2, 0), 1), span))
+}
+
+// Distance returns how far p is from the nearest surface: negative inside, and
+// +Inf in an empty scene.
+func (s *Scene) Distance(p [3]float64) float64 {
+	here, least := plane(p[:]), math.Inf(1)
+	for _, c := range s.Obstacles {
+		square := r2.Norm2(r2.Sub(here, plane(c.Center)))
+		if len(c.Center) == 3 {
+			square += (p[2] - c.Center[2]) * (p[2] - c.Center[2])
+		}
+		least = min(least, math.Sqrt(square)-c.Radius)
+	}
+	for _, w := range s.Walls {
+		nearest := nearestOnSegment(here, plane(w.From[:]), plane(w.To[:]))
+		least = min(least, math.Sqrt(r2.Norm2(r2.Sub(here, nearest)))-w.radius())
+	}
+	return least
+}
+
+// cast returns how far a level beam from p goes along a unit direction, or +Inf.
+func (s *Scene) cast(p [3]float64, direction r2.Vec) float64 {
+	from, least := plane(p[:]), math.Inf(1)
+	disc := func(center r2.Vec, radius2 float64) {
+		to := r2.Sub(center, from)
+		across := r2.Cross(direction, to)
+		if half2 := radius2 - across*across; half2 >= 0 {
+			if reach := r2.Dot(direction, to) - math.Sqrt(half2); reach >= 0 {
+				least = min(least, reach)
+			}
+		}
+	}
+	for _, c := range s.Obstacles {
+		radius2 := c.Radius * c.Radius
+		if len(c.Center) == 3 {
+			radius2 -= (p[2] - c.Center[2]) * (p[2] - c.Center[2])
+		}
+		disc(plane(c.Center), radius2)
+	}
+	for _, w := range s.Walls {
+		a, b, radius := plane(w.From[:]), plane(w.To[:]), w.radius()
+		disc(a, radius*radius)
+		disc(b, radius*radius)
+		span := r2.Sub(b, a)
+		length := math.Sqrt(r2.Norm2(span))
+		// The beam closes on the face on its own side at this rate.
+		side, closing := r2.Cross(span, r2.Sub(from, a))/length, -r2.Cross(span, direction)/length
+		if reach := (side - math.Copysign(radius, side)) / closing; reach >= 0 && reach < least {
+			along := r2.Dot(span, r2.Sub(r2.Add(from, r2.Scale(reach, direction)), a)) / length
+			if along >= 0 && along <= length {
+				least = reach
+			}
+		}
+	}
+	return least
+}
+
+// posts returns the number of gaps between the cylinders that cover a wall.
+func (w Wall) posts() float64 {
+	return max(1, math.Ceil(math.Hypot(w.To[0]-w.From[0], w.To[1]-w.From[1])/max(w.radius(), 0.05)))
+}
+
+// Markers returns the scene as a controller is told of it. A wall becomes a row
+// of cylinders that covers it.
+func (s *Scene) Markers() []controller.Obstacle {
+	var markers []controller.Obstacle
+	add := func(center []float64, radius float64) {
+		o := controller.Obstacle{ID: fmt.Sprintf("scene/%d", len(markers)), Radius: radius, Cylinder: len(center) == 2}
+		copy(o.Center[:], center)
+		markers = append(markers, o)
+	}
+	for _, c := range s.Obstacles {
+		add(c.Center, c.Radius)
+	}
+	for _, w := range s.Walls {
+		n := w.posts()
+		step := r2.Scale(1/n, r2.Sub(plane(w.To[:]), plane(w.From[:])))
+		for i := 0.0; i <= n; i++ {
+			add([]float64{w.From[0] + i*step.X, w.From[1] + i*step.Y}, math.Hypot(w.radius(), r2.Norm(step)/2))
+		}
+	}
+	return markers
+}
+
+// gate is the shortest line between two things, which a robot may pass through.
+type gate struct {
+	a, b  r2.Vec
+	width float64
+}
+
+// gates returns those between cylinders and the ends of walls that are under
+// maxGate wide and have nothing else in their middle.
+func (s *Scene) gates() []gate {
+	const maxGate, maxPosts = 2.0, 200
+	var posts []Circle
+	for _, c := range s.Obstacles {
+		if len(c.Center) == 2 {
+			posts = append(posts, c)
+		}
+	}
+	for _, w := range s.Walls {
+		posts = append(posts, Circle{w.From[:], w.radius()}, Circle{w.To[:], w.radius()})
+	}
+	if len(posts) > maxPosts {
+		return nil
+	}
+	var gates []gate
+	for i, p := range posts {
+		for _, q := range posts[:i] {
+			a, b := plane(p.Center), plane(q.Center)
+			width := r2.Norm(r2.Sub(b, a)) - p.Radius - q.Radius
+			middle := r2.Add(a, r2.Scale(p.Radius+width/2, r2.Unit(r2.Sub(b, a))))
+			if width > 0 && width < maxGate && s.Distance([3]float64{middle.X, middle.Y}) > 0 {
+				gates = append(gates, gate{a, b, width})
+			}
+		}
+	}
+	return gates
+}
+
+// crossed reports whether the move from p to q passes through the gate.
+func (g gate) crossed(p, q r2.Vec) bool {
+	span, move := r2.Sub(g.b, g.a), r2.Sub(q, p)
+	return (r2.Cross(span, r2.Sub(p, g.a)) < 0) != (r2.Cross(span, r2.Sub(q, g.a)) < 0) &&
+		(r2.Cross(move, r2.Sub(g.a, p)) < 0) != (r2.Cross(move, r2.Sub(g.b, p)) < 0)
+}
