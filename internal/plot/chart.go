@@ -5,6 +5,7 @@ import (
 	"math"
 
 	gonum "gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -13,7 +14,9 @@ type Chart struct {
 	Title, XLabel, YLabel string
 	// LogX and LogY make an axis logarithmic. Values at or under zero are then left out.
 	LogX, LogY bool
-	Series     []Series
+	// Rows, if given, names the values 0, 1, … of y, from the top down.
+	Rows   []string
+	Series []Series
 }
 
 // Series is one line of a Chart. A NaN leaves a gap.
@@ -43,7 +46,9 @@ func (s Series) style(l *legend) style {
 
 func (ch Chart) keys(l *legend) {
 	for _, s := range ch.Series {
-		l.add(s.Label, s.style(l))
+		if st := s.style(l); len(s.X) > 0 {
+			l.add(s.Label, st)
+		}
 	}
 }
 
@@ -64,6 +69,15 @@ func (ch Chart) draw(c draw.Canvas, l *legend) {
 	x, y := all.extent()
 	setRange(&p.X, x, ch.LogX)
 	setRange(&p.Y, y, ch.LogY)
+	if len(ch.Rows) > 0 {
+		var ticks gonum.ConstantTicks
+		for i, name := range ch.Rows {
+			ticks = append(ticks, gonum.Tick{Value: float64(i), Label: name})
+		}
+		span{-0.5, float64(len(ticks)) - 0.5}.apply(&p.Y)
+		p.Y.Scale, p.Y.Tick.Marker = gonum.InvertedScale{Normalizer: gonum.LinearScale{}}, ticks
+		p.Y.Tick.Label.Font.Size = min(9, 0.75*c.Size().Y/vg.Length(len(ticks)))
+	}
 	p.Draw(c)
 }
 
