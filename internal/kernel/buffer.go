@@ -15,12 +15,3 @@ func Zeroed[T any](s []T, n int) []T {
 	clear(s)
 	return s
 }
-
-// Dot returns Σ a_i b_i over the length of a.
-func Dot(a, b []float64) (sum float64) {
-	b = b[:len(a)]
-	for i, v := range a {
-		sum += v * b[i]
-	}
-	return sum
-}

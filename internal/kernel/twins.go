@@ -28,6 +28,14 @@ func matVecGo(m, n int, a []float64, pitch int, x, y []float64) {
 	}
 }
 
+func dotGo(a, b []float64) (sum float64) {
+	b = b[:len(a)]
+	for i, v := range a {
+		sum += v * b[i]
+	}
+	return sum
+}
+
 func relaxGo(s Shape, w, c, b, z []float64, kappa, alpha float64) (yy, dd, ww float64) {
 	for i := range s.NX {
 		for t := range s.Len {
