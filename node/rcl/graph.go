@@ -21,6 +21,18 @@ type Endpoint struct {
 	QoS  QoS // its Depth is not known
 }
 
+// Resolve returns the full name that a topic would have after expansion and remapping.
+func (n *Node) Resolve(topic string) (string, error) {
+	cTopic := C.CString(topic)
+	defer free(cTopic)
+	var name *C.char
+	err := call("resolve "+topic, func() C.rcl_ret_t {
+		return C.rcl_node_resolve_name(n.handle, cTopic, C.rcutils_get_default_allocator(), false, false, &name)
+	})
+	defer free(name)
+	return C.GoString(name), err
+}
+
 // Publishers lists who publishes a topic, given by its full name.
 func (n *Node) Publishers(topic string) ([]Endpoint, error) { return n.endpoints(topic, true) }
 

@@ -32,7 +32,28 @@ func (n *Node) Overrides() ([]Override, error) {
 		return nil, err
 	}
 	defer C.rcl_yaml_node_struct_fini(params)
+	return n.flatten(params), nil
+}
 
+// OverridesIn returns what one parameter file holds.
+func (n *Node) OverridesIn(file string) ([]Override, error) {
+	cFile := C.CString(file)
+	defer free(cFile)
+	params := C.rcl_yaml_node_struct_init(C.rcutils_get_default_allocator())
+	defer C.rcl_yaml_node_struct_fini(params)
+	err := call("read "+file, func() C.rcl_ret_t {
+		if !C.rcl_parse_yaml_file(cFile, params) {
+			return C.RCL_RET_ERROR
+		}
+		return C.RCL_RET_OK
+	})
+	if err != nil {
+		return nil, err
+	}
+	return n.flatten(params), nil
+}
+
+func (n *Node) flatten(params *C.rcl_params_t) []Override {
 	var overrides []Override
 	sections := unsafe.Slice(params.params, params.num_nodes)
 	for i, section := range goStrings(params.node_names, params.num_nodes) {
@@ -42,7 +63,7 @@ func (n *Node) Overrides() ([]Override, error) {
 			overrides = append(overrides, Override{section, name, goValue(&values[j]), applies})
 		}
 	}
-	return overrides, nil
+	return overrides
 }
 
 func segments(name string) []string {
