@@ -4,9 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
+
+	"github.com/nrto-go/nrto/estimator"
 )
 
 // Values of [Settings.Model] and [Settings.Mode].
@@ -49,14 +50,17 @@ type Settings struct {
 		Coverage, Scale, Delay float64
 		Adapt                  bool
 		File                   string
+		// Prior is the set to start from, or nil. Setting the parameter
+		// disturbance.file reads it.
+		Prior *estimator.Set
 	}
 	Obstacles struct {
 		Padding  float64
 		MaxCount int
 	}
 	Scan struct {
-		Memory, Range, Resolution float64
-		MaxCount                  int
+		Memory, Range, Resolution, Timeout float64
+		MaxCount                           int
 	}
 	Vehicle struct {
 		Mass, HoverThrottle float64
@@ -104,6 +108,9 @@ func (s Settings) apply(values map[string]any, running bool) (Settings, error) {
 	if err == nil && running {
 		err = next.checkReadOnly(&s)
 	}
+	if err == nil && next.Disturbance.File != s.Disturbance.File {
+		err = next.loadPrior()
+	}
 	if err == nil {
 		err = next.Validate()
 	}
@@ -111,6 +118,16 @@ func (s Settings) apply(values map[string]any, running bool) (Settings, error) {
 		return s, err
 	}
 	return next, nil
+}
+
+func (s *Settings) loadPrior() (err error) {
+	if s.Disturbance.Prior = nil; s.Disturbance.File == "" {
+		return nil
+	}
+	if s.Disturbance.Prior, err = estimator.Load(s.Disturbance.File); err != nil {
+		return fmt.Errorf("disturbance.file: %w", err)
+	}
+	return nil
 }
 
 func (s *Settings) checkReadOnly(old *Settings) error {
@@ -131,6 +148,9 @@ func (s Settings) Validate() error {
 	}
 	if s.Dt*s.ControlRate < 1-1e-9 {
 		return fmt.Errorf("control_rate %g gives less than one command in each step of dt %g s", s.ControlRate, s.Dt)
+	}
+	if prior := s.Disturbance.Prior; prior != nil && prior.Model != s.Model {
+		return fmt.Errorf("disturbance.file holds the set of a %s, but model is %s", prior.Model, s.Model)
 	}
 	if err := s.validateLimits(); err != nil {
 		return err
@@ -171,15 +191,4 @@ func (s *Settings) validateLimits() error {
 		return fmt.Errorf("limits.diamond %s needs two positive values, or two zeros for no limit", format(limits.Diamond))
 	}
 	return nil
-}
-
-const gravity = 9.81 // m/s²
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return false
-		}
-	}
-	return true
 }

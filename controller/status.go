@@ -26,6 +26,9 @@ type Reason string
 const (
 	NoState          Reason = "no_state"
 	StaleState       Reason = "stale_state"
+	StaleScan        Reason = "stale_scan"
+	ClockPaused      Reason = "clock_paused"
+	GoalUncertain    Reason = "goal_uncertain"
 	StopRequested    Reason = "stop_requested"
 	BadGoal          Reason = "bad_goal"
 	GoalBlocked      Reason = "goal_in_obstacle"
@@ -80,7 +83,9 @@ type Status struct {
 }
 
 // Policy is a certified plan in force: from Start + k·Dt, command
-// clamp(UBar[k] + Gains[k]·d_k). It never changes once it is returned.
+// clamp(UBar[k] + Gains[k]·d_k). A quadcopter's is the setpoint of its hover
+// controller: a velocity in the world's axes and a yaw rate. Headings are not
+// wrapped. A Policy never changes once it is returned.
 type Policy struct {
 	// Sequence numbers the policies of a controller from 1.
 	Sequence int

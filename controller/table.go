@@ -182,6 +182,11 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Scan.MaxCount },
 	},
 	{
+		Name: "scan.timeout", Default: 3.0, Max: 3600, Unit: "s",
+		Description: "The time without a scan, once ten have come, before the robot stops; 0 is for ever.",
+		field:       func(s *Settings) any { return &s.Scan.Timeout },
+	},
+	{
 		Name: "vehicle.mass", Default: 1.0, Min: 0.01, Max: 500, Unit: "kg", ReadOnly: true,
 		Description: "Quadcopter: its mass.",
 		field:       func(s *Settings) any { return &s.Vehicle.Mass },
@@ -192,7 +197,7 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Vehicle.Inertia },
 	},
 	{
-		Name: "vehicle.gains", Default: []float64{1.2, 2.5, 6, 14}, Min: 0.05, Max: 100, length: 4, Unit: "1/s",
+		Name: "vehicle.gains", Default: []float64{1, 2.2, 5, 12}, Min: 0.05, Max: 100, length: 4, Unit: "1/s",
 		Description: "Quadcopter: the hover controller's gains on position, velocity, attitude and body rate. Each should be about twice the one before.",
 		field:       func(s *Settings) any { return &s.Vehicle.Gains },
 	},

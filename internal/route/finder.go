@@ -22,8 +22,13 @@ type Finder struct {
 	grid grid
 }
 
-// squeezeCost is the cost of a metre with less than the tight clearance.
-const squeezeCost = 100
+const (
+	// squeezeCost is the cost of a metre with less than the tight clearance.
+	squeezeCost = 100
+	// searchRange is how far a search looks, and sightRange an assessment, in cells.
+	searchRange = 500
+	sightRange  = 300
+)
 
 // toll returns the cost of a metre at the given clearance.
 func (f *Finder) toll(clearance float64) float64 {
@@ -39,12 +44,23 @@ func (f *Finder) toll(clearance float64) float64 {
 
 // Find returns a route from start to goal, or nil if obstacles close every way.
 func (f *Finder) Find(start, goal r3.Vec) *Path {
-	points := f.connect(start, goal)
+	// Beyond the range of a search the route is a straight line, to be searched later.
+	target, distance := goal, Distance(start, goal)
+	for s := searchRange * f.Cell; s < distance; s += 4 * f.Cell {
+		if p := between(start, goal, s/distance); f.Field.Clearance(p) >= f.Roomy {
+			target = p
+			break
+		}
+	}
+	points := f.connect(start, target)
+	if points == nil && target != goal {
+		points = f.connect(start, goal)
+	}
 	if points == nil {
 		return nil
 	}
-	points = NewPath(points).resample(0, f.spacing())
-	f.relax(points, len(points), 20, true)
+	points = NewPath(append(points, goal)).resample(0, f.spacing())
+	f.relax(points, searchRange, 20, true)
 	return NewPath(points)
 }
 
@@ -94,11 +110,14 @@ func (f *Finder) Adjust(path *Path, s, ahead float64, taut bool) *Path {
 	return NewPath(points)
 }
 
-// Assess returns how much closeness to obstacles adds to the cost of a path,
-// in metres of open ground, and its least clearance.
+// Assess returns how much closeness to obstacles adds to the cost of the
+// path's nearer part, in metres of open ground, and its least clearance there.
 func (f *Finder) Assess(path *Path) (excess, least float64) {
 	least = f.Field.Clearance(path.points[0])
 	for i, p := range path.points[1:] {
+		if path.along[i] > sightRange*f.Cell {
+			break
+		}
 		clearance := f.Field.Clearance(p)
 		excess += (f.toll(clearance) - 1) * (path.along[i+1] - path.along[i])
 		least = min(least, clearance)

@@ -1,0 +1,167 @@
+package controller
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+)
+
+const (
+	maxBeams = 1 << 16
+	// steadyScans is the number of scans after which the laser is relied on.
+	steadyScans = 10
+	// cellSamples is the number of returns over which a cell's place is averaged.
+	cellSamples = 8
+)
+
+// cell is the mean of the recent returns in one square of a grid.
+type cell struct {
+	key     [2]int64
+	x, y    float64
+	samples float64
+	seen    time.Duration
+}
+
+// laserMemory turns scans into a bounded set of small obstacles.
+type laserMemory struct {
+	cells []cell
+	index map[[2]int64]int
+	// scans counts them, and last is when the latest came.
+	scans int
+	last  time.Duration
+	// expired is the time up to which cells have been dropped.
+	expired time.Duration
+}
+
+// ObserveScan takes a laser scan. Its returns become obstacles, and those that
+// it sees through are forgotten.
+func (c *Controller) ObserveScan(now time.Duration, s Scan) error {
+	now = c.advance(now)
+	switch {
+	case len(s.Ranges) == 0 || len(s.Ranges) > maxBeams:
+		return c.refuse(fmt.Errorf("a scan has %d ranges, want 1 to %d", len(s.Ranges), maxBeams))
+	case !finite(s.X, s.Y, s.Yaw, s.AngleMin, s.AngleIncrement, s.RangeMin) || !(s.RangeMax > s.RangeMin):
+		return c.refuse(errors.New("a scan's mounting, angles or range limits are not finite, or its range_max is not over its range_min"))
+	case math.Abs(s.AngleIncrement) < 1e-6 && len(s.Ranges) > 1:
+		return c.refuse(errors.New("a scan's angle_increment is zero"))
+	case !c.hasFreshState():
+		return c.refuse(errors.New("a scan cannot be placed without a fresh state"))
+	}
+	t := c.stamps.place(now, s.Stamp)
+	if t < c.track.since {
+		return nil // taken before a jump of the pose
+	}
+	c.track.at(c.scratch, t, c.estimator)
+	heading := c.scratch[c.body.heading]
+	sin, cos := math.Sincos(heading)
+	s.X, s.Y, s.Yaw = c.scratch[0]+cos*s.X-sin*s.Y, c.scratch[1]+sin*s.X+cos*s.Y, heading+s.Yaw
+
+	w, settings := &c.world, &c.settings.Scan
+	// Cells at the edge of a wall come and go with the noise; only more opens a way.
+	if w.laser.removeIf(func(at *cell) bool { return s.seesThrough(at, settings.Resolution) }) > 8 {
+		w.removals++
+	}
+	w.laser.mark(&s, now, settings.Resolution, settings.Range)
+	w.laser.keepNearest(s.X, s.Y, settings.MaxCount)
+	w.laser.scans, w.laser.last, w.dirty = w.laser.scans+1, now, true
+	return nil
+}
+
+// seesThrough reports whether, of the beams that pass through or beside a cell,
+// one goes well beyond it and none ends short of that. X, Y and Yaw must be in
+// the world's frame.
+func (s *Scan) seesThrough(at *cell, size float64) bool {
+	dx, dy := at.x-s.X, at.y-s.Y
+	distance := math.Sqrt(dx*dx + dy*dy)
+	if distance < s.RangeMin+size || distance > s.RangeMax-2*size || len(s.Ranges) < 2 {
+		return false
+	}
+	step := math.Abs(s.AngleIncrement)
+	angle := math.Copysign(1, s.AngleIncrement) * (math.Atan2(dy, dx) - s.Yaw - s.AngleMin)
+	turn := int(math.Round(2 * math.Pi / step))
+	nearest := int(math.Round((angle - 2*math.Pi*math.Floor(angle/(2*math.Pi))) / step))
+	half := min(int(size/2/distance/step)+1, 16)
+	through := false
+	for i := nearest - half; i <= nearest+half; i++ {
+		beam := i
+		if beam < 0 || beam >= len(s.Ranges) {
+			if turn == 0 {
+				return false
+			}
+			if beam = (i%turn + turn) % turn; beam >= len(s.Ranges) {
+				return false // at or beyond the edge of the field of view
+			}
+		}
+		switch r := float64(s.Ranges[beam]); {
+		case r > distance+size:
+			through = true
+		case r > 0 && r >= s.RangeMin, math.IsInf(r, -1):
+			return false
+		}
+	}
+	return through
+}
+
+func (m *laserMemory) mark(s *Scan, now time.Duration, size, farthest float64) {
+	for i, reading := range s.Ranges {
+		r := float64(reading)
+		if math.IsInf(r, -1) {
+			r = s.RangeMin // ROS's mark for something too close to measure
+		}
+		if !(r > 0 && r >= s.RangeMin && r < s.RangeMax && r <= farthest) {
+			continue
+		}
+		sin, cos := math.Sincos(s.Yaw + s.AngleMin + float64(i)*s.AngleIncrement)
+		x, y := s.X+r*cos, s.Y+r*sin
+		key := [2]int64{int64(math.Floor(x / size)), int64(math.Floor(y / size))}
+		k, known := m.index[key]
+		if !known {
+			k, m.index[key] = len(m.cells), len(m.cells)
+			m.cells = append(m.cells, cell{key: key})
+		}
+		at := &m.cells[k]
+		at.samples, at.seen = min(at.samples+1, cellSamples), now
+		at.x, at.y = at.x+(x-at.x)/at.samples, at.y+(y-at.y)/at.samples
+	}
+}
+
+// keepNearest forgets the cells farthest from (x, y), if there are over count.
+// It drops a tenth more, so that it need not sort at every scan.
+func (m *laserMemory) keepNearest(x, y float64, count int) {
+	if len(m.cells) <= count {
+		return
+	}
+	squared := func(at cell) float64 { return (at.x-x)*(at.x-x) + (at.y-y)*(at.y-y) }
+	slices.SortFunc(m.cells, func(a, b cell) int { return cmp.Compare(squared(a), squared(b)) })
+	m.cells = m.cells[:count-count/10]
+	clear(m.index)
+	for i, at := range m.cells {
+		m.index[at.key] = i
+	}
+}
+
+// expire forgets cells last seen before a time, ten times a second at most.
+func (m *laserMemory) expire(before time.Duration) bool {
+	if (before - m.expired).Abs() < 100*time.Millisecond {
+		return false
+	}
+	m.expired = before
+	return m.removeIf(func(at *cell) bool { return at.seen < before }) > 0
+}
+
+func (m *laserMemory) removeIf(gone func(*cell) bool) (count int) {
+	for i := len(m.cells) - 1; i >= 0; i-- {
+		if !gone(&m.cells[i]) {
+			continue
+		}
+		last, key := len(m.cells)-1, m.cells[i].key
+		m.cells[i], m.index[m.cells[last].key] = m.cells[last], i
+		delete(m.index, key)
+		m.cells = m.cells[:last]
+		count++
+	}
+	return count
+}
