@@ -1,0 +1,54 @@
+package experiment
+
+import "fmt"
+
+// paddings is the ladder, in m, that the padded controller climbs.
+var paddings = []float64{0.005, 0.01, 0.015, 0.02, 0.03, 0.04, 0.06, 0.08, 0.12, 0.16, 0.24, 0.32, 0.48}
+
+// Rival is a plainer controller on the same scenes and disturbances.
+type Rival struct {
+	Name string `json:"name"`
+	// Padding is what it adds to every obstacle, in m.
+	Padding float64 `json:"padding"`
+	Summary
+	// ExtraTime is its time less ours, over the runs in which both arrived.
+	ExtraTime Estimate `json:"extra_time"`
+}
+
+// Compare runs two rivals to the campaign's own runs: τ = 0, and τ = 0 with the
+// least padding on the ladder that makes no more contacts than they did, or else
+// the most. That padding is chosen in hindsight, which favours the rival.
+func (c Campaign) Compare(ours []Run) ([]Rival, error) {
+	allowed := c.Summarize(ours).Collisions
+	c.Settings.Disturbance.Scale = 0
+	runs, suspects, err := c.until("τ = 0", nil, c.Runs)
+	if err != nil {
+		return nil, err
+	}
+	rivals := []Rival{c.rival("tau_zero", 0, runs, ours)}
+	base, padding, contacts := c.Settings.Obstacles.Padding, 0.0, suspects
+	for i := 0; i < len(paddings) && len(contacts) > allowed; i++ {
+		padding = paddings[i]
+		c.Settings.Obstacles.Padding = base + padding
+		limit := allowed
+		if i == len(paddings)-1 {
+			limit = c.Runs
+		}
+		// Runs that touched before go first, so that too little padding fails early.
+		if runs, contacts, err = c.until(fmt.Sprintf("τ = 0, padded by %g m", padding), suspects, limit); err != nil {
+			return nil, err
+		}
+		suspects = append(contacts[:len(contacts):len(contacts)], suspects...)
+	}
+	return append(rivals, c.rival("tau_zero_padded", padding, runs, ours)), nil
+}
+
+func (c Campaign) rival(name string, padding float64, runs, ours []Run) Rival {
+	var extra []float64
+	for i, run := range runs {
+		if run.Reached && ours[i].Reached {
+			extra = append(extra, run.Time-ours[i].Time)
+		}
+	}
+	return Rival{name, padding, c.Summarize(runs), mean(extra)}
+}
