@@ -12,14 +12,13 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/nrto-go/nrto/internal/rostest"
 )
 
 func newTestNode(t *testing.T, args ...string) *Node {
 	t.Helper()
-	t.Setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-	t.Setenv("ROS_LOCALHOST_ONLY", "1")
-	t.Setenv("ROS_DOMAIN_ID", "101")
-	t.Setenv("ROS_LOG_DIR", t.TempDir())
+	rostest.NewDomain(t).Join()
 	n, err := NewNode("probe", append([]string{"probe"}, args...))
 	if err != nil {
 		t.Fatal(err)
