@@ -29,6 +29,7 @@ type fullADMM struct {
 	storage []float64
 	target  []float64
 	gains   gainSystem
+	mix     mixedCones
 	qp      multiplierQP
 }
 
@@ -67,17 +68,20 @@ func (s *fullADMM) Solve(p *Problem, x *Iterate, stop Stop) (result Result) {
 func (s *fullADMM) start(p *Problem, x *Iterate) {
 	size := 0
 	for j := range p.Rows {
-		size += len(p.Rows[j].C)
+		size += p.coneSize(&p.Rows[j])
 	}
 	s.storage = kernel.Zeroed(s.storage, size)
 	s.cones = kernel.Resize(s.cones, len(p.Rows))
 	s.target = kernel.Resize(s.target, len(p.Rows))
 	s.qp.start(p, x.Mu)
+	if p.Mix != nil {
+		s.mix.start(p, x.Z)
+	}
 	rest := s.storage
 	for j := range p.Rows {
 		r, c, mu := &p.Rows[j], &s.cones[j], s.qp.mu[j]
-		c.w, rest = rest[:len(r.C)], rest[len(r.C):]
-		yy, _, _ := p.relax(r, c.w, x.Z, 0, 1)
+		c.w, rest = rest[:p.coneSize(r)], rest[p.coneSize(r):]
+		yy, _, _ := s.mix.relaxAny(p, j, c.w, x.Z, 0, 1)
 		c.backoff, c.norm = math.Sqrt(yy), math.Sqrt(yy)
 		c.natural = naturalPenalty(p, j)
 		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
@@ -96,11 +100,18 @@ func (s *fullADMM) start(p *Problem, x *Iterate) {
 
 func (s *fullADMM) factor(p *Problem, x *Iterate) {
 	s.gains.update(p, x.Rho)
+	if p.Mix != nil {
+		s.mix.update(p, x.Rho)
+	}
 	s.qp.update(p, x.Rho)
 }
 
 // updateGains is block 2's update of Z.
 func (s *fullADMM) updateGains(p *Problem, x *Iterate) {
+	if p.Mix != nil {
+		s.mix.updateGains(p, &s.gains, s.cones, x.Rho, x.Z)
+		return
+	}
 	clear(x.Z)
 	for j := range p.Rows {
 		c, rho := &s.cones[j], x.Rho[j]
@@ -126,7 +137,12 @@ func (s *fullADMM) updateCones(p *Problem, x *Iterate) (movement float64) {
 	}
 	for j := range p.Rows {
 		r, c := &p.Rows[j], &s.cones[j]
-		yy, dd, ww := p.relax(r, c.w, x.Z, c.shrink, alpha)
+		var yy, dd, ww float64
+		if p.Mix == nil {
+			yy, dd, ww = p.relax(r, c.w, x.Z, c.shrink, alpha)
+		} else {
+			yy, dd, ww = s.mix.relax(j, c.w, c.shrink, alpha)
+		}
 		rise := c.bound - c.height - s.qp.mu[j]*s.qp.soft[j]
 		c.height += alpha * rise
 		c.norm, c.backoff = math.Sqrt(ww), math.Sqrt(yy)
