@@ -1,0 +1,211 @@
+package planner
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nrto-go/nrto/internal/socp"
+)
+
+// Planner keeps the workspace of a solve for the next. What it planned before has
+// no effect on its results. It is not safe for concurrent use.
+type Planner struct {
+	settings Settings
+	task     task
+	began    time.Time
+	deadline time.Time
+	// searches are in use, and those up to its capacity wait to be used again.
+	searches []*search
+}
+
+// New returns a Planner.
+func New(settings Settings) (*Planner, error) {
+	settings, err := settings.completed()
+	if err != nil {
+		return nil, err
+	}
+	return &Planner{settings: settings}, nil
+}
+
+// Solve plans once.
+func Solve(p *Problem, settings Settings) (*Plan, error) {
+	pl, err := New(settings)
+	if err != nil {
+		return nil, err
+	}
+	plan := new(Plan)
+	if err := pl.Solve(plan, p); err != nil {
+		return nil, err
+	}
+	return plan, nil
+}
+
+// Solve plans for p, reusing the storage of dst. Each guess is T commands; with
+// none, the planner makes its own. A missing plan is a Status. Malformed input is
+// an error, and leaves dst as it was.
+func (pl *Planner) Solve(dst *Plan, p *Problem, guesses ...[][]float64) error {
+	if err := pl.open(p); err != nil {
+		return err
+	}
+	for i, guess := range guesses {
+		if err := pl.task.checkGuess(guess); err != nil {
+			return fmt.Errorf("planner: guess %d %w", i, err)
+		}
+	}
+	if len(guesses) == 0 {
+		pl.raceOwnGuesses()
+	} else {
+		for _, guess := range guesses {
+			s := pl.newSearch()
+			for t, u := range guess {
+				copy(s.command(s.now, t), u)
+			}
+			s.beginOpenLoop()
+		}
+		pl.race(pl.searches)
+	}
+	pl.close(dst)
+	return nil
+}
+
+// Replan plans for p from previous, of which shift steps have passed. The
+// horizon, the set and the constraints may all have changed. dst may be previous.
+// It tries no other guess, and once the workspace and dst have grown to the
+// problem's size it does not allocate.
+func (pl *Planner) Replan(dst *Plan, p *Problem, previous *Plan, shift int) error {
+	if err := pl.open(p); err != nil {
+		return err
+	}
+	if err := checkPolicy(previous, pl.task.nx, pl.task.nu); err != nil {
+		return err
+	}
+	if shift < 0 {
+		return fmt.Errorf("planner: shift is %d; it must not be negative", shift)
+	}
+	shift = min(shift, len(previous.UBar))
+	s := pl.newSearch()
+	s.readPolicy(s.now, previous, shift)
+	s.loadWarmStart(&previous.warm, shift)
+	s.begin()
+	s.run(pl.settings.MaxLinearizations + 1)
+	pl.close(dst)
+	return nil
+}
+
+func (pl *Planner) open(p *Problem) error {
+	if pl.settings.Threads == 0 {
+		return errors.New("planner: a Planner must come from New")
+	}
+	pl.began, pl.deadline, pl.searches = time.Now(), time.Time{}, pl.searches[:0]
+	if pl.settings.TimeLimit > 0 {
+		pl.deadline = pl.began.Add(pl.settings.TimeLimit)
+	}
+	return pl.task.compile(p, pl.settings.Nominal)
+}
+
+func (pl *Planner) newSearch() *search {
+	n := len(pl.searches)
+	if n == cap(pl.searches) {
+		pl.searches = append(pl.searches, nil)
+	}
+	pl.searches = pl.searches[:n+1]
+	if pl.searches[n] == nil {
+		s := &search{settings: &pl.settings, inner: socp.New(pl.settings.method())}
+		if pl.settings.Backend != nil {
+			s.inner = pl.settings.Backend.NewSolver(pl.settings.method())
+		}
+		pl.searches[n] = s
+	}
+	pl.searches[n].prepare(&pl.task, pl.deadline)
+	return pl.searches[n]
+}
+
+// beginOpenLoop begins a search from the commands of s.now, without feedback.
+func (s *search) beginOpenLoop() {
+	clear(s.now.z)
+	s.rollOut(s.now)
+	s.assess(s.now)
+	s.begin()
+}
+
+// leader returns the search with the best record, the first of equals.
+func (pl *Planner) leader() *search {
+	leader := pl.searches[0]
+	for _, s := range pl.searches {
+		if s.best.beats(&leader.best) {
+			leader = s
+		}
+	}
+	return leader
+}
+
+// close writes the best plan of all searches.
+func (pl *Planner) close(dst *Plan) {
+	s := pl.leader()
+	s.restoreBest()
+	s.writePolicy(dst, s.now)
+	s.writeOutcome(dst, s.now)
+	s.saveWarmStart(&dst.warm)
+	dst.Status, dst.Solver, dst.Backend = s.status, pl.settings.Solver, "cpu"
+	dst.Linearizations, dst.Iterations, dst.Diagnosis = 0, 0, nil
+	for _, each := range pl.searches {
+		dst.Linearizations += each.linearizations
+		dst.Iterations += each.iterations
+		if each.onDevice {
+			dst.Backend = pl.settings.Backend.Name()
+		}
+		if each.status == TimeLimit {
+			dst.Status = TimeLimit
+		}
+	}
+	if s.best.excess == 0 {
+		dst.Status = Certified
+	}
+	dst.Elapsed = time.Since(pl.began)
+}
+
+func (k *task) checkGuess(guess [][]float64) error {
+	if len(guess) != k.steps {
+		return fmt.Errorf("has %d commands; the horizon is %d", len(guess), k.steps)
+	}
+	for t, u := range guess {
+		if err := checkVector(u, k.nu); err != nil {
+			return fmt.Errorf("has a command %d that %w", t, err)
+		}
+	}
+	return nil
+}
+
+// Certify rolls out UBar and Gains of plan on p, and fills in the rest: XBar,
+// Tube, Cost, Margin, and Status, which is Certified or Infeasible.
+func Certify(p *Problem, plan *Plan) error {
+	e, pt, err := examine(p, plan)
+	if err != nil {
+		return err
+	}
+	e.writeOutcome(plan, pt)
+	plan.Status = Infeasible
+	if pt.margin <= 0 {
+		plan.Status = Certified
+	}
+	return nil
+}
+
+// examine evaluates the policy of plan on p.
+func examine(p *Problem, plan *Plan) (*evaluator, *point, error) {
+	k := new(task)
+	if err := k.compile(p, false); err != nil {
+		return nil, nil, err
+	}
+	if err := checkPolicy(plan, k.nx, k.nu); err != nil {
+		return nil, nil, err
+	}
+	if len(plan.UBar) != k.steps {
+		return nil, nil, fmt.Errorf("planner: the plan has %d steps; the problem's horizon is %d", len(plan.UBar), k.steps)
+	}
+	e, pt := new(evaluator), new(point)
+	e.bind(k)
+	e.readPolicy(pt, plan, 0)
+	return e, pt, nil
+}

@@ -1,0 +1,210 @@
+package planner
+
+import (
+	"github.com/nrto-go/nrto/internal/kernel"
+	"github.com/nrto-go/nrto/internal/socp"
+)
+
+// nudge is the share of a worst disturbance over which the back-off's gradient
+// is taken as a difference of Jacobians.
+const nudge = 1e-3
+
+// sweeper differentiates rows on the state, all at once: each matrix below has
+// a column, or lane, for each row.
+type sweeper struct {
+	rows        []int
+	lanes, last int // last is the latest step of any row
+	limit       []*limit
+	step        []int
+
+	adjoint []float64 // (c_t, b_t) = ∂g/∂(ζ_t, u_t), for each step
+	worst   []float64 // y, with lanes fastest and then time
+	mixed   []float64
+	drift   []float64 // (δx_t, δu_t) under the row's worst disturbance
+	turning []float64 // ∂‖y‖/∂θ through the axes of ζ_t
+	total   []float64
+	x, u    []float64
+	lambda  []float64
+	term    []float64
+}
+
+func (s *sweeper) at(k *task, all []float64, t int) []float64 {
+	return block(all, t, (k.nx+k.nu)*s.lanes)
+}
+
+// sweep runs the adjoint (c_t, b_t) = J_tᵀ c_{t+1} back from each row's own step.
+func (s *sweeper) sweep(e *evaluator, pt *point, rows []int) {
+	s.rows, s.lanes, s.last = rows, kernel.Pad(len(rows)), 0
+	s.limit, s.step = kernel.Resize(s.limit, len(rows)), kernel.Resize(s.step, len(rows))
+	for j, row := range rows {
+		s.limit[j], s.step[j] = e.locate(row)
+		s.last = max(s.last, s.step[j])
+	}
+	both := e.nx + e.nu
+	s.adjoint = kernel.Zeroed(s.adjoint, (s.last+1)*both*s.lanes)
+	for j, t := range s.step {
+		e.stateGradient(e.gradient, s.limit[j], e.state(pt, t))
+		for i, g := range e.gradient {
+			s.at(e.task, s.adjoint, t)[i*s.lanes+j] = g
+		}
+	}
+	for t := s.last - 1; t >= 0; t-- {
+		kernel.MulAdd(both, s.lanes, e.nx, e.transposed(pt, t), e.px, 1,
+			s.at(e.task, s.adjoint, t+1), s.lanes, s.at(e.task, s.adjoint, t), s.lanes)
+	}
+}
+
+// writeCones fills the cones of the rows, which are zero: C = L_tᵀc_t and B = R⁻ᵀb_t.
+func (s *sweeper) writeCones(e *evaluator, pt *point, cones []socp.Row) {
+	nx, nu := e.nx, e.nu
+	s.total = kernel.Resize(s.total, (nx+nu)*s.lanes)
+	for t := range s.last + 1 {
+		adjoint := s.at(e.task, s.adjoint, t)
+		kernel.Mul(nx, s.lanes, nx, e.axes(pt, t), e.pz, 1, adjoint, s.lanes, s.total, s.lanes)
+		kernel.Mul(nu, s.lanes, nu, e.gainRootInv, 1, nu, adjoint[nx*s.lanes:], s.lanes, s.total[nx*s.lanes:], s.lanes)
+		for j, step := range s.step {
+			if t > step {
+				continue
+			}
+			cone, at := &cones[j], j
+			for i := t; i < len(cone.C); i += cone.Len {
+				cone.C[i] = s.total[at]
+				at += s.lanes
+			}
+			for i := t; i < len(cone.B); i += cone.Len {
+				cone.B[i] = s.total[at]
+				at += s.lanes
+			}
+		}
+	}
+}
+
+// findWorst sets worst to each row's worst disturbance w, times its back-off.
+func (s *sweeper) findWorst(e *evaluator, pt *point) {
+	nx, pitch, nz := e.nx, e.stride*s.lanes, e.set.nz
+	s.worst = kernel.Resize(s.worst, nx*pitch)
+	if nz > 0 {
+		clear(s.worst)
+	}
+	for t := range s.last + 1 {
+		kernel.Mul(nx, s.lanes, nx+e.nu, e.axes(pt, t), e.pz, 1, s.at(e.task, s.adjoint, t), s.lanes, s.worst[t*s.lanes:], pitch)
+	}
+	if nz > 0 {
+		s.mixed = kernel.Resize(s.mixed, nz*s.lanes)
+		kernel.Mul(nz, s.lanes, nx*e.stride, e.set.mix, 1, nz, s.worst, s.lanes, s.mixed, s.lanes)
+		kernel.Mul(nx*e.stride, s.lanes, nz, e.set.mix, nz, 1, s.mixed, s.lanes, s.worst, s.lanes)
+	}
+}
+
+// followWorst rolls each worst disturbance out on the linear closed loop.
+func (s *sweeper) followWorst(e *evaluator, pt *point) {
+	nx, both := e.nx, e.nx+e.nu
+	s.drift = kernel.Resize(s.drift, len(s.adjoint))
+	s.turning = kernel.Zeroed(s.turning, (s.last+1)*s.lanes)
+	for t := range s.last + 1 {
+		drift, adjoint := s.at(e.task, s.drift, t), s.at(e.task, s.adjoint, t)
+		kernel.Mul(both, s.lanes, nx, e.axes(pt, t), 1, e.pz, s.worst[t*s.lanes:], e.stride*s.lanes, drift, s.lanes)
+		for _, p := range e.pairs {
+			for j := range s.rows {
+				x, y := p*s.lanes+j, (p+1)*s.lanes+j
+				s.turning[t*s.lanes+j] += adjoint[y]*drift[x] - adjoint[x]*drift[y]
+			}
+		}
+		if t > 0 {
+			kernel.MulAdd(nx, s.lanes, both, e.forward(pt, t-1), e.pz, 1, s.at(e.task, s.drift, t-1), s.lanes, drift, s.lanes)
+		}
+	}
+}
+
+// writeGradients writes each row's gradient in ū as a column of dst. Unless
+// frozen, that includes the gradient of its back-off.
+//
+// The back-off is the row's first-order response to its worst disturbance. By
+// the symmetry of second derivatives, its gradient is the change of the row's
+// own gradient along that response: one more adjoint sweep, driven by the change
+// of each step's Jacobian.
+func (s *sweeper) writeGradients(e *evaluator, pt *point, dst []float64, pitch int, frozen bool) {
+	nx, size := e.nx, (e.nx+e.nu)*s.lanes
+	if !frozen {
+		s.findWorst(e, pt)
+		s.followWorst(e, pt)
+		s.total = kernel.Zeroed(s.total, 2*size)
+		s.x, s.u = kernel.Resize(s.x, nx), kernel.Resize(s.u, e.nu)
+		s.lambda, s.term = kernel.Resize(s.lambda, nx), kernel.Resize(s.term, nx+e.nu)
+	}
+	for t := s.last; t >= 0; t-- {
+		total := s.at(e.task, s.adjoint, t)
+		if !frozen {
+			total = block(s.total, t%2, size)
+			if t < s.last {
+				kernel.Mul(nx+e.nu, s.lanes, nx, e.transposed(pt, t), e.px, 1, block(s.total, 1-t%2, size), s.lanes, total, s.lanes)
+			}
+			for j, step := range s.step {
+				if t <= step {
+					s.addCurvature(e, pt, total, t, j)
+				}
+			}
+		}
+		for a := 0; a < e.nu && t < s.last; a++ {
+			copy(dst[(t*e.nu+a)*pitch:], total[(nx+a)*s.lanes:][:len(s.rows)])
+		}
+	}
+}
+
+// addCurvature adds to lane j of total the direct effect of (x_t, u_t) on the
+// row's margin.
+func (s *sweeper) addCurvature(e *evaluator, pt *point, total []float64, t, j int) {
+	nx, lanes := e.nx, s.lanes
+	adjoint, drift := s.at(e.task, s.adjoint, t), s.at(e.task, s.drift, t)
+	own := t == s.step[j]
+	if own {
+		for i := range nx {
+			total[i*lanes+j] = adjoint[i*lanes+j]
+		}
+	}
+	backoff := pt.backoff[s.rows[j]]
+	if backoff < 1e-150 {
+		return
+	}
+	share := nudge / backoff
+	for i, x := range e.state(pt, t) {
+		s.x[i] = x + share*drift[i*lanes+j]
+	}
+	term := s.term
+	if own {
+		term = term[:nx]
+		e.stateGradient(term, s.limit[j], s.x)
+	} else {
+		for a, u := range e.command(pt, t) {
+			s.u[a] = u + share*drift[(nx+a)*lanes+j]
+		}
+		later := s.at(e.task, s.adjoint, t+1)
+		for i := range s.lambda {
+			s.lambda[i] = later[i*lanes+j]
+		}
+		e.linearize(s.x, s.u)
+		combineRows(term[:nx], s.lambda, e.a)
+		combineRows(term[nx:], s.lambda, e.b)
+		if e.heading >= 0 {
+			total[e.heading*lanes+j] += s.turning[(t+1)*lanes+j] / backoff
+		}
+	}
+	for i, v := range term {
+		total[i*lanes+j] += (v - adjoint[i*lanes+j]) * (1 / nudge)
+	}
+}
+
+// combineRows sets dst = weightsᵀ·m, for a matrix without gaps.
+func combineRows(dst, weights, m []float64) {
+	n := len(dst)
+	if n%4 == 0 {
+		kernel.Mul(1, n, len(weights), weights, 0, 1, m, n, dst, n)
+		return
+	}
+	clear(dst)
+	for i, w := range weights {
+		if w != 0 {
+			addScaled(dst, w, m[i*n:])
+		}
+	}
+}

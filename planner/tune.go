@@ -1,0 +1,15 @@
+package planner
+
+import (
+	"os"
+	"strconv"
+)
+
+func tune(name string, value float64) float64 {
+	if v, err := strconv.ParseFloat(os.Getenv("NT_"+name), 64); err == nil {
+		return v
+	}
+	return value
+}
+
+var trace = tune("trace", 0) > 0
