@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/nrto-go/nrto/internal/bench"
 	"github.com/nrto-go/nrto/internal/suggest"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -46,7 +47,7 @@ func (f *solverFlags) settings() (planner.Settings, error) {
 	s := f.given
 	s.Solver = planner.Solver(f.solver.value)
 	if f.plainRules {
-		s.Rules = planner.Rules{FixedPenalty: true, FrozenBackoff: true, AllConstraints: true}
+		s.Rules = bench.PlainRules
 	}
 	if s.Nominal && s.LinearizationError {
 		return s, errors.New("--le and --nominal exclude each other: a nominal plan has no disturbance to back off for")

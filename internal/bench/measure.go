@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nrto-go/nrto/internal/atomicfile"
 	"github.com/nrto-go/nrto/internal/problemfile"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -117,4 +118,17 @@ func Quantile(values []float64, share float64) float64 {
 	sorted := slices.Sorted(slices.Values(values))
 	whole, part := math.Modf(share * float64(len(sorted)-1))
 	return (1-part)*sorted[int(whole)] + part*sorted[min(int(whole)+1, len(sorted)-1)]
+}
+
+// Store writes f into folder, for others to solve too, and reads it back.
+func Store(folder, name string, f *problemfile.File) (Case, error) {
+	c := Case{Name: name, Path: filepath.Join(folder, name+".yaml")}
+	text, err := f.Marshal()
+	if err == nil {
+		err = atomicfile.WriteFile(c.Path, text)
+	}
+	if err == nil {
+		c.Problem, err = problemfile.Load(c.Path)
+	}
+	return c, err
 }
