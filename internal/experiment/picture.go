@@ -32,7 +32,6 @@ func Picture(s *sim.Scenario) plot.Scene {
 type Trace struct {
 	scenario  *sim.Scenario
 	tolerance float64
-	radius    float64
 	// The run is sampled at most maxSamples times, ever more sparsely.
 	stride, ticks int
 	samples       []sample
@@ -50,21 +49,34 @@ const (
 	maxTube    = 1000
 )
 
+// NewTrace returns an empty Trace, for a goal with that tolerance in m.
+func NewTrace(tolerance float64) *Trace { return &Trace{tolerance: tolerance, stride: 1} }
+
 // Tick is a [sim.Observer]'s.
 func (t *Trace) Tick(now time.Duration, r *sim.Robot, c *controller.Controller, _ controller.Command) bool {
-	if t.scenario == nil {
-		t.scenario, t.tolerance, t.stride = r.Scenario(), c.Settings().Goal.Tolerance, 1
-		t.radius = t.scenario.Body.Radius
-	}
-	// One whole plan's tube, and then the next that begins where it ended.
-	if p := c.Policy(); p != nil && now >= t.nextTube && len(t.tube) < maxTube {
+	if p := c.Policy(); p != nil && now >= t.nextTube {
+		tube := make([]plot.Ellipsoid, len(p.Tube))
 		for k, shape := range p.Tube {
-			t.tube = append(t.tube, plot.Ellipsoid{Center: p.XBar[k], Shape: shape})
+			tube[k] = plot.Ellipsoid{Center: p.XBar[k], Shape: shape}
 		}
-		t.nextTube = now + p.Dt*time.Duration(len(p.UBar))
+		t.AddTube(now, p.Dt*time.Duration(len(p.UBar)), tube)
 	}
+	t.Sample(now, r)
+	return true
+}
+
+// AddTube keeps the tube of a plan that lasts for span, unless the last one kept still lasts.
+func (t *Trace) AddTube(now, span time.Duration, tube []plot.Ellipsoid) {
+	if now >= t.nextTube && len(t.tube) < maxTube {
+		t.tube, t.nextTube = append(t.tube, tube...), now+span
+	}
+}
+
+// Sample notes where the robot is. Figure needs at least one.
+func (t *Trace) Sample(now time.Duration, r *sim.Robot) {
+	t.scenario = r.Scenario()
 	if t.ticks++; t.ticks%t.stride != 0 {
-		return true
+		return
 	}
 	truth := r.Truth()
 	speed := math.Hypot(math.Hypot(truth.Linear[0], truth.Linear[1]), truth.Linear[2])
@@ -75,7 +87,6 @@ func (t *Trace) Tick(now time.Duration, r *sim.Robot, c *controller.Controller, 
 		}
 		t.samples, t.stride = t.samples[:maxSamples/2], 2*t.stride
 	}
-	return true
 }
 
 // Figure draws the path with some of its plans' tubes, and speed and clearance over time.
@@ -104,9 +115,10 @@ func (t *Trace) Figure(run Run) plot.Figure {
 		title, outline.Color = fmt.Sprintf("Seed %d: contact at %.1f s", run.Seed, run.Time), plot.Red
 	}
 	if scene.Dim == 2 && !math.IsInf(tightest.clearance, 1) {
+		radius := t.scenario.Body.Radius
 		for i := range 49 {
 			sin, cos := math.Sincos(float64(i) * math.Pi / 24)
-			outline.Points = append(outline.Points, []float64{tightest.position[0] + t.radius*cos, tightest.position[1] + t.radius*sin})
+			outline.Points = append(outline.Points, []float64{tightest.position[0] + radius*cos, tightest.position[1] + radius*sin})
 		}
 		scene.Paths = append(scene.Paths, outline)
 	}

@@ -1,0 +1,123 @@
+package estimator
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+func record(r *rover, steps int) *Recording {
+	recording := must(NewRecording(unicycleSettings()))
+	r.drive(recording, steps)
+	return recording
+}
+
+func warns(r *Report, about string) bool {
+	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, about) })
+}
+
+func TestFitRecoversTheTruth(t *testing.T) {
+	r := newRover(1)
+	r.delay, r.epoch = 0.23, 1.7e9
+	recording := record(r, 2000)
+	r.jump = 10
+	r.drive(recording, 2000)
+	report := must(recording.Fit())
+	checkAgainst(t, &report.Set, r)
+	near(t, "held-out coverage", report.HoldoutCoverage, 0.95, 0.025)
+	if report.States != 16000 || report.Commands != 1143 || report.SetAside != 1 || len(report.Warnings) != 0 {
+		t.Errorf("%d states, %d commands, %d set aside, warnings %q", report.States, report.Commands, report.SetAside, report.Warnings)
+	}
+}
+
+// With independent Gaussian residuals, a window's energy is χ² with 60 degrees
+// of freedom, whose 95th percentile is 79.1. Correlation must raise τ.
+func TestTauComesFromObservedWindows(t *testing.T) {
+	tau := func(correlation float64) float64 {
+		r := newRover(2)
+		r.correlation, r.std[1] = correlation, 0.001
+		return must(record(r, 6000).Fit()).Set.Tau
+	}
+	near(t, "τ of independent residuals", tau(0), 79.1, 3)
+	if got := tau(0.95); got < 120 {
+		t.Errorf("τ of correlated residuals is %g", got)
+	}
+}
+
+func TestHeldOutCoverageSeesAPartThatDiffers(t *testing.T) {
+	r := newRover(3)
+	recording := record(r, 800)
+	r.scale(3)
+	r.drive(recording, 200)
+	if got := must(recording.Fit()).HoldoutCoverage; got > 0.85 {
+		t.Errorf("held-out coverage is %g, though the last fifth is like no other", got)
+	}
+}
+
+func TestAShortRecordingGivesASetAndAWarning(t *testing.T) {
+	report := must(record(newRover(4), 12).Fit())
+	if err := report.Set.Validate(); err != nil || !warns(report, "short") {
+		t.Errorf("error %v, warnings %q", err, report.Warnings)
+	}
+}
+
+func TestFitSaysWhyThereIsNoSet(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(*rover)
+		steps  int
+		want   error
+	}{
+		"empty":              {func(*rover) {}, 0, ErrNoData},
+		"three steps":        {func(*rover) {}, 3, ErrNoData},
+		"standstill":         {func(r *rover) { r.still = true }, 200, ErrStandstill},
+		"mm/s":               {func(r *rover) { r.units[0] = 1000 }, 200, ErrUnits},
+		"degrees":            {func(r *rover) { r.units[1] = 57.3 }, 200, ErrUnits},
+		"turning is flipped": {func(r *rover) { r.units[1] = -1 }, 200, ErrUnits},
+		"far too small":      {func(r *rover) { r.units = [2]float64{0.001, 0.001} }, 200, ErrUnits},
+	} {
+		r := newRover(5)
+		c.change(r)
+		if _, err := record(r, c.steps).Fit(); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v, want %v", name, err, c.want)
+		}
+	}
+}
+
+func TestALongRecordingKeepsToItsBudget(t *testing.T) {
+	recording, r := must(NewRecording(unicycleSettings())), newRover(6)
+	recording.budget = 10000
+	for range 20 {
+		if r.drive(recording, 1000); recording.size() > recording.budget {
+			t.Fatalf("it keeps %d numbers", recording.size())
+		}
+	}
+	report := must(recording.Fit())
+	checkAgainst(t, &report.Set, r)
+	if report.States != 80000 || report.SetAside != 0 || !warns(report, "long") {
+		t.Errorf("%d states, %d set aside, warnings %q", report.States, report.SetAside, report.Warnings)
+	}
+}
+
+// commandsLast holds the commands back.
+type commandsLast struct {
+	*Recording
+	held []func()
+}
+
+func (c *commandsLast) Command(t float64, u []float64) {
+	c.held = append(c.held, func() { c.Recording.Command(t, u) })
+}
+
+func TestInterleavingDoesNotMatter(t *testing.T) {
+	late := &commandsLast{Recording: must(NewRecording(unicycleSettings()))}
+	newRover(7).drive(late, 300)
+	for _, send := range late.held {
+		send()
+	}
+	if diff := cmp.Diff(must(record(newRover(7), 300).Fit()).Residuals, must(late.Fit()).Residuals); diff != "" {
+		t.Error(diff)
+	}
+}
