@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nrto-go/nrto/internal/cli"
+	"github.com/nrto-go/nrto/internal/experiment"
+	"github.com/nrto-go/nrto/internal/plot"
+	"github.com/nrto-go/nrto/sim"
+)
+
+func init() { register(newRobotariumCommand) }
+
+type robotariumCommand struct {
+	scenario, output, picture string
+	trials, runs              int
+	seed                      uint64
+}
+
+// robotariumResult is the command's JSON.
+type robotariumResult struct {
+	Tau      float64               `json:"tau"`
+	Cost     float64               `json:"cost"`
+	Trials   experiment.Executions `json:"trials"`
+	Feedback experiment.Executions `json:"feedback"`
+	Nominal  experiment.Executions `json:"nominal"`
+}
+
+func newRobotariumCommand() *cobra.Command {
+	var c robotariumCommand
+	cmd := &cobra.Command{
+		Use:   "robotarium",
+		Short: "Repeat the paper's Robotarium experiment on a simulated robot",
+		Long: "Plan with NTO, drive that plan open loop several times, fit S_0, S_d and τ = max to the residuals,\n" +
+			"plan with NRTO, and execute the policy and its nominal commands alone, with the Robotarium's hold time\n" +
+			"and wheel clipping. Exit with status 1 if there is no certified plan.",
+		Example: "  nrto robotarium --plot robotarium.png",
+		Args:    cli.Args(),
+		RunE:    func(cmd *cobra.Command, _ []string) error { return c.run(cli.For(cmd)) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&c.scenario, "scenario", "", "a scenario `FILE` with robot: robotarium, in place of the built-in task")
+	flags.IntVar(&c.trials, "trials", 10, "the open-loop runs that the set is fitted to")
+	flags.IntVar(&c.runs, "runs", 200, "the runs with feedback, and again without")
+	flags.Uint64Var(&c.seed, "seed", 1, "the seed of the first trial")
+	flags.StringVarP(&c.output, "output", "o", "", "write the trials' set to this `FILE`, for the node's disturbance.file")
+	flags.StringVar(&c.picture, "plot", "", "draw both kinds of run, side by side, in this PNG or SVG `FILE`")
+	return cmd
+}
+
+func (c *robotariumCommand) run(out cli.Output) (err error) {
+	const most = 10_000
+	switch {
+	case c.trials < 4 || c.trials > most:
+		return fmt.Errorf("--trials is %d, want 4 to %d", c.trials, most)
+	case c.runs < 1 || c.runs > most:
+		return fmt.Errorf("--runs is %d, want 1 to %d", c.runs, most)
+	case sameFile(c.output, c.scenario):
+		return fmt.Errorf("-o %s would overwrite the scenario", c.output)
+	}
+	if err := plot.CheckPath(c.picture); err != nil {
+		return err
+	}
+	scenario := experiment.RobotariumScenario()
+	if c.scenario != "" {
+		if scenario, err = sim.LoadScenario(c.scenario); err != nil {
+			return err
+		}
+	}
+	r, err := experiment.RunRobotarium(scenario, c.trials, c.runs, c.seed)
+	if errors.Is(err, experiment.ErrNoPlan) {
+		return cli.Negative("%v", err)
+	} else if err != nil {
+		return err
+	}
+	if c.output != "" {
+		if err := r.Set().Save(c.output); err != nil {
+			return err
+		}
+	}
+	if c.picture != "" {
+		if err := r.Figure().Save(c.picture); err != nil {
+			return err
+		}
+	}
+	result := robotariumResult{
+		Tau: r.Problem.Disturbance.Tau, Cost: r.Plan.Cost,
+		Trials: experiment.SumUp(r.Trials), Feedback: experiment.SumUp(r.Feedback), Nominal: experiment.SumUp(r.Nominal),
+	}
+	return out.Result(result, func(w io.Writer) {
+		fmt.Fprintf(w, "%d open-loop trials give τ = %.1f, and NRTO a certified plan of cost %.3g.\n", c.trials, result.Tau, result.Cost)
+		line := func(name string, e experiment.Executions) {
+			fmt.Fprintf(w, "%-24s%d of %d end in the goal box, %s; %.0f mm from its middle on average; %d with contact.\n",
+				name, e.InGoal, e.Runs, withInterval("%.1f%%", 100, e.InGoalShare), 1e3*e.Miss.Value, e.Collisions)
+		}
+		line("With feedback:", result.Feedback)
+		line("Nominal commands alone:", result.Nominal)
+	})
+}

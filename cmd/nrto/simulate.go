@@ -1,0 +1,201 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/cli"
+	"github.com/nrto-go/nrto/internal/experiment"
+	"github.com/nrto-go/nrto/internal/plot"
+	"github.com/nrto-go/nrto/sim"
+)
+
+func init() { register(newSimulateCommand) }
+
+const maxRuns = 100_000
+
+type simulateCommand struct {
+	params, disturbances string
+	overrides            []string
+	output, picture      string
+	runs                 int
+	seed                 uint64
+	compare, timing      bool
+	soak                 time.Duration
+}
+
+// simulateResult is the command's JSON.
+type simulateResult struct {
+	experiment.Summary
+	Seed   uint64             `json:"seed"`
+	Rivals []experiment.Rival `json:"rivals,omitempty"`
+	Timing *experiment.Timing `json:"timing,omitempty"`
+	Soak   *experiment.Soak   `json:"soak,omitempty"`
+}
+
+func newSimulateCommand() *cobra.Command {
+	var c simulateCommand
+	cmd := &cobra.Command{
+		Use:   "simulate SCENARIO",
+		Short: "Run the controller on a simulated robot, once or in a campaign",
+		Long: "Run the controller on the simulated robot of a scenario file. A seed determines a whole run, and\n" +
+			"a campaign uses consecutive seeds, so --seed alone replays any run of it. Exit with status 1 unless\n" +
+			"every run arrives without contact.",
+		Example: "  nrto simulate examples/scenarios/demo.yaml --plot run.png -o run.mcap\n" +
+			"  nrto simulate examples/scenarios/campaign-turtlebot3.yaml --runs 100 --compare",
+		Args: cli.Args("SCENARIO"),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cli.For(cmd), args[0]) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&c.params, "params", "", "the node's parameter `FILE`")
+	flags.StringArrayVarP(&c.overrides, "param", "p", nil, "set one parameter, as `NAME:=VALUE`")
+	flags.IntVar(&c.runs, "runs", 1, "the number of runs, done on all cores")
+	flags.Uint64Var(&c.seed, "seed", 1, "the seed of the first run")
+	flags.StringVar(&c.disturbances, "disturbances", "", "give the robot the delay and residuals of this `RECORDING`")
+	flags.StringVarP(&c.output, "output", "o", "", "record the first run in this `BAG`: a folder, or a file that ends in .mcap")
+	flags.StringVar(&c.picture, "plot", "", "draw the run, or a campaign's statistics, in this PNG or SVG `FILE`")
+	flags.BoolVar(&c.compare, "compare", false, "also run τ = 0, and τ = 0 with obstacles padded until it is as safe")
+	flags.BoolVar(&c.timing, "timing", false, "time the replans, and the same problems solved cold")
+	flags.DurationVar(&c.soak, "soak", 0, "drive back and forth for this simulated time, such as 8h, and check that memory stays flat")
+	return cmd
+}
+
+func (c *simulateCommand) check(path string) error {
+	switch {
+	case c.runs < 1 || c.runs > maxRuns:
+		return fmt.Errorf("--runs is %d, want 1 to %d", c.runs, maxRuns)
+	case c.soak != 0 && (c.soak < time.Second || c.soak > 1000*time.Hour):
+		return fmt.Errorf("--soak is %s, want 1s to 1000h", c.soak)
+	case c.soak != 0 && (c.runs > 1 || c.compare || c.timing || c.output != "" || c.picture != ""):
+		return errors.New("--soak measures one run alone: it excludes --runs, --compare, --timing, -o and --plot")
+	}
+	for _, input := range []string{path, c.params, c.disturbances} {
+		if sameFile(c.output, input) {
+			return fmt.Errorf("-o %s would overwrite an input", c.output)
+		}
+	}
+	return plot.CheckPath(c.picture)
+}
+
+// campaign reads the scenario, the parameters and the recording.
+func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Campaign, error) {
+	campaign := experiment.Campaign{Seed: c.seed, Runs: c.runs}
+	scenario, err := sim.LoadScenario(path)
+	if err != nil {
+		return campaign, err
+	}
+	values := map[string]any{}
+	if c.params != "" {
+		var warnings []string
+		if values, warnings, err = controller.ReadParameterFile(c.params); err != nil {
+			return campaign, err
+		}
+		for _, w := range warnings {
+			out.Warn("%s", w)
+		}
+	}
+	for _, override := range c.overrides {
+		name, value, ok := strings.Cut(override, "=")
+		if !ok {
+			return campaign, fmt.Errorf("--param %s: want NAME:=VALUE", override)
+		}
+		values[strings.TrimSuffix(name, ":")] = value
+	}
+	campaign.Scenario = scenario
+	if campaign.Settings, err = scenario.Settings(values); err != nil {
+		return campaign, err
+	}
+	if c.runs > 1 {
+		campaign.Progress = func(label string) (step, done func()) {
+			bar := out.Progress(label, c.runs)
+			return func() { bar.Add(1) }, bar.Done
+		}
+	}
+	if c.disturbances != "" {
+		err = replayDisturbances(out, campaign, c.disturbances)
+	}
+	return campaign, err
+}
+
+func (c *simulateCommand) run(out cli.Output, path string) error {
+	if err := c.check(path); err != nil {
+		return err
+	}
+	campaign, err := c.campaign(out, path)
+	if err != nil {
+		return err
+	}
+	result := simulateResult{Seed: c.seed}
+	runs, err := c.perform(campaign, &result)
+	if err != nil {
+		return err
+	}
+	result.Summary = campaign.Summarize(runs)
+	if c.compare {
+		if result.Rivals, err = campaign.Compare(runs); err != nil {
+			return err
+		}
+	}
+	if c.picture != "" && c.runs > 1 {
+		if err := campaign.Figure(runs).Save(c.picture); err != nil {
+			return err
+		}
+	}
+	if err := out.Result(result, func(w io.Writer) { result.summarize(w, campaign) }); err != nil {
+		return err
+	}
+	switch {
+	case len(result.Failures) > 0 && c.runs == 1:
+		return cli.Negative("%s", result.Failures[0].Cause)
+	case len(result.Failures) > 0:
+		return cli.Negative("%d of %d runs did not arrive; to see one, use --seed %d --plot run.png without --runs",
+			len(result.Failures), c.runs, result.Failures[0].Seed)
+	case result.Soak != nil && !result.Soak.Flat:
+		return cli.Negative("memory or goroutines grew in the second half")
+	}
+	return nil
+}
+
+// perform does the campaign's own runs.
+func (c *simulateCommand) perform(campaign experiment.Campaign, result *simulateResult) ([]experiment.Run, error) {
+	if c.soak != 0 {
+		run, soak, err := campaign.Soak(c.soak)
+		result.Soak = &soak
+		return []experiment.Run{run}, err
+	}
+	if c.output != "" || c.picture != "" && c.runs == 1 {
+		run, err := c.watchFirst(campaign)
+		if err != nil || c.runs == 1 && !c.timing {
+			return []experiment.Run{run}, err
+		}
+	}
+	if c.timing {
+		runs, timing, err := campaign.Time()
+		result.Timing = &timing
+		return runs, err
+	}
+	return campaign.All("runs")
+}
+
+// watchFirst does the first run, for the bag and the picture.
+func (c *simulateCommand) watchFirst(campaign experiment.Campaign) (experiment.Run, error) {
+	trace := experiment.NewTrace(campaign.Settings.Goal.Tolerance)
+	var run experiment.Run
+	var err error
+	if c.output != "" {
+		run, err = campaign.Record(c.output, trace)
+	} else {
+		run, err = campaign.One(c.seed, sim.Observer{Tick: trace.Tick})
+	}
+	if err == nil && c.picture != "" && c.runs == 1 {
+		err = trace.Figure(run).Save(c.picture)
+	}
+	return run, err
+}
