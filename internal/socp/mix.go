@@ -17,6 +17,7 @@ type mixedCones struct {
 	pulled   []float64 // what gather maps back, rows×width
 	ones     []float64
 	axes     []float64
+	unmixed  []float64
 
 	system mixedSystem
 }
@@ -104,6 +105,15 @@ func (m *mixedCones) gather(p *Problem, z []float64) {
 			}
 		}
 	}
+}
+
+// unmix returns Mix·w over a row's steps, NX×Len. The next call overwrites it.
+func (m *mixedCones) unmix(p *Problem, r *Row, w []float64) []float64 {
+	m.unmixed = kernel.Resize(m.unmixed, p.NX*r.Len)
+	for i := range p.NX {
+		kernel.MatVec(r.Len, p.NZ, p.Mix[(i*p.Stride+r.From)*p.NZ:], p.NZ, w, m.unmixed[i*r.Len:])
+	}
+	return m.unmixed
 }
 
 // update prepares the gain update for the penalties rho.

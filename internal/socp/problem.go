@@ -77,7 +77,7 @@ type Iterate struct {
 type Stop struct {
 	// Gap is the error allowed in the objective. Rows must also be within their Slack.
 	Gap           float64
-	MaxIterations int       // of FullADMM, or the same work of another solver
+	MaxIterations int       // of FullADMM, or of the other solvers' outer ADMM
 	Deadline      time.Time // zero for none
 }
 
@@ -107,8 +107,16 @@ type Method struct {
 
 // New returns the CPU's solver for a method, or nil if there is no such method.
 func New(m Method) Solver {
-	if m.Name == "fulladmm" {
+	switch m.Name {
+	case "fulladmm":
 		return &fullADMM{fixed: m.FixedPenalty}
+	case "dr":
+		if m.FixedPenalty {
+			return &nested{fixed: true, solver: douglasRachford{paperRelaxation}}
+		}
+		return &nested{solver: douglasRachford{overRelaxation}}
+	case "ipm":
+		return &nested{fixed: m.FixedPenalty, solver: new(interiorPoint)}
 	}
 	return nil
 }

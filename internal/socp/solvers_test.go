@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	solverNames = []string{"fulladmm"}
+	solverNames = []string{"fulladmm", "dr", "ipm"}
 	tightStop   = Stop{Gap: 1e-7, MaxIterations: 5000}
 )
 
