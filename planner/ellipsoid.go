@@ -24,6 +24,7 @@ type ellipsoid struct {
 	variance, precision []float64
 	mix                 []float64 // (nx·stride)×nz
 	nz                  int       // zero in the usual form
+	columns             int       // of Γ, which nz rounds up
 	point               bool      // the set is its centre alone
 
 	values, work []float64
@@ -150,7 +151,7 @@ func (k *task) compileGeneralSet(tau float64) error {
 		}
 	}
 	if tau > 0 {
-		s.nz = pitch
+		s.nz, s.columns = pitch, nz
 	}
 	return nil
 }

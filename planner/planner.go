@@ -13,6 +13,7 @@ import (
 type Planner struct {
 	settings Settings
 	task     task
+	prober   prober
 	began    time.Time
 	deadline time.Time
 	// searches are in use, and those up to its capacity wait to be used again.
@@ -143,6 +144,10 @@ func (pl *Planner) leader() *search {
 // close writes the best plan of all searches.
 func (pl *Planner) close(dst *Plan) {
 	s := pl.leader()
+	for pl.settings.LinearizationError && s.best.excess == 0 && !s.hardened {
+		s.harden(&pl.prober)
+		s = pl.leader()
+	}
 	s.restoreBest()
 	s.writePolicy(dst, s.now)
 	s.writeOutcome(dst, s.now)
@@ -161,6 +166,11 @@ func (pl *Planner) close(dst *Plan) {
 	}
 	if s.best.excess == 0 {
 		dst.Status = Certified
+	} else if dst.Margin <= 0 {
+		dst.Margin = s.best.excess // it is the linearisation's error that breaks a row
+	}
+	if pl.settings.Diagnose && dst.Status != Certified && dst.Status != NumericalFailure {
+		dst.Diagnosis = &Diagnosis{Conflicts: s.conflicts(), Tau: pl.largestTau()}
 	}
 	dst.Elapsed = time.Since(pl.began)
 }

@@ -28,16 +28,22 @@ type point struct {
 }
 
 func (k *task) allocate(pt *point) {
-	pt.u = kernel.Resize(pt.u, k.steps*k.nu)
+	k.allocatePath(pt)
 	pt.z = kernel.Resize(pt.z, k.nu*k.nx*k.stride)
+	pt.axis = kernel.Zeroed(pt.axis, (k.steps+1)*k.nx*k.pz)
+	pt.tube = kernel.Zeroed(pt.tube, (k.steps+1)*k.nx*k.px)
+	pt.spread = kernel.Zeroed(pt.spread, (k.steps+1)*len(k.radii)*6)
+	pt.backoff = kernel.Zeroed(pt.backoff, len(k.owner))
+}
+
+// allocatePath sizes the parts of a point that do not concern its tube.
+func (k *task) allocatePath(pt *point) {
+	pt.u = kernel.Resize(pt.u, k.steps*k.nu)
 	pt.x = kernel.Resize(pt.x, (k.steps+1)*k.nx)
 	pt.jac = kernel.Zeroed(pt.jac, k.steps*k.nx*k.pz)
 	pt.jacT = kernel.Zeroed(pt.jacT, k.steps*(k.nx+k.nu)*k.px)
-	pt.axis = kernel.Zeroed(pt.axis, (k.steps+1)*k.nx*k.pz)
-	pt.tube = kernel.Zeroed(pt.tube, (k.steps+1)*k.nx*k.px)
 	pt.centres = kernel.Resize(pt.centres, (k.steps+1)*len(k.radii)*k.dim)
-	pt.spread = kernel.Zeroed(pt.spread, (k.steps+1)*len(k.radii)*6)
-	pt.value, pt.backoff = kernel.Resize(pt.value, len(k.owner)), kernel.Zeroed(pt.backoff, len(k.owner))
+	pt.value = kernel.Resize(pt.value, len(k.owner))
 }
 
 // block returns the t-th run of n.

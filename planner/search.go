@@ -34,6 +34,8 @@ type search struct {
 	taken                      float64 // the share of du that was taken
 	change                     []float64
 	promise                    float64 // the fall in merit that the last step predicted
+	outlook                    float64 // the merit after the last step
+	hardened                   bool
 	calm, stalled              int
 	leastViolation             float64
 
@@ -87,6 +89,7 @@ func (s *search) prepare(k *task, deadline time.Time) {
 	s.costSlope, s.lagrangian, s.change = kernel.Resize(s.costSlope, n), kernel.Resize(s.lagrangian, n), kernel.Resize(s.change, n)
 	s.dx = kernel.Resize(s.dx, len(s.now.x))
 	s.curvature.reset(n)
+	s.hardened, s.rows = false, s.rows[:0]
 	s.damping, s.price, s.firstPrice, s.taken, s.calm, s.stalled, s.warm = 0, 0, 0, 0, 0, 0, false
 	s.status, s.linearizations, s.iterations, s.solves, s.trials, s.onDevice = Unsolved, 0, 0, 0, 0, false
 }
@@ -145,11 +148,13 @@ func (s *search) restoreBest() {
 	}
 }
 
+func (s *search) expired() bool { return socp.Stop{Deadline: s.deadline}.Expired() }
+
 // run takes up to count steps.
 func (s *search) run(count int) {
 	for ; count > 0 && s.status == Unsolved; count-- {
 		switch {
-		case !s.deadline.IsZero() && time.Now().After(s.deadline):
+		case s.expired():
 			s.status = TimeLimit
 		case s.linearizations >= s.settings.MaxLinearizations:
 			s.status = IterationLimit
@@ -254,6 +259,7 @@ func (s *search) iterate() {
 		s.damping *= 10
 		s.stalled += 3
 	}
+	s.outlook = s.merit(s.now)
 	s.judge(final)
 }
 

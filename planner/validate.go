@@ -15,7 +15,7 @@ const (
 	maxHorizon = 2000
 	maxStates  = 128
 	maxRows    = 2_000_000 // constraints, counting each step
-	maxMixSize = 1 << 24   // entries of Γ
+	maxGeneral = 3000      // rows or columns of Γ
 	maxNumber  = 1e12      // beyond it, squares and products lose all meaning
 )
 
@@ -105,8 +105,8 @@ func (c *checker) matrix(name string, m mat.Matrix, rows, columns int) {
 		c.failf("%s is %d×%d; it needs to be %d×%d", name, r, k, orElse(rows, r), orElse(columns, k))
 		return
 	}
-	if r*k > maxMixSize {
-		c.failf("%s has %d entries; the limit is %d", name, r*k, maxMixSize)
+	if max(r, k) > maxGeneral {
+		c.failf("%s is %d×%d; the limit is %d each way", name, r, k, maxGeneral)
 		return
 	}
 	for i := range r {

@@ -1,0 +1,57 @@
+package planner
+
+import "math"
+
+// harden is NRTO-LE. It adds to each row that is near its limit what the
+// nonlinear closed loop exceeds the linear prediction by, and solves again, until
+// the search for worst cases breaks no row. If that fails, so does the search.
+func (s *search) harden(p *prober) {
+	const rounds = 12
+	s.hardened = true
+	for round := 0; s.best.excess == 0; round++ {
+		s.restoreBest()
+		if s.set.point || s.allowForErrors(p) {
+			return
+		}
+		s.best.cost, s.best.excess = math.Inf(1), math.Inf(1)
+		s.remember()
+		s.status, s.calm, s.stalled, s.taken, s.warm = Unsolved, 0, 0, 0, true
+		s.leastViolation = math.Inf(1)
+		if round == rounds {
+			s.status = IterationLimit
+		}
+		s.run(math.MaxInt)
+	}
+}
+
+// allowForErrors searches the rows near their limits, and raises their allowances.
+// It reports whether they all hold. Limits on the commands are linear, and exact.
+func (s *search) allowForErrors(p *prober) (holds bool) {
+	const safety = 1.1
+	pt := s.now
+	p.attach(s.task, pt)
+	holds = true
+	for row, value := range pt.value {
+		l, t := s.locate(row)
+		if !l.onState() {
+			break
+		}
+		// Feedback can cancel a row's first-order response and leave the second, so
+		// the whole tube's size counts too.
+		width := 0.0
+		for i := range s.nx {
+			width = max(width, s.shape(pt, t)[i*(s.px+1)])
+		}
+		if value+2*pt.backoff[row]+s.allowance[row]+math.Sqrt(width)/2 < 0 {
+			continue
+		}
+		if s.expired() {
+			s.allowance[row] = math.Abs(value) + pt.backoff[row] // not searched, so not to be certified
+			return false
+		}
+		highest := min(p.climb(row), maxNumber)
+		s.allowance[row] = max(s.allowance[row], safety*(highest-value-pt.backoff[row]))
+		holds = holds && highest <= 0
+	}
+	return holds
+}
