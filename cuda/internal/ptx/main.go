@@ -1,0 +1,69 @@
+// Command ptx builds and checks the embedded PTX. It runs from the module's root.
+//
+//	ptx current             succeed if the PTX carries the sources' digest (needs no toolkit)
+//	ptx compile LIBNVRTC    write the PTX
+//	ptx check LIBNVRTC      fail unless the PTX is what compile would write
+//	ptx assemble PTXAS      assemble it for every architecture, and update the manual's table
+//	ptx check-table PTXAS   assemble it, and fail unless the manual's table is right
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/nrto-go/nrto/internal/atomicfile"
+)
+
+const (
+	sourceDir  = "cuda"
+	ptxPath    = "cuda/solve.ptx"
+	manualPath = "docs/cuda.md"
+)
+
+func main() {
+	if err := run(os.Args[1:]); err != nil {
+		fmt.Fprintln(os.Stderr, "ptx:", err)
+		os.Exit(1)
+	}
+}
+
+func run(args []string) error {
+	if len(args) == 1 && args[0] == "current" {
+		return current(sourceDir, ptxPath)
+	}
+	if len(args) == 2 {
+		switch verb, tool := args[0], args[1]; verb {
+		case "compile", "check":
+			text, err := compile(tool, sourceDir)
+			if err != nil {
+				return err
+			}
+			return settle(ptxPath, text, verb == "compile")
+		case "assemble", "check-table":
+			text, err := manualWithTable(tool)
+			if err != nil {
+				return err
+			}
+			return settle(manualPath, text, verb == "assemble")
+		}
+	}
+	return errors.New("usage: ptx current | compile LIBNVRTC | check LIBNVRTC | assemble PTXAS | check-table PTXAS")
+}
+
+// settle writes text to path, or checks that it is there already.
+func settle(path string, text []byte, write bool) error {
+	if write {
+		return atomicfile.WriteFile(path, text)
+	}
+	old, err := os.ReadFile(path)
+	if err == nil && !bytes.Equal(old, text) {
+		return outOfDate(path)
+	}
+	return err
+}
+
+func outOfDate(path string) error {
+	return fmt.Errorf("%s is out of date: run make ptx-update", path)
+}

@@ -1,0 +1,38 @@
+// The kernel. Each block runs one job's whole inner loop.
+#include "fulladmm.cuh"
+
+constexpr int entryWords = 6;
+
+// allocate is called by one thread. It lays out the small and busy arrays first,
+// so that they get the shared memory, and reports whether all of them fit.
+__device__ inline bool allocate(Vector workspace) {
+    Arena arena = {workspace, 0, 0};
+    arena.take(naturalPenalties, p.rows);
+    cones.allocate(arena);
+    qp.allocate(arena);
+    allocateIterate(arena);
+    gainSystem.allocate(arena);
+    coneMap.allocate(arena);
+    cones.allocateVectors(arena);
+    qp.allocateRoot(arena);
+    return !arena.overdrawn();
+}
+
+// memory opens with a table, which gives the start and length in memory of each
+// job's input, output and workspace.
+extern "C" __global__ void __launch_bounds__(blockThreads) solve(double* memory, Signal* signals) {
+    const Vector entry = spanAt(memory + blockIdx.x * entryWords, entryWords);
+    const auto region = [&](int i) { return spanAt(memory + int(entry[2 * i]), int(entry[2 * i + 1])); };
+    const Vector output = region(1);
+    bool refused = false;
+    if (threadIdx.x == 0) {
+        hostSignal = spanAt(signals + blockIdx.x, 1).data;
+        pulses = 0;
+        pulse();
+        refused = blockDim.x != blockThreads || !readJob(region(0)) || !allocate(region(2));
+        output[0] = badLayout;
+    }
+    if (__syncthreads_or(refused)) return;
+    loadIterate();
+    writeAnswer(output, FullADMM().solve());
+}
