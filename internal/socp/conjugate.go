@@ -1,6 +1,8 @@
 package socp
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nrto-go/nrto/internal/kernel"
@@ -10,8 +12,8 @@ const (
 	// A gain update starts from the last gains, so its first residual is as large as
 	// the iteration's movement. Cutting its square by a constant factor makes the
 	// errors vanish as fast as the iteration converges.
-	gainReduction = 1e-2
-	gainSteps     = 100
+	reduction = 1e-2
+	gainSteps = 100
 )
 
 // linearSystem is a positive definite matrix on the gains.
@@ -28,9 +30,9 @@ type conjugateGradient struct {
 }
 
 // solve moves z towards the solution for side. It ends when the squared residual,
-// in the preconditioner's norm, is under floor or has shrunk by the factor
-// reduction, or after most steps.
-func (c *conjugateGradient) solve(p *Problem, system linearSystem, z, side []float64, reduction, floor float64, most int) {
+// in the preconditioner's norm, has shrunk by the factor reduction and is under
+// ceiling, or after most steps.
+func (c *conjugateGradient) solve(p *Problem, system linearSystem, z, side []float64, ceiling float64, most int) {
 	c.residual = kernel.Resize(c.residual, len(z))
 	c.scratch = kernel.Resize(c.scratch, len(z))
 	c.direction = kernel.Zeroed(c.direction, len(z))
@@ -42,9 +44,9 @@ func (c *conjugateGradient) solve(p *Problem, system linearSystem, z, side []flo
 		system.precondition(p, c.scratch)
 		size := kernel.Dot(c.residual, c.scratch)
 		if step == 0 {
-			floor = max(floor, reduction*size)
+			ceiling = min(ceiling, reduction*size)
 		}
-		if !(size > floor) {
+		if !(size > ceiling) {
 			return
 		}
 		floats.AddScaledTo(c.direction, c.scratch, size/last, c.direction)
@@ -140,5 +142,5 @@ func (s *mixedSystem) improve(p *Problem, closed *gainSystem, z []float64) {
 			z[l] = 0
 		}
 	}
-	s.cg.solve(p, s, z, s.side, gainReduction, 0, gainSteps)
+	s.cg.solve(p, s, z, s.side, math.Inf(1), gainSteps)
 }

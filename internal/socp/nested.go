@@ -89,7 +89,7 @@ func (s *nested) start(p *Problem, x *Iterate) (movement float64) {
 		}
 		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
 		s.height[j], b.centre[j] = c.backoff, c.backoff-mu/x.Rho[j]
-		movement += mu * math.Abs(x.Value[j])
+		movement += min(mu+x.Rho[j]*max(x.Value[j], 0), r.Cap) * math.Abs(x.Value[j])
 	}
 	s.qp.update(p, x.Rho)
 	s.solver.start(b, s.qp.mu)

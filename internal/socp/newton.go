@@ -141,7 +141,7 @@ func (b *block) adjoint(j int, z, w []float64, scale float64) {
 // solve moves z to the solution for side. remaining is the error left in block 1.
 func (s *newtonSystem) solve(z, side []float64, remaining float64) {
 	if s.block.Mix != nil {
-		s.cg.solve(s.block.Problem, s, z, side, 0, newtonShare*remaining, newtonSteps)
+		s.cg.solve(s.block.Problem, s, z, side, newtonShare*remaining, newtonSteps)
 		return
 	}
 	copy(z, side)
