@@ -48,11 +48,11 @@ func (s Setting) File() *problemfile.File {
 	case "unicycle":
 		f.Start, std = []float64{0, 0, 0.3}, []float64{0.04, 0.04, 0.06}
 		f.Control = problemfile.Box{Min: []float64{-5, -3}, Max: []float64{5, 3}}
-		f.Goal = boxAbout([]float64{2.2 * scale, 1.1 * scale}, 0.025+0.05*scale, 0.02+0.08*scale*scale)
+		f.Goal = boxAbout([]float64{2.2 * scale, 1.1 * scale}, 0.012+0.05*scale, 0.02+0.04*scale+0.025*scale*scale)
 		f.Obstacles = []problemfile.Obstacle{
-			{Center: []float64{1.15, 0.3}, Radius: 0.16}, {Center: []float64{0.55, 0.5}, Radius: 0.17},
-			{Center: []float64{1.6, 1.08}, Radius: 0.18}, {Center: []float64{1.85, 0.62}, Radius: 0.15},
-			{Center: []float64{1.05, 0.82}, Radius: 0.14},
+			{Center: []float64{1.15, 0.38}, Radius: 0.18}, {Center: []float64{0.55, 0.5}, Radius: 0.17},
+			{Center: []float64{1.6, 1.08}, Radius: 0.18}, {Center: []float64{1.88, 0.7}, Radius: 0.15},
+			{Center: []float64{1.05, 0.92}, Radius: 0.14},
 		}
 	case "quadcopter":
 		f.Start = []float64{0, 0, 1.5, 1.5, 1, 0, 0, 0, 0, 0, 0, 0}
