@@ -14,7 +14,13 @@ from scipy import sparse
 from task import Array, Task
 
 # docs/benchmarks.md says how these were chosen.
-SETTINGS = {"tol_feas": 1e-4, "tol_gap_abs": 1e-4, "tol_gap_rel": 1e-3, "verbose": False}
+SETTINGS = {
+    "tol_feas": 1e-4,
+    "tol_gap_abs": 1e-4,
+    "tol_gap_rel": 1e-3,
+    "iterative_refinement_enable": False,
+    "verbose": False,
+}
 
 
 def limits(task: Task, commands: Array) -> Iterator[tuple[float, Array, Array]]:

@@ -91,18 +91,17 @@ class Task:
         return self.at_end if t == self.horizon else self.en_route
 
     def first_guess(self) -> Array:
-        """Hover, rest, or steer a unicycle at the goal at the speed that gets it there in time."""
+        """Hover, rest, or turn a unicycle toward the goal at the speed that would get it there in time."""
         commands = np.zeros((self.horizon, len(self.lower)))
         if self.model == "quadcopter":
             commands[:, 0] = GRAVITY
         if self.model == "unicycle":
-            x = self.start
-            for t in range(self.horizon):
-                east, north = self.target - x[:2]
-                left = (self.horizon - t) * self.dt
-                wanted = [hypot(east, north) / left, remainder(atan2(north, east) - x[2], 2 * pi) / (3 * self.dt)]
-                commands[t] = np.clip(wanted, 0.9 * self.lower, 0.9 * self.upper)
-                x = self.step(x, commands[t])[0].full().ravel()
+            east, north = self.target - self.start[:2]
+            commands[:, 0] = hypot(east, north) / (self.horizon * self.dt)
+            to_turn = remainder(atan2(north, east) - self.start[2], 2 * pi)
+            for command in commands:
+                command[1] = np.clip(to_turn / (2 * self.dt), 0.8 * self.lower[1], 0.8 * self.upper[1])
+                to_turn -= command[1] * self.dt
         return commands
 
 

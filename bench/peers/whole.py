@@ -13,6 +13,7 @@ from task import Array, Task
 
 # docs/benchmarks.md says how these were chosen.
 SETTINGS = {"tol": 1e-4, "constr_viol_tol": 1e-7, "print_level": 0, "sb": "yes"}
+MODEL_SETTINGS = {"unicycle": {"mu_strategy": "adaptive", "mumps_permuting_scaling": 0, "mumps_scaling": 0}}
 
 
 class Stage:
@@ -71,7 +72,7 @@ def solve(task: Task, time_limit: float, runs: int, settings: dict[str, Any]) ->
     rows = ca.vertcat(*defects, *margins)
     lowest = np.full(rows.numel(), -np.inf)
     lowest[: sum(d.numel() for d in defects)] = 0
-    options = SETTINGS | settings | {"max_wall_time": time_limit}
+    options = SETTINGS | MODEL_SETTINGS.get(task.model, {}) | settings | {"max_wall_time": time_limit}
     solver = ca.nlpsol(
         "whole",
         "ipopt",

@@ -62,7 +62,7 @@ func laneChange() *planner.Problem {
 		Goal:        planner.Box{Min: []float64{30, 3.2}, Max: []float64{34, 3.8}},
 		Final:       planner.Box{Min: []float64{-inf, -inf, -0.05, -inf, -inf}, Max: []float64{inf, inf, 0.05, inf, inf}},
 		Obstacles:   []planner.Sphere{{Center: []float64{15, -0.3}, Radius: 1.2}},
-		Constraints: []planner.Constraint{vehicle.grip(1, 2), vehicle.grip(-1, 2)},
+		Constraints: []planner.Constraint{vehicle.grip(1, 1.4), vehicle.grip(-1, 1.4)},
 		Cost:        planner.UniformCost(2, 1, 0.01),
 		Disturbance: planner.Independent(1, spread, spread),
 	}

@@ -3,8 +3,10 @@ package plot
 import (
 	"fmt"
 	"image/color"
+	"math"
 
 	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nrto-go/nrto/model"
@@ -18,12 +20,54 @@ func PlanScene(p *planner.Problem, plan *planner.Plan) Scene {
 	dim, _ := body.Spheres()
 	path := Positions(body, plan.XBar)
 	return Scene{
-		Dim: dim, Obstacles: p.Obstacles, Goal: p.Goal, Tube: Tube(body, plan),
+		Dim: dim, Obstacles: p.Obstacles, Walls: walls(p, dim), Goal: p.Goal, Tube: Tube(body, plan), Body: finalPose(body, plan),
 		Paths: []Path{
 			{Label: "plan", Points: path, Dot: 1.5},
 			Mark("start", Positions(body, [][]float64{p.Start})[0], Black),
 		},
 	}
+}
+
+// walls returns the limits on the state that concern the position alone, for the
+// models whose state begins with it.
+func walls(p *planner.Problem, dim int) []planner.HalfSpace {
+	switch p.Model.(type) {
+	case model.Unicycle, model.Quadcopter:
+	default:
+		return nil
+	}
+	var all []planner.HalfSpace
+	for side, bounds := range [][]float64{p.State.Min, p.State.Max} {
+		for i, bound := range bounds[:min(dim, len(bounds))] {
+			if sign, normal := float64(2*side-1), make([]float64, dim); !math.IsInf(bound, 0) {
+				normal[i] = sign
+				all = append(all, planner.HalfSpace{Normal: normal, Offset: sign * bound})
+			}
+		}
+	}
+	for _, h := range p.HalfSpaces {
+		if floats.Norm(h.Normal[dim:], 1) == 0 {
+			all = append(all, planner.HalfSpace{Normal: h.Normal[:dim], Offset: h.Offset})
+		}
+	}
+	return all
+}
+
+// finalPose returns those of the body's spheres that have a size, at the plan's end.
+func finalPose(body model.Body, plan *planner.Plan) []planner.Sphere {
+	if len(plan.XBar) == 0 {
+		return nil
+	}
+	dim, radii := body.Spheres()
+	centres := make([]float64, dim*len(radii))
+	body.Locate(centres, plan.XBar[len(plan.XBar)-1])
+	var spheres []planner.Sphere
+	for s, radius := range radii {
+		if radius > 0 {
+			spheres = append(spheres, planner.Sphere{Center: centres[s*dim:][:dim], Radius: radius})
+		}
+	}
+	return spheres
 }
 
 // Positions returns the centre of the body's first sphere at each state.

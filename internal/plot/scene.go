@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -22,6 +23,10 @@ type Scene struct {
 	Unit string
 	// Obstacles in space that have a two-dimensional centre are vertical cylinders.
 	Obstacles []planner.Sphere
+	// Walls are limits on the position. Each is drawn in the views that see it edge on.
+	Walls []planner.HalfSpace
+	// Body is the robot's spheres in one pose.
+	Body []planner.Sphere
 	// Goal is a box and GoalBalls are round goals. Either may be absent.
 	Goal      planner.Box
 	GoalBalls []planner.Sphere
@@ -81,6 +86,8 @@ type view struct {
 var (
 	obstacleStyle = style{colour: Grey, fill: Faded(Grey, 0.4), width: 0.7}
 	goalStyle     = style{colour: Green, fill: Faded(Green, 0.2), width: 1}
+	wallStyle     = style{colour: Grey, width: 1.5, dashed: true}
+	bodyStyle     = style{colour: Purple, fill: Faded(Purple, 0.15), width: 0.5}
 	tubeStyle     = style{colour: Faded(Blue, 0.45), fill: Faded(Sky, 0.16), width: 0.4}
 )
 
@@ -117,6 +124,12 @@ func (v view) shapes() shapes {
 	var all shapes
 	for _, o := range v.Obstacles {
 		all = append(all, v.ball("obstacle", obstacleStyle, o))
+	}
+	for _, w := range v.Walls {
+		all = append(all, v.wall(w)...)
+	}
+	for _, b := range v.Body {
+		all = append(all, v.ball("robot at the end", bodyStyle, b))
 	}
 	if len(v.Goal.Min) > v.up && len(v.Goal.Max) > v.up {
 		all = append(all, rectangle("goal", goalStyle,
@@ -159,6 +172,17 @@ func (v view) ball(label string, s style, b planner.Sphere) shape {
 		return rectangle(label, s, span{middle - b.Radius, middle + b.Radius}, span{-far, far})
 	}
 	return shape{label: label, style: s, points: ellipse(v.project(b.Center), b.Radius*b.Radius, 0, b.Radius*b.Radius)}
+}
+
+func (v view) wall(w planner.HalfSpace) shapes {
+	n := v.project(w.Normal)
+	size := math.Hypot(n.x, n.y)
+	if !(size > 0.999999*floats.Norm(w.Normal, 2)) {
+		return nil
+	}
+	x, y, distance := n.x/size, n.y/size, w.Offset/size
+	ends := []point{{distance*x - far*y, distance*y + far*x}, {distance*x + far*y, distance*y - far*x}}
+	return shapes{{label: "limit", style: wallStyle, points: ends, backdrop: true}}
 }
 
 func rectangle(label string, s style, x, y span) shape {
