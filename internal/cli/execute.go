@@ -76,24 +76,29 @@ func Args(names ...string) cobra.PositionalArgs {
 	}
 }
 
-// Execute runs root on args and returns the exit status. An error goes to stderr. So does a panic in
-// the command's own goroutine, as one line that says where it happened.
-func Execute(root *cobra.Command, args []string, stdout, stderr io.Writer) (status int) {
-	defer func() {
-		if r := recover(); r != nil {
-			fmt.Fprintf(stderr, "%s: internal error in %s: %v\nThis is a fault in %s; please report it with the input.\n",
-				root.Name(), panicSite(), r, root.Name())
-			status = StatusBadInput
-		}
-	}()
+// Execute runs root on args, as Run does.
+func Execute(root *cobra.Command, args []string, stdout, stderr io.Writer) int {
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args in place of a nil slice
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	err := root.Execute()
+	return Run(root.Name(), stderr, root.Execute)
+}
+
+// Run calls the body of a program and returns its exit status. An error goes to stderr. So does a panic
+// in the caller's goroutine, as a line that says where it happened.
+func Run(program string, stderr io.Writer, body func() error) (status int) {
+	defer func() {
+		if r := recover(); r != nil {
+			fmt.Fprintf(stderr, "%s: internal error in %s: %v\nThis is a fault in %[1]s; please report it with the input.\n",
+				program, panicSite(), r)
+			status = StatusBadInput
+		}
+	}()
+	err := body()
 	if err == nil {
 		return StatusSuccess
 	}
-	fmt.Fprintf(stderr, "%s: %v\n", root.Name(), err)
+	fmt.Fprintf(stderr, "%s: %v\n", program, err)
 	if errors.As(err, &negativeError{}) {
 		return StatusNegative
 	}

@@ -50,15 +50,25 @@ func Serve(n *rcl.Node, e *rcl.Executor, log *rosio.Log, owner Owner) error {
 	for _, p := range controller.Parameters() {
 		declared = append(declared, parameter{p.Name, valueOf(p.Value(owner.Settings()))})
 	}
+	return errors.Join(
+		table(controller.Parameters()).serve(e, s.get, s.set, s.setAtomically),
+		s.announce(&event{declared: declared}),
+	)
+}
+
+// table is a node's declarations.
+type table []controller.Parameter
+
+// serve has e answer the six services, three of them from the declarations alone.
+func (t table) serve(e *rcl.Executor, get func(*names, error) cdr.Value, set, setAtomically func(*parameters, error) cdr.Value) error {
 	const srv = "rcl_interfaces/srv/"
 	return errors.Join(
-		rosio.Serve(e, "~/list_parameters", srv+"ListParameters", list),
-		rosio.Serve(e, "~/describe_parameters", srv+"DescribeParameters", describe),
-		rosio.Serve(e, "~/get_parameter_types", srv+"GetParameterTypes", getTypes),
-		rosio.Serve(e, "~/get_parameters", srv+"GetParameters", s.get),
-		rosio.Serve(e, "~/set_parameters", srv+"SetParameters", s.set),
-		rosio.Serve(e, "~/set_parameters_atomically", srv+"SetParametersAtomically", s.setAtomically),
-		s.announce(&event{declared: declared}),
+		rosio.Serve(e, "~/list_parameters", srv+"ListParameters", t.list),
+		rosio.Serve(e, "~/describe_parameters", srv+"DescribeParameters", t.describe),
+		rosio.Serve(e, "~/get_parameter_types", srv+"GetParameterTypes", t.getTypes),
+		rosio.Serve(e, "~/get_parameters", srv+"GetParameters", get),
+		rosio.Serve(e, "~/set_parameters", srv+"SetParameters", set),
+		rosio.Serve(e, "~/set_parameters_atomically", srv+"SetParametersAtomically", setAtomically),
 	)
 }
 
@@ -68,12 +78,12 @@ func (s *server) announce(e *event) error {
 }
 
 // list follows rclcpp: depth counts the name's parts below a prefix, and 0 is any depth.
-func list(request *listRequest, _ error) cdr.Value {
+func (t table) list(request *listRequest, _ error) cdr.Value {
 	shallow := func(name string) bool {
 		return request.depth == 0 || uint64(strings.Count(name, ".")) < request.depth
 	}
 	var response listResponse
-	for _, p := range controller.Parameters() {
+	for _, p := range t {
 		selects := func(prefix string) bool {
 			rest, below := strings.CutPrefix(p.Name, prefix+".")
 			return p.Name == prefix || below && shallow(rest)
@@ -90,21 +100,20 @@ func list(request *listRequest, _ error) cdr.Value {
 
 // each answers for every name in turn. An unknown name gets a declaration without a default,
 // whose type is "not set".
-func each[T any](request *names, answer func(controller.Parameter) T) []T {
-	table := controller.Parameters()
+func each[T any](t table, request *names, answer func(controller.Parameter) T) []T {
 	answers := make([]T, len(*request))
 	for i, name := range *request {
 		p := controller.Parameter{Name: name}
-		if at := slices.IndexFunc(table, func(p controller.Parameter) bool { return p.Name == name }); at >= 0 {
-			p = table[at]
+		if at := slices.IndexFunc(t, func(p controller.Parameter) bool { return p.Name == name }); at >= 0 {
+			p = t[at]
 		}
 		answers[i] = answer(p)
 	}
 	return answers
 }
 
-func describe(request *names, _ error) cdr.Value {
-	return new(descriptors(each(request, descriptorOf)))
+func (t table) describe(request *names, _ error) cdr.Value {
+	return new(descriptors(each(t, request, descriptorOf)))
 }
 
 func descriptorOf(p controller.Parameter) descriptor {
@@ -126,13 +135,13 @@ func descriptorOf(p controller.Parameter) descriptor {
 	return d
 }
 
-func getTypes(request *names, _ error) cdr.Value {
-	return new(kinds(each(request, func(p controller.Parameter) uint8 { return valueOf(p.Default).kind })))
+func (t table) getTypes(request *names, _ error) cdr.Value {
+	return new(kinds(each(t, request, func(p controller.Parameter) uint8 { return valueOf(p.Default).kind })))
 }
 
 func (s *server) get(request *names, _ error) cdr.Value {
 	settings := s.owner.Settings()
-	return new(values(each(request, func(p controller.Parameter) value {
+	return new(values(each(controller.Parameters(), request, func(p controller.Parameter) value {
 		if p.Default == nil {
 			return valueOf(nil)
 		}
