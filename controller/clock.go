@@ -35,7 +35,8 @@ func (c *Controller) advance(now time.Duration) time.Duration {
 		c.track.clear(0)
 		c.track.since = now
 		c.estimator.Restart()
-		c.interrupt(because(ClockJump, "the clock jumped back by %.1f s; waiting for a state", -jump.Seconds()))
+		c.interrupt(cause{})
+		c.running = false
 	case jump < 0:
 		return c.now
 	}

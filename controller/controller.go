@@ -43,7 +43,9 @@ type Controller struct {
 	seen         bool
 	stateArrived time.Duration
 	stateFault   error
-	settled      time.Duration // when the wait after a jump ends
+	// The robot waits until settled, because of unsettled.
+	settled   time.Duration
+	unsettled cause
 
 	world world
 	// unchecked says that obstacles have changed since the tube was checked.
@@ -97,6 +99,7 @@ func New(s Settings) (*Controller, error) {
 		return nil, err
 	}
 	c.estimator.Set(&c.set)
+	c.settled, c.braking = -never, true
 	states, commands := rows(5, c.body.nx), rows(4, c.body.nu)
 	c.z, c.residual, c.scratch, c.incoming, c.spare = states[0], states[1], states[2], states[3], states[4]
 	c.u, c.command.U, c.replay.u, c.replay.sum = commands[0], commands[1], commands[2], commands[3]
@@ -146,7 +149,7 @@ func (c *Controller) Configure(s Settings) error {
 	c.estimator.Set(&c.set)
 	if s.Scan.Resolution != old.Scan.Resolution {
 		c.world.forgetScans()
-		c.settled = c.now + jumpSettle
+		c.settled, c.unsettled = c.now+jumpSettle, cause{StaleScan, "scan.resolution has changed; waiting for new scans"}
 	}
 	if s.Obstacles.MaxCount > old.Obstacles.MaxCount {
 		c.world.overflowed = false
@@ -289,7 +292,7 @@ func (c *Controller) hindrance() cause {
 	laser, timeout := &c.world.laser, duration(c.settings.Scan.Timeout)
 	switch {
 	case c.now < c.settled:
-		return c.why
+		return c.unsettled
 	case c.world.overflowed:
 		return cause{TooManyObstacles, errTooMany.Error()}
 	case timeout > 0 && laser.scans >= steadyScans && c.now-laser.last > timeout:

@@ -51,7 +51,7 @@ type execution struct {
 
 // interrupt drops every plan, made or under way, and has the robot stop at once.
 func (c *Controller) interrupt(why cause) {
-	if c.active != nil || c.escaping || why.reason == PoseJump {
+	if c.active != nil || c.escaping {
 		c.holding = false
 	}
 	c.active, c.pending, c.warm, c.escaping, c.braking, c.why = nil, nil, nil, false, true, why

@@ -85,8 +85,6 @@ const (
 	// plan then touches is added, for at most obstacleRounds solves.
 	firstObstacles = 40
 	obstacleRounds = 4
-	// coldEffort is the multiple of planner.max_linearizations for a plan from scratch.
-	coldEffort = 4
 	// replanTolerance is loose, since the next replan carries on from this one.
 	replanTolerance = 0.02
 )

@@ -111,7 +111,9 @@ func (c *Controller) checkJump(last *sample, x []float64, t time.Duration) bool 
 	c.track.clear(t)
 	c.world.forgetScans()
 	c.settled = c.now + jumpSettle
-	c.interrupt(because(PoseJump, "the pose jumped by %.2f m and %.2f rad; waiting for it to settle", moved, turned))
+	c.unsettled = because(PoseJump, "the pose jumped by %.2f m and %.2f rad; waiting for it to settle", moved, turned)
+	c.interrupt(cause{})
+	c.holding = false
 	return true
 }
 

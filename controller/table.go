@@ -48,7 +48,7 @@ var coreTable = []Parameter{
 	},
 	{
 		Name: "backend", Default: "auto", Choices: []string{"auto", "cpu", "cuda"}, ReadOnly: true,
-		Description: "Where the inner solver runs.",
+		Description: "Where the node runs the inner solver. `nrto replay` and `nrto simulate` use the CPU, so that runs repeat exactly.",
 		field:       func(s *Settings) any { return &s.Backend },
 	},
 	{
@@ -118,7 +118,7 @@ var coreTable = []Parameter{
 	},
 	{
 		Name: "planner.max_linearizations", Default: 12, Min: 1, Max: 1000,
-		Description: "The bound on the work of one replan. A plan from scratch may take four times as many.",
+		Description: "The bound on the work of each solve in receding mode.",
 		field:       func(s *Settings) any { return &s.Planner.MaxLinearizations },
 	},
 	{

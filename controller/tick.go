@@ -1,12 +1,8 @@
 package controller
 
 import (
-	"fmt"
 	"math"
-	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/route"
 )
@@ -199,105 +195,4 @@ func (c *Controller) hold() {
 		copy(c.scratch, c.z)
 	}
 	c.vehicle.hold(c.u, c.scratch, c.set.Mean, c.place, c.facing)
-}
-
-// escape backs away from what is too close, and reports whether it still does.
-func (c *Controller) escape() bool {
-	b := c.body
-	here := c.vehicle.restingPoint(c.z)
-	const probe = 0.02 // m
-	c.near = c.near[:0]
-	for _, o := range c.world.snapshot {
-		if o.Clearance(here) < c.room+4*probe {
-			c.near = append(c.near, o)
-		}
-	}
-	clearance := clearanceAt(here, c.near, b.floor)
-	gain := func(direction r3.Vec) float64 {
-		return clearanceAt(r3.Add(here, r3.Scale(probe, direction)), c.near, b.floor) - clearance
-	}
-	best, most := r3.Vec{}, probe/10
-	for _, direction := range compass {
-		if g := gain(direction); g > most && (b.flies() || direction.Z == 0) {
-			best, most = direction, g
-		}
-	}
-	inside := slices.ContainsFunc(c.near, func(o route.Obstacle) bool { return o.Clearance(here) < -c.settings.RobotRadius-probe })
-	switch {
-	case inside:
-		c.why = cause{TooClose, "the robot's centre is inside an obstacle; move the robot, or delete the obstacle"}
-	case min(clearance, clearanceAt(b.position(c.z), c.near, b.floor)) >= c.room:
-		c.why, c.retry = cause{}, c.now
-	case clearance >= c.room:
-		best = r3.Vec{} // a flying robot has yet to catch up with its resting point
-		fallthrough
-	case best != r3.Vec{}:
-		c.vehicle.creep(c.u, c.z, c.set.Mean, best, func(direction r3.Vec) bool { return gain(direction) > 0 })
-		c.vehicle.limit(c.u)
-		c.holding, c.braking = false, false
-		return true
-	}
-	c.escaping = false
-	return false
-}
-
-// compass holds directions to back away in.
-var compass = func() (directions []r3.Vec) {
-	const points = 24
-	for _, rise := range []float64{0, 1, -1} {
-		for i := range points {
-			sin, cos := math.Sincos(2 * math.Pi * float64(i) / points)
-			directions = append(directions, route.Direction(r3.Vec{X: cos, Y: sin, Z: rise}))
-		}
-	}
-	return append(directions, r3.Vec{Z: 1}, r3.Vec{Z: -1})
-}()
-
-// replay holds the commands that another controller sent.
-type replay struct {
-	active bool
-	// u has been in force since time, and sum is the integral since the step began.
-	u, sum []float64
-	time   time.Duration
-	span   float64
-	mean   [4]float64
-}
-
-// Sent records the command that really went to the robot. From the first call
-// on, the controller's own commands are taken not to reach it, as in a replay.
-func (c *Controller) Sent(now time.Duration, u []float64) error {
-	now = c.advance(now)
-	if len(u) != c.body.nu || !finite(u...) {
-		return c.refuse(fmt.Errorf("a recorded command must be %d finite numbers, got %v", c.body.nu, u))
-	}
-	if r := &c.replay; r.active {
-		r.integrate(now)
-	} else {
-		r.active, r.time = true, now
-	}
-	copy(c.replay.u, u)
-	c.estimator.Command(c.seconds(now), u)
-	return nil
-}
-
-func (r *replay) integrate(until time.Duration) {
-	span := max(0, (until - r.time).Seconds())
-	for i, u := range r.u {
-		r.sum[i] += span * u
-	}
-	r.time, r.span = until, r.span+span
-}
-
-// average returns the mean command since the last call.
-func (r *replay) average(until time.Duration) []float64 {
-	r.integrate(until)
-	mean := r.mean[:len(r.u)]
-	if copy(mean, r.u); r.span > 0 {
-		for i, sum := range r.sum {
-			mean[i] = sum / r.span
-		}
-	}
-	clear(r.sum)
-	r.span = 0
-	return mean
 }

@@ -1,0 +1,110 @@
+package controller_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/sim"
+)
+
+var pillar = circles([3]float64{1.5, 0.1, 0.3})
+
+func TestQuadcopterFliesRoundAnObstacleWithinItsLimits(t *testing.T) {
+	for _, variant := range []string{"wrench", "body rates", "poses alone"} {
+		t.Run(variant, func(t *testing.T) {
+			r := newRig(t, sim.Quadcopter, params{"limits.speed": 1.2, "limits.tilt": 0.35}, func(s *sim.Scenario) {
+				pillar(s)
+				s.Body.BodyRates = variant == "body rates"
+			})
+			r.sense = func(o *controller.Observation) bool { o.HasTwist = variant != "poses alone"; return true }
+			r.watch = func() {
+				o := r.robot.Truth()
+				speed := math.Sqrt(o.Linear[0]*o.Linear[0] + o.Linear[1]*o.Linear[1] + o.Linear[2]*o.Linear[2])
+				if tilt := 2 * math.Asin(math.Hypot(o.Orientation[0], o.Orientation[1])); speed > 1.2 || tilt > 0.35 {
+					t.Fatalf("the speed is %.2f m/s and the tilt %.2f rad", speed, tilt)
+				}
+			}
+			r.goTo(3, 0, 1.5)
+			r.arrive(25)
+			if s := r.Status(); float64(s.Certified) < 0.95*float64(s.Plans) {
+				t.Errorf("%d of %d plans were certified", s.Certified, s.Plans)
+			}
+			if r.run(5); r.distance([3]float64{3, 0, 1.5}) > 0.15 {
+				t.Errorf("it has drifted to %.2f", r.position())
+			}
+		})
+	}
+}
+
+func TestHoverTakesUpMassAndWindThroughTheCentre(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, nil, func(s *sim.Scenario) {
+		s.Heading, s.Body.Mass, s.Body.Gust, s.Body.Wind = 2, 1.15, 0, [3]float64{4, 0, 0}
+	})
+	r.run(15)
+	if d := r.distance([3]float64{0, 0, 1}); d > 0.03 || math.Abs(r.heading()-2) > 0.03 {
+		t.Errorf("it hovers %.3f m off, heading %.2f", d, r.heading())
+	}
+	r.expect(controller.Idle, "")
+}
+
+func TestGoalAtHeightZeroKeepsTheHeightAndOneInTheFloorIsRefused(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, nil, nil)
+	r.goTo(1, 0, 0.1)
+	r.expect(controller.Stopped, controller.GoalBlocked)
+	r.goTo(1, 0, 0)
+	if r.arrive(10); math.Abs(r.position()[2]-1) > 0.1 {
+		t.Errorf("the height is %.2f m", r.position()[2])
+	}
+}
+
+func TestQuadcopterTakesOffAndClimbsPastASphere(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, nil, func(s *sim.Scenario) {
+		s.Start, s.Obstacles = []float64{0, 0, 0.2}, []sim.Circle{{Center: []float64{0, 0, 1.8}, Radius: 0.3}}
+	})
+	r.goTo(0, 0, 3)
+	r.arrive(25)
+}
+
+func TestQuadcopterHoversWhenPlansFail(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, nil, nil)
+	r.goTo(8, 0, 1)
+	r.run(3)
+	r.mute = true
+	r.run(5)
+	r.expect(controller.Stopped, controller.LatePlan)
+	place := r.position()
+	if r.run(3); r.distance(place) > 0.15 || r.command.Safe {
+		t.Errorf("it moved from %.2f to %.2f", place, r.position())
+	}
+}
+
+func TestStaleStateNeverCutsTheThrust(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, nil, nil)
+	r.run(5)
+	r.sense = func(*controller.Observation) bool { return false }
+	r.watch = func() {
+		// The vehicle weighs 10.3 N, which the controller was not told.
+		if u := r.command.U; u[0] < 9.9 || u[0] > 10.8 || r.command.Silent {
+			t.Fatalf("the command is %+v", r.command)
+		}
+	}
+	r.run(1)
+	r.expect(controller.Stopped, controller.StaleState)
+	if u := r.command.U; !r.command.Safe || u[1] != 0 || u[2] != 0 || u[3] != 0 || u[0] != r.SafeCommand().U[0] {
+		t.Errorf("the safe command is %+v", r.command)
+	}
+	r.sense, r.watch = nil, nil
+	r.goTo(1, 0, 1)
+	r.arrive(12)
+}
+
+func TestQuadcopterIsSentNothingBeforeItsFirstState(t *testing.T) {
+	settings, err := controller.NewSettings(params{"model": "quadcopter"})
+	must(t, err)
+	c, err := controller.New(settings)
+	must(t, err)
+	if cmd, _ := c.Tick(1); !cmd.Silent || !c.SafeCommand().Silent {
+		t.Errorf("the command is %+v", cmd)
+	}
+}
