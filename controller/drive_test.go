@@ -73,15 +73,15 @@ func TestLongDelayAndLagGiveNoWeavingOrOvershoot(t *testing.T) {
 		r.watch = func() {
 			p := r.position()
 			if farthest = max(farthest, p[0]); p[0] > 1 && p[0] < 2.8 {
-				widest, late = max(widest, math.Abs(p[1])), max(late, math.Abs(r.command.U[1]))
+				widest, late = max(widest, math.Abs(r.heading()-math.Atan2(-p[1], 3-p[0]))), max(late, math.Abs(r.command.U[1]))
 			}
 		}
 		r.goTo(3, 0)
 		r.arrive(25)
 		r.run(2)
 		delay := r.Disturbance().Delay
-		if farthest > 3.02 || widest > 0.05 || late > 0.25 || math.Abs(delay-body[0]-body[1]) > 0.12 {
-			t.Errorf("delay and lag %v: got to x = %.3f, %.3f m off the line, turning at %.2f rad/s; estimated %.2f s", body, farthest, widest, late, delay)
+		if farthest > 3.02 || widest > 0.1 || late > 0.25 || math.Abs(delay-body[0]-body[1]) > 0.12 {
+			t.Errorf("delay and lag %v: got to x = %.3f, heading %.3f rad off the goal, turning at %.2f rad/s; estimated %.2f s", body, farthest, widest, late, delay)
 		}
 	}
 }

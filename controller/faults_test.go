@@ -159,7 +159,8 @@ func TestBacksAwayFromATouchedObstacle(t *testing.T) {
 }
 
 func TestStaysPutWithItsCentreInsideAnObstacle(t *testing.T) {
-	r := newRig(t, sim.TurtleBot3, nil, circles([3]float64{0.05, 0, 0.3}))
+	r := newRig(t, sim.TurtleBot3, nil, nil)
+	must(t, r.SetObstacle(r.now(), cylinder("over", 0.05, 0, 0.3)))
 	r.goTo(1.5, 0)
 	r.run(1)
 	for range 60 {

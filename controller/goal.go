@@ -67,7 +67,9 @@ func (c *Controller) SetPath(now time.Duration, path []Goal) error {
 	}
 	c.mission = &mission{waypoints: slices.Clone(path), nearest: math.Inf(1)}
 	c.missions++
-	c.why, c.retry, c.progressed = cause{}, c.now, c.now
+	if c.retry, c.progressed = c.now, c.now; !c.escaping {
+		c.why = cause{}
+	}
 	if c.settings.Mode == Once {
 		c.interrupt(cause{})
 	}
