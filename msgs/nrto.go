@@ -10,8 +10,7 @@ type Policy struct {
 	Dt, Delay                       float64
 	Horizon, StateSize, CommandSize uint32
 	UBar, Gains, XBar               []float64
-	Certified                       bool
-	Cost, Margin, SolveSeconds      float64
+	Cost, Margin                    float64
 }
 
 // TypeName implements [Message].
@@ -30,10 +29,8 @@ func (m *Policy) Fields(c *cdr.Codec) {
 	c.Float64s(&m.UBar)
 	c.Float64s(&m.Gains)
 	c.Float64s(&m.XBar)
-	c.Bool(&m.Certified)
 	c.Float64(&m.Cost)
 	c.Float64(&m.Margin)
-	c.Float64(&m.SolveSeconds)
 }
 
 // Disturbance is nrto_msgs/msg/Disturbance; msg/Disturbance.msg describes its fields.
@@ -68,11 +65,15 @@ func (m *Disturbance) Fields(c *cdr.Codec) {
 
 // Status is nrto_msgs/msg/Status; msg/Status.msg describes its fields.
 type Status struct {
-	Header                                 Header
-	State, Reason, Message                 string
-	GoalDistance                           float64
-	Plans, Certified                       uint64
-	Margin, SolveSeconds, ObservedCoverage float64
+	Header                                           Header
+	Phase, Reason, Detail                            string
+	HasGoal                                          bool
+	GoalDistance                                     float64
+	Obstacles                                        uint32
+	Clearance                                        float64
+	Steps, Plans, Certified, Policy                  uint64
+	Margin, SolveSeconds, ObservedCoverage, StateAge float64
+	Rejected                                         uint64
 }
 
 // TypeName implements [Message].
@@ -81,13 +82,20 @@ func (*Status) TypeName() string { return "nrto_msgs/msg/Status" }
 // Fields lists the fields for the codec.
 func (m *Status) Fields(c *cdr.Codec) {
 	m.Header.Fields(c)
-	c.String(&m.State)
+	c.String(&m.Phase)
 	c.String(&m.Reason)
-	c.String(&m.Message)
+	c.String(&m.Detail)
+	c.Bool(&m.HasGoal)
 	c.Float64(&m.GoalDistance)
+	c.Uint32(&m.Obstacles)
+	c.Float64(&m.Clearance)
+	c.Uint64(&m.Steps)
 	c.Uint64(&m.Plans)
 	c.Uint64(&m.Certified)
+	c.Uint64(&m.Policy)
 	c.Float64(&m.Margin)
 	c.Float64(&m.SolveSeconds)
 	c.Float64(&m.ObservedCoverage)
+	c.Float64(&m.StateAge)
+	c.Uint64(&m.Rejected)
 }

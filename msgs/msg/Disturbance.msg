@@ -16,6 +16,6 @@ float64[] covariance       # [nx][nx], row-major, not scaled by tau
 float64 tau
 
 float64 coverage           # the share of windows that the set is meant to hold
-float64 observed_coverage  # the share that it did hold; -1 before the first window
-uint64 residuals           # how many it has learnt from
+float64 observed_coverage  # the share of recent ones that it held; 1 before the first
+uint64 residuals           # how many it was fitted to
 uint64 set_aside           # how many were glitches

@@ -1,0 +1,196 @@
+// Package wire converts between ROS messages and the controller's events and
+// outputs. The node, replay and the simulator's bags all go through it, so they
+// agree on what a message means.
+//
+// The controller works in the frame of the first state. Goals and obstacles are
+// kept in their own frames, and follow them: one given in "map" stays where it
+// is on the map while localisation corrects the odometry.
+package wire
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/msgs"
+)
+
+// followPeriod is how often goals and obstacles are placed anew.
+const followPeriod = 100 * time.Millisecond
+
+// Bridge joins a controller to messages. now is the controller's clock, in the
+// epoch of ROS time. Its methods keep no reference to a message. An error says
+// what was refused, and is for a warning. It is not safe for concurrent use.
+type Bridge struct {
+	controller *controller.Controller
+	frames     frames
+	// frame and body are those of the state and of the robot, once seen.
+	seen        bool
+	frame, body string
+	angular     msgs.Vector3 // the robot's latest body rates
+	followed    time.Duration
+
+	mission *mission
+	markers map[string]*marker
+	// refused is why the last goal was dropped, and blind why an obstacle
+	// cannot be placed. The robot stays where it is for either.
+	refused, blind error
+}
+
+// New returns a bridge to c.
+func New(c *controller.Controller) *Bridge {
+	return &Bridge{controller: c, frames: frames{}, markers: map[string]*marker{}}
+}
+
+// InFrames returns a bridge for the outputs of a controller that is given its
+// states directly, in the named frames.
+func InFrames(c *controller.Controller, frame, body string) *Bridge {
+	b := New(c)
+	b.seen, b.frame, b.body = true, frame, body
+	return b
+}
+
+// Body returns the robot's frame, or "" if no state has named it.
+func (b *Bridge) Body() string { return b.body }
+
+// Frame returns the frame of the state, or "" before the first.
+func (b *Bridge) Frame() string { return b.frame }
+
+func stampOf(h msgs.Header) time.Duration { return time.Duration(h.Stamp.Nanos()) }
+
+// Transforms takes a message of /tf or, if static, of /tf_static.
+func (b *Bridge) Transforms(m *msgs.TFMessage, static bool) error {
+	var first error
+	for i := range m.Transforms {
+		t := &m.Transforms[i]
+		p, ok := poseOf(t.Translation, t.Rotation)
+		stamp := stampOf(t.Header)
+		if static {
+			stamp = 0
+		}
+		var err error
+		if ok {
+			err = b.frames.set(frameName(t.Header.FrameID), frameName(t.ChildFrameID), stampedPose{stamp, p}, false)
+		} else {
+			err = fmt.Errorf("the transform from frame %.80q to frame %.80q holds NaN or no unit quaternion", t.ChildFrameID, t.Header.FrameID)
+		}
+		if first == nil && err != nil {
+			first = fmt.Errorf("ignored: %w", err)
+		}
+	}
+	return first
+}
+
+// Odometry takes a state with its twist, which is in the child frame.
+func (b *Bridge) Odometry(now time.Duration, m *msgs.Odometry) error {
+	return b.observe(now, m.Header, frameName(m.ChildFrameID), m.Pose, &m.Twist)
+}
+
+// Pose takes a state without a twist.
+func (b *Bridge) Pose(now time.Duration, m *msgs.PoseStamped) error {
+	return b.observe(now, m.Header, "", m.Pose, nil)
+}
+
+func (b *Bridge) observe(now time.Duration, h msgs.Header, body string, at msgs.Pose, twist *msgs.Twist) error {
+	frame := frameName(h.FrameID)
+	p, valid := poseOf(at.Position, at.Orientation)
+	if valid && b.seen && frame != b.frame {
+		into, err := b.frames.lookup(b.frame, frame, stampOf(h))
+		if err != nil {
+			return fmt.Errorf("ignored a state in another frame than the first: %w", err)
+		}
+		at = into.after(p).message()
+	}
+	q := at.Orientation
+	o := controller.Observation{Stamp: stampOf(h), Position: array(r3.Vec(at.Position)), Orientation: [4]float64{q.X, q.Y, q.Z, q.W}}
+	if o.HasTwist = twist != nil; o.HasTwist {
+		o.Linear, o.Angular = array(r3.Vec(twist.Linear)), array(r3.Vec(twist.Angular))
+	}
+	if err := b.controller.Observe(now, o); err != nil {
+		return err
+	}
+	if b.angular = vector(o.Angular[:]); body != "" {
+		b.body = body
+		_ = b.frames.set(frame, body, stampedPose{o.Stamp, p}, true) // odometry need not name its frames
+	}
+	if b.seen && (now-b.followed).Abs() < followPeriod {
+		return nil
+	}
+	if !b.seen {
+		b.seen, b.frame = true, frame
+	}
+	b.followed = now
+	return errors.Join(b.placeMarkers(now), b.placeMission(now))
+}
+
+// Scan takes a sweep of a laser that is fixed to the robot.
+func (b *Bridge) Scan(now time.Duration, m *msgs.LaserScan) error {
+	if !b.seen {
+		return nil
+	}
+	// A state without a child frame leaves the robot's frame to convention.
+	body := b.body
+	if body == "" {
+		body = "base_link"
+	}
+	mount, err := b.frames.lookup(body, frameName(m.Header.FrameID), stampOf(m.Header))
+	if err != nil {
+		return fmt.Errorf("ignored a scan: %w", err)
+	}
+	const level = 0.9 // the cosine of 26°
+	up := mount.rotate(r3.Vec{Z: 1}).Z
+	if math.Abs(up) < level {
+		return fmt.Errorf("ignored a scan: frame %.80q is not level on frame %.80q", m.Header.FrameID, body)
+	}
+	side := math.Copysign(1, up)
+	return b.controller.ObserveScan(now, controller.Scan{
+		Stamp: stampOf(m.Header), X: mount.shift.X, Y: mount.shift.Y, Yaw: mount.yaw(),
+		AngleMin: side * float64(m.AngleMin), AngleIncrement: side * float64(m.AngleIncrement),
+		RangeMin: float64(m.RangeMin), RangeMax: float64(m.RangeMax), Ranges: m.Ranges,
+	})
+}
+
+// Applied takes a command that really went to the robot; see [CommandOf].
+func (b *Bridge) Applied(now time.Duration, m msgs.Message) error {
+	settings := b.controller.Settings()
+	var room [4]float64
+	u, err := CommandOf(room[:0], m, &settings, b.angular)
+	if err != nil {
+		return fmt.Errorf("ignored: %w", err)
+	}
+	return b.controller.Sent(now, u)
+}
+
+// anchor is the frame in which something was given.
+type anchor struct {
+	frame string
+	stamp time.Duration
+	// locked is RViz's frame_locked: follow even a frame that the robot carries.
+	locked bool
+	// placed says that into holds the frame's pose, and fixed that it is final.
+	placed, fixed bool
+	into          pose
+}
+
+func anchorOf(h msgs.Header) anchor { return anchor{frame: frameName(h.FrameID), stamp: stampOf(h)} }
+
+// locate updates a.into. A frame under the state's, such as a camera's, counts
+// as it was at the stamp. Any other, such as the map, counts as it is now.
+func (b *Bridge) locate(a *anchor) error {
+	if a.fixed {
+		return nil
+	}
+	if p, under := b.frames.climb(a.frame, b.frame, a.stamp); under && !a.locked {
+		a.into, a.placed, a.fixed = p, true, true
+		return nil
+	}
+	p, err := b.frames.lookup(b.frame, a.frame, 0)
+	if err == nil {
+		a.into, a.placed = p, true
+	}
+	return err
+}
