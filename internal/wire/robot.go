@@ -51,8 +51,13 @@ func PoseOf(x []float64) (msgs.Pose, msgs.Twist) {
 		return msgs.Pose{Position: msgs.Vector3{X: x[0], Y: x[1]}, Orientation: Orientation(0, 0, x[2])}, msgs.Twist{}
 	}
 	at := msgs.Pose{Position: vector(x), Orientation: Orientation(x[atAngles], x[atAngles+1], x[atAngles+2])}
-	p, _ := poseOf(at.Position, at.Orientation)
-	return at, msgs.Twist{Linear: msgs.Vector3(p.inverse().rotate(r3.Vec(vector(x[atVelocity:])))), Angular: vector(x[atRates:])}
+	return at, msgs.Twist{Linear: InBody(at.Orientation, vector(x[atVelocity:])), Angular: vector(x[atRates:])}
+}
+
+// InBody returns a vector of the world in the axes of a robot so oriented.
+func InBody(orientation msgs.Quaternion, v msgs.Vector3) msgs.Vector3 {
+	p, _ := poseOf(msgs.Vector3{}, orientation)
+	return msgs.Vector3(p.inverse().rotate(r3.Vec(v)))
 }
 
 var errAttitude = errors.New("the AttitudeTarget commands an attitude or leaves out a rate or the thrust; " +

@@ -1,0 +1,174 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/cli"
+	"github.com/nrto-go/nrto/internal/recording"
+)
+
+func init() { register(newFitCommand) }
+
+type fitCommand struct {
+	recordingFlags
+	dt      float64
+	horizon int
+}
+
+func newFitCommand() *cobra.Command {
+	var c fitCommand
+	cmd := &cobra.Command{
+		Use:   "fit RECORDING",
+		Short: "Fit a disturbance set to a bag or a CSV log",
+		Long: "Measure how a recorded robot departs from its model: the delay, the bias and spread of one\n" +
+			"step, and the τ that holds whole horizons. RECORDING is a rosbag2 folder or file, or a CSV\n" +
+			"file. A standstill, or commands that the model cannot use, exit with status 1.",
+		Example: "  nrto fit my_bag -o set.yaml --plot residuals.png\n  nrto fit log.csv --column v=u1,w=u2 --unit yaw=deg",
+		Args:    cli.Args("RECORDING"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
+	}
+	c.addTo(cmd)
+	cmd.Flags().Float64Var(&c.dt, "dt", 0, "`SECONDS` a step (default: the node's)")
+	cmd.Flags().IntVar(&c.horizon, "horizon", 0, "`STEPS` in a window (default: the node's)")
+	cmd.Flags().StringVarP(&c.output, "output", "o", "", "write the set to this `FILE`, for disturbance.file and problem files")
+	cmd.Flags().StringVar(&c.picture, "plot", "", "draw the residuals with their ellipsoid in this PNG or SVG `FILE`")
+	return cmd
+}
+
+// fitCounts is the JSON of a recording that gives no set, and the start of one that does.
+type fitCounts struct {
+	StateTopic   string `json:"state_topic"`
+	CommandTopic string `json:"command_topic"`
+	States       int    `json:"states"`
+	Commands     int    `json:"commands"`
+	Residuals    int    `json:"residuals"`
+	Answer       string `json:"answer,omitempty"`
+}
+
+type fitJSON struct {
+	fitCounts
+	SetAside        int         `json:"set_aside"`
+	AtRest          int         `json:"at_rest"`
+	Model           string      `json:"model"`
+	Dt              float64     `json:"dt"`
+	Horizon         int         `json:"horizon"`
+	Delay           float64     `json:"delay"`
+	Mean            []float64   `json:"mean"`
+	Covariance      [][]float64 `json:"covariance"`
+	Tau             float64     `json:"tau"`
+	Coverage        float64     `json:"coverage"`
+	HoldoutCoverage cli.Number  `json:"holdout_coverage"`
+}
+
+func (c *fitCommand) run(cmd *cobra.Command, path string) error {
+	out, overrides := cli.For(cmd), map[string]any{}
+	if cmd.Flags().Changed("dt") {
+		// A fit sends no commands, so the rate of commands must not limit its step.
+		overrides["dt"] = c.dt
+		if c.dt > 0 && c.dt < 0.1 {
+			overrides["control_rate"] = math.Ceil(1 / c.dt)
+		}
+	}
+	if cmd.Flags().Changed("horizon") {
+		overrides["horizon"] = c.horizon
+	}
+	overrides["disturbance.file"] = "" // it may be the very file that -o is about to make
+	settings, err := c.prepare(cmd, path, overrides)
+	if err != nil {
+		return err
+	}
+	bar := percentBar{out: out}
+	c.options.Progress = bar.stage("reading")
+	result, err := recording.Fit(path, settings, c.options)
+	bar.done()
+	warnAll(out, result.Warnings)
+	counts := fitCounts{StateTopic: result.StateTopic, CommandTopic: result.CommandTopic, States: result.States, Commands: result.Commands}
+	if recording.IsAnswer(err) {
+		counts.Answer = err.Error()
+		if err := out.Result(counts, func(w io.Writer) { summarizeReading(w, result) }); err != nil {
+			return err
+		}
+		return cli.Negative("no set from %v", err)
+	}
+	if err != nil {
+		return err
+	}
+
+	report, set := result.Report, &result.Report.Set
+	if c.output != "" {
+		if err := set.Save(c.output); err != nil {
+			return err
+		}
+	}
+	if c.picture != "" {
+		if err := residualFigure(filepath.Base(path), report).Save(c.picture); err != nil {
+			return err
+		}
+	}
+	counts.Residuals = len(report.Residuals)
+	value := fitJSON{
+		fitCounts: counts, SetAside: report.SetAside, AtRest: report.AtRest, Model: set.Model, Dt: set.Dt, Horizon: set.Horizon,
+		Delay: set.Delay, Mean: set.Mean, Tau: set.Tau, Coverage: set.Coverage, HoldoutCoverage: cli.Number(report.HoldoutCoverage),
+	}
+	for i := range set.Mean {
+		row := make([]float64, len(set.Mean))
+		for j := range row {
+			row[j] = set.Covariance.At(i, j)
+		}
+		value.Covariance = append(value.Covariance, row)
+	}
+	return out.Result(value, func(w io.Writer) { c.summarize(w, result, &settings) })
+}
+
+// axis is one entry of a residual. Its unit is a thousandth of the SI one.
+type axis struct{ name, unit string }
+
+func residualAxes(model string) []axis {
+	if model != controller.Quadcopter {
+		return []axis{{"along", "mm"}, {"sideways", "mm"}, {"heading", "mrad"}}
+	}
+	return []axis{
+		{"along", "mm"}, {"sideways", "mm"}, {"up", "mm"},
+		{"speed along", "mm/s"}, {"speed sideways", "mm/s"}, {"speed up", "mm/s"},
+		{"roll", "mrad"}, {"pitch", "mrad"}, {"yaw", "mrad"},
+		{"roll rate", "mrad/s"}, {"pitch rate", "mrad/s"}, {"yaw rate", "mrad/s"},
+	}
+}
+
+func summarizeReading(w io.Writer, r *recording.Result) {
+	commands := "no commands"
+	if r.CommandTopic != "" {
+		commands = fmt.Sprintf("%d commands (%s)", r.Commands, r.CommandTopic)
+	}
+	fmt.Fprintf(w, "Read       %.1f s: %d states (%s) and %s\n", r.Seconds, r.States, r.StateTopic, commands)
+	if r.Clock != "" {
+		fmt.Fprintf(w, "Clock      %s\n", r.Clock)
+	}
+}
+
+func (c *fitCommand) summarize(w io.Writer, r *recording.Result, settings *controller.Settings) {
+	report, set := r.Report, &r.Report.Set
+	summarizeReading(w, r)
+	fmt.Fprintf(w, "Residuals  %d steps of %g s in motion; %d at rest left out; %d glitches or bad messages set aside\n",
+		len(report.Residuals), set.Dt, report.AtRest, report.SetAside)
+	given := ""
+	if settings.Disturbance.Delay >= 0 {
+		given = ", as disturbance.delay says"
+	}
+	fmt.Fprintf(w, "Delay      %.3f s from command to motion%s\n\n", set.Delay, given)
+	fmt.Fprintf(w, "  %-16s %9s %9s\n", "in one step", "bias", "spread")
+	for i, a := range residualAxes(set.Model) {
+		fmt.Fprintf(w, "  %-16s %+9.2f %9.2f  %s\n", a.name, 1000*set.Mean[i], 1000*math.Sqrt(set.Covariance.At(i, i)), a.unit)
+	}
+	fmt.Fprintf(w, "\nτ          %.0f (√τ = %.1f), to hold %.4g%% of the windows of %d steps\n", set.Tau, math.Sqrt(set.Tau), 100*set.Coverage, set.Horizon)
+	fmt.Fprintf(w, "Coverage   %.1f%% of the windows that the set was not fitted to\n", 100*report.HoldoutCoverage)
+	if c.output != "" {
+		fmt.Fprintf(w, "Wrote      %s; start the node from it with disturbance.file\n", c.output)
+	}
+}

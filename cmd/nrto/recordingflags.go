@@ -1,0 +1,94 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/cli"
+	"github.com/nrto-go/nrto/internal/plot"
+	"github.com/nrto-go/nrto/internal/recording"
+)
+
+// recordingFlags are what fit and replay have in common.
+type recordingFlags struct {
+	options         recording.Options
+	params          string
+	output, picture string
+}
+
+func (f *recordingFlags) addTo(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.params, "params", "", "the node's parameter `FILE`, which says the model (default: a TurtleBot3)")
+	flags.StringVar(&f.options.StateTopic, "state-topic", "", "the `TOPIC` of the robot's state, if there are several")
+	flags.StringVar(&f.options.CommandTopic, "command-topic", "", "the `TOPIC` of the commands that it was sent, if there are several")
+	flags.Float64Var(&f.options.From, "from", 0, "begin this many `SECONDS` after the first state")
+	flags.Float64Var(&f.options.To, "to", 0, "end this many `SECONDS` after the first state (default: at the last)")
+	flags.StringToStringVar(&f.options.Columns, "column", nil, "CSV: columns by `ROLE=NAME`, as in t=stamp,yaw=psi,v=u1,w=u2")
+	flags.StringToStringVar(&f.options.Units, "unit", nil, "CSV: units by `ROLE=UNIT`, as in t=ms,x=mm,y=mm,yaw=deg")
+	for _, name := range []string{"column", "unit"} {
+		flags.Lookup(name).DefValue = ""
+	}
+}
+
+// prepare checks the flags before any long work, and loads the settings.
+func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[string]any) (controller.Settings, error) {
+	if err := plot.CheckPath(f.picture); err != nil {
+		return controller.Settings{}, err
+	}
+	if cmd.Flags().Changed("to") && f.options.To <= 0 {
+		return controller.Settings{}, fmt.Errorf("--to %g must be after --from %g", f.options.To, f.options.From)
+	}
+	if overlaps(f.output, path) || sameFile(f.output, f.params) {
+		return controller.Settings{}, fmt.Errorf("-o %s would overwrite an input; choose another name", f.output)
+	}
+	settings, warnings, err := controller.LoadSettings(f.params, overrides)
+	warnAll(cli.For(cmd), warnings)
+	return settings, err
+}
+
+// overlaps reports whether output exists and is the recording, its folder or a
+// file of its bag.
+func overlaps(output, input string) bool {
+	if _, err := os.Stat(output); err != nil {
+		return false
+	}
+	ofBag := filepath.Base(output) == "metadata.yaml" || map[string]bool{".db3": true, ".mcap": true, ".zstd": true}[filepath.Ext(output)]
+	return sameFile(output, input) || sameFile(output, filepath.Dir(input)) || ofBag && sameFile(filepath.Dir(output), input)
+}
+
+func warnAll(out cli.Output, warnings []string) {
+	for _, warning := range warnings {
+		out.Warn("%s", warning)
+	}
+}
+
+// percentBar is a progress bar for work whose size shows only once it is under way.
+type percentBar struct {
+	out   cli.Output
+	label string
+	bar   cli.Progress
+	shown int
+}
+
+// stage returns the function that takes the progress of a named part of the work.
+func (p *percentBar) stage(label string) func(done, total int64) {
+	return func(done, total int64) {
+		if p.label != label {
+			p.done()
+			p.label, p.bar = label, p.out.Progress(label, 100)
+		}
+		if percent := int(min(99, 100*done/max(total, 1))); percent > p.shown {
+			p.bar.Add(percent - p.shown)
+			p.shown = percent
+		}
+	}
+}
+
+func (p *percentBar) done() {
+	p.bar.Done()
+	*p = percentBar{out: p.out}
+}

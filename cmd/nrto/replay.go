@@ -1,0 +1,191 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nrto-go/nrto/bag"
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/cli"
+	"github.com/nrto-go/nrto/internal/recording"
+	"github.com/nrto-go/nrto/internal/replay"
+)
+
+func init() { register(newReplayCommand) }
+
+type replayCommand struct {
+	recordingFlags
+	replay    replay.Options
+	expect    string
+	tolerance float64
+}
+
+func newReplayCommand() *cobra.Command {
+	var c replayCommand
+	cmd := &cobra.Command{
+		Use:   "replay RECORDING",
+		Short: "Run the controller on a recording, and compare with an earlier run",
+		Long: "Feed a bag or a CSV log through the core that the node runs, with the same result every time.\n" +
+			"Without goals in the recording, they are taken from where the robot went. With --expect, a\n" +
+			"difference from an earlier output exits with status 1.",
+		Example: "  nrto replay my_bag -o golden\n  nrto replay my_bag --expect golden",
+		Args:    cli.Args("RECORDING"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
+	}
+	c.addTo(cmd)
+	flags := cmd.Flags()
+	flags.StringVarP(&c.output, "output", "o", "", "write commands, policies and tubes to this `BAG`: a folder, or a file that ends in .mcap")
+	flags.StringVar(&c.expect, "expect", "", "compare with this `BAG`, an earlier output")
+	flags.Float64Var(&c.tolerance, "tolerance", 1e-3, "numbers agree within this `SHARE` of 1 + |expected|")
+	flags.DurationVar(&c.replay.Latency, "latency", 5*time.Millisecond, "the `TIME` that a solve is taken to last")
+	flags.StringSliceVar(&c.replay.Ignore, "ignore", nil, "leave out this `TOPIC` of scans, obstacles, goals or transforms")
+	flags.StringVar(&c.picture, "plot", "", "draw where the robot went, and some of the plans, in this PNG or SVG `FILE`")
+	return cmd
+}
+
+type replayJSON struct {
+	Steps      int                `json:"steps"`
+	Plans      int                `json:"plans"`
+	Certified  int                `json:"certified"`
+	Coverage   float64            `json:"coverage"`
+	Windows    int                `json:"windows"`
+	Seconds    float64            `json:"seconds"`
+	Matches    *bool              `json:"matches,omitempty"`
+	Difference *replay.Difference `json:"difference,omitempty"`
+}
+
+func (c *replayCommand) run(cmd *cobra.Command, path string) error {
+	out := cli.For(cmd)
+	settings, err := c.prepare(cmd, path, nil)
+	switch {
+	case err != nil:
+		return err
+	case c.replay.Latency < 0 || c.replay.Latency > time.Minute:
+		return fmt.Errorf("--latency is %v, want 0 to 1m", c.replay.Latency)
+	case c.expect != "" && overlaps(c.output, c.expect):
+		return fmt.Errorf("-o %s would overwrite what --expect compares with; choose another name", c.output)
+	}
+	sketch := replay.NewSketch(&settings)
+	if c.picture != "" {
+		c.replay.Watch = sketch.Watch
+	}
+	result, err := c.play(cmd, path, settings)
+	if err != nil {
+		return err
+	}
+	if c.picture != "" {
+		if err := sketch.Scene(filepath.Base(path) + ", replayed").Save(c.picture); err != nil {
+			return err
+		}
+	}
+
+	s := result.Status
+	value := replayJSON{Steps: s.Steps, Plans: s.Plans, Certified: s.Certified, Coverage: 1, Windows: s.Windows, Seconds: result.Duration.Seconds()}
+	if s.Windows > 0 {
+		value.Coverage = float64(s.Covered) / float64(s.Windows)
+	}
+	if e := c.replay.Expect; e != nil {
+		value.Matches, value.Difference = new(e.Difference == nil), e.Difference
+	}
+	if err := out.Result(value, func(w io.Writer) { c.summarize(w, result, value.Coverage) }); err != nil {
+		return err
+	}
+	if value.Difference != nil {
+		return cli.Negative("the replay differs from %s: %v", c.expect, value.Difference)
+	}
+	return nil
+}
+
+// play runs the replay with its files open.
+func (c *replayCommand) play(cmd *cobra.Command, path string, settings controller.Settings) (*replay.Result, error) {
+	out := cli.For(cmd)
+	bar := percentBar{out: out}
+	c.options.Progress, c.replay.Progress = bar.stage("reading"), bar.stage("replaying")
+	input, err := recording.Open(path, settings, c.options)
+	if err != nil {
+		return nil, err
+	}
+	defer input.Close()
+	if c.expect != "" {
+		if c.replay.Expect, err = replay.Expect(c.expect, c.tolerance); err != nil {
+			return nil, err
+		}
+		defer c.replay.Expect.Close()
+		defer func() { warnAll(out, c.replay.Expect.Warnings()) }()
+	}
+	ctx := cmd.Context()
+	if c.output != "" {
+		// An interrupt must not leave half a bag behind. A second one ends the program at once.
+		var stop func()
+		ctx, stop = signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+		defer stop()
+		defer context.AfterFunc(ctx, stop)()
+		if c.replay.Output, err = bag.Create(c.output); err != nil {
+			return nil, err
+		}
+		defer c.replay.Output.Discard()
+	}
+	result, err := replay.Run(ctx, input, settings, c.replay)
+	bar.done()
+	warnAll(out, input.Warnings())
+	switch {
+	case recording.IsAnswer(err):
+		return nil, cli.Negative("cannot replay %v", err)
+	case ctx.Err() != nil:
+		return nil, errors.New("interrupted; nothing was written")
+	case err != nil:
+		return nil, err
+	}
+	if warnAll(out, result.Warnings); c.replay.Output != nil {
+		err = c.replay.Output.Close()
+	}
+	return result, err
+}
+
+func (c *replayCommand) summarize(w io.Writer, r *replay.Result, coverage float64) {
+	s, in := r.Status, r.Inputs
+	fmt.Fprintf(w, "Replayed   %.1f s in %d steps: %d states, %d commands, %d scans, %d obstacle messages\n",
+		r.Duration.Seconds(), s.Steps, in[recording.State], in[recording.Command], in[recording.Scan], in[recording.Obstacles])
+	if recorded := in[recording.Goal] + in[recording.Route]; recorded > 0 {
+		fmt.Fprintf(w, "Goals      %d, as recorded\n", recorded)
+	} else {
+		fmt.Fprintf(w, "Goals      %d, taken from where the robot went\n", in[recording.Waypoint])
+	}
+	fmt.Fprintf(w, "Plans      %d, of which %d certified\n", s.Plans, s.Certified)
+	if s.Windows > 0 {
+		fmt.Fprintf(w, "Coverage   %.1f%% of %d windows lay in the set then in force\n", 100*coverage, s.Windows)
+	} else {
+		fmt.Fprintln(w, "Coverage   untested: the robot never moved for a whole horizon")
+	}
+	fmt.Fprintf(w, "Phases     %s\n", longestFirst(r.Phases))
+	if len(r.Reasons) > 0 {
+		fmt.Fprintf(w, "Reasons    %s\n", longestFirst(r.Reasons))
+	}
+	if c.output != "" {
+		fmt.Fprintf(w, "Wrote      %s\n", c.output)
+	}
+	if e := c.replay.Expect; e != nil && e.Difference == nil {
+		fmt.Fprintf(w, "Matches    %s in all %d messages compared\n", c.expect, e.Matched)
+	}
+}
+
+func longestFirst[Name ~string](times map[Name]time.Duration) string {
+	var parts []string
+	for _, name := range slices.SortedFunc(maps.Keys(times), func(a, b Name) int { return cmp.Or(cmp.Compare(times[b], times[a]), cmp.Compare(a, b)) }) {
+		parts = append(parts, fmt.Sprintf("%s %.1f s", name, times[name].Seconds()))
+	}
+	return strings.Join(parts, ", ")
+}
