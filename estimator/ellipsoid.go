@@ -9,6 +9,9 @@ import (
 // be scored by a fit to the others.
 const folds = 5
 
+// smallSample widens τ for a fit to few windows, which understate a high quantile.
+const smallSample = 0.75
+
 // moments are weighted sums of residuals and of their products (lower triangle).
 type moments struct {
 	weight       float64
@@ -176,9 +179,8 @@ func (c *calibrator) fit(e *ellipsoid, residuals []float64) (tau, newest float64
 
 	c.windows = appendWindows(c.windows[:0], c.energies, c.horizon, c.keep)
 	newest = c.windows[0].energy
-	// Few independent windows understate a high quantile.
 	independent := c.rest.weight / float64(c.horizon)
-	return quantile(c.windows, c.coverage) * (1 + 1/(1+independent)), newest
+	return quantile(c.windows, c.coverage) * (1 + smallSample/(1+independent)), newest
 }
 
 // fitWithout fits e to every fold but one.

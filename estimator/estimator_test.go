@@ -269,3 +269,14 @@ func BenchmarkStep(b *testing.B) {
 		})
 	}
 }
+
+func TestAGivenSetThatIsTooSmallGrowsWithinAWindow(t *testing.T) {
+	s := unicycleSettings()
+	s.Prior = exampleSet()
+	s.Prior.Tau /= 100
+	e, r := must(New(s)), newRover(10)
+	r.drive(e, s.Horizon)
+	if got, want := reach(current(e), 2), r.std[2]*math.Sqrt(float64(s.Horizon)); got < want {
+		t.Errorf("the set reaches %g rad, and a usual window's headings alone take %g", got, want)
+	}
+}

@@ -3,6 +3,9 @@ package estimator
 import (
 	"math"
 	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Lengths in windows, unless they say otherwise.
@@ -10,12 +13,16 @@ const (
 	memoryWindows = 12 // a residual's weight falls by e over these
 	keptWindows   = 36
 	minWindow     = 10 // steps; shorter horizons take their lengths from this
-	priorWindows  = 3  // the default prior fades out over these
+	priorWindows  = 2  // the default prior fades out over these
 	loadedWindows = 10 // and a given one over these
 	refitSteps    = 4  // between fits
 	firstFitSteps = 5
 	// correctionRate is the rise of log τ after a window's length of misses.
-	correctionRate = 0.5
+	correctionRate = 0.3
+	// A window shows a change if its energy is changeEnergy times τ, and
+	// changeSteps of its steps each took more than their share of τ.
+	changeEnergy = 2
+	changeSteps  = 0.6
 	// glitchBurst glitches among the last 16 steps are a change in the robot.
 	glitchBurst = 6
 )
@@ -28,9 +35,10 @@ type tracker struct {
 	window     int // max(horizon, minWindow)
 	coverage   float64
 
-	prior      ellipsoid
-	priorTau   float64
-	priorSteps int
+	prior    ellipsoid
+	priorTau float64
+	// The prior fades out over priorSteps residuals, from number priorFrom.
+	priorFrom, priorSteps int
 
 	// residuals holds the latest, oldest first, each less the base of its time.
 	// Hovering moves base, and so the centre, without touching the shape.
@@ -48,13 +56,16 @@ type tracker struct {
 	// trials[k mod horizon] scores the window that begins with residual k by the
 	// set as it stood before it.
 	trials []trial
-	stats  Stats
-	r      []float64 // scratch
+	// judgeFrom is the first residual whose window began after the last change.
+	judgeFrom int
+	stats     Stats
+	r         []float64 // scratch
 }
 
 type trial struct {
 	ellipsoid
-	left float64 // τ less the energy so far
+	tau, spent float64 // spent is the energy so far
+	rough      int     // steps that took over their share of τ
 }
 
 func newTracker(s Settings, b *robot) (*tracker, error) {
@@ -105,8 +116,10 @@ func (k *tracker) add(residual []float64, did activity) Verdict {
 	if did == moving {
 		k.hovered = 0
 	}
-	k.score(r)
-	k.store(r)
+	changed := k.score(r)
+	if k.store(r); changed {
+		k.startOver()
+	}
 	if n := k.stats.Residuals; n >= firstFitSteps && (n < k.window || n%refitSteps == 0) {
 		k.refit()
 	}
@@ -139,30 +152,51 @@ func (k *tracker) hover(r []float64) bool {
 }
 
 // score charges r to every open window, and closes the one that it completes.
-func (k *tracker) score(r []float64) {
+// It reports whether that window shows a lasting change: one far outside its
+// set, and in most of its steps, which no single jolt achieves.
+func (k *tracker) score(r []float64) (changed bool) {
 	n := k.stats.Residuals
 	opened := &k.trials[n%k.horizon]
 	opened.copyFrom(&k.current)
-	opened.left = k.tau
+	opened.tau, opened.spent, opened.rough = k.tau, 0, 0
 	for i := range min(n+1, k.horizon) {
-		k.trials[i].left -= k.trials[i].energy(r)
+		t := &k.trials[i]
+		energy := t.energy(r)
+		if t.spent += energy; energy*float64(k.horizon) > t.tau {
+			t.rough++
+		}
 	}
 	if n+1 < k.horizon {
-		return
+		return false
 	}
-	held := 0.0
-	if k.trials[(n+1)%k.horizon].left >= 0 {
+	closed, held := &k.trials[(n+1)%k.horizon], 0.0
+	if closed.spent <= closed.tau {
 		held = 1
 		k.stats.Covered++
 	}
 	k.stats.Windows++
 	k.stats.Coverage += (held - k.stats.Coverage) / float64(min(k.stats.Windows, keptWindows*k.window))
+	if n < k.judgeFrom {
+		return false
+	}
 	// The integrator of adaptive conformal inference: while it is off its bounds,
 	// the long-run coverage equals the setting whatever the residuals do.
 	if k.coverage < 1 {
 		k.correction += correctionRate / float64(k.window) * (k.coverage - held)
 		k.correction = min(max(k.correction, -0.7), 1)
 	}
+	return k.horizon >= minWindow && k.coverage < 1 && closed.spent > changeEnergy*closed.tau && float64(closed.rough) >= changeSteps*float64(k.horizon)
+}
+
+// startOver forgets all but the last window, which shows the robot as it now
+// is. The present set, which has grown to hold that window, becomes the prior.
+func (k *tracker) startOver() {
+	last := k.residuals[len(k.residuals)-k.horizon*k.robot.nx:]
+	k.residuals = k.residuals[:copy(k.residuals, last)]
+	k.prior.copyFrom(&k.current)
+	floats.Sub(k.prior.mean, k.base)
+	k.priorTau, k.priorSteps, k.priorFrom = k.tau, k.window, k.stats.Residuals
+	k.correction, k.judgeFrom = 0, k.stats.Residuals+k.horizon
 }
 
 func (k *tracker) store(r []float64) {
@@ -179,10 +213,10 @@ func (k *tracker) store(r []float64) {
 // the prior. The shapes τ·covariance are blended, not their factors.
 func (k *tracker) refit() {
 	tau, newest := k.calibrator.fit(&k.fitted, k.residuals)
-	// The set always holds what the robot is doing now, so it grows at once.
+	// The newest window makes the set grow at once, before it sways the quantile.
 	tau = max(tau*math.Exp(k.correction), newest, 1)
 
-	n := float64(k.stats.Residuals)
+	n := float64(k.stats.Residuals - k.priorFrom)
 	share := max(0, 1-n/float64(k.priorSteps))
 	share *= share
 	k.stats.PriorShare = share
@@ -196,4 +230,13 @@ func (k *tracker) refit() {
 		k.current.mean[i] = k.base[i] + share*k.prior.mean[i] + (1-share)*m
 	}
 	k.current.factorize()
+
+	// However much of the prior is left, the set holds what the robot does now.
+	nx := k.robot.nx
+	recent := k.residuals[max(0, len(k.residuals)-k.horizon*nx):]
+	var energy float64
+	for r := range slices.Chunk(recent, nx) {
+		energy += k.current.energy(floats.AddTo(k.r, r, k.base))
+	}
+	k.tau = max(k.tau, energy*float64(k.horizon*nx)/float64(len(recent)))
 }
