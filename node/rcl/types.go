@@ -71,3 +71,9 @@ func loadNativeType(typeName string) (t nativeType, err error) {
 func (t nativeType) create() unsafe.Pointer { return C.call_getter(t.constructor) }
 
 func (t nativeType) destroy(message unsafe.Pointer) { C.call_destructor(t.destructor, message) }
+
+// CheckType returns an error that wraps [ErrNoType] unless a message type can be loaded.
+func CheckType(typeName string) error {
+	_, err := typeSupport("message", typeName)
+	return err
+}

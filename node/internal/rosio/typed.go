@@ -3,6 +3,7 @@
 package rosio
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/nrto-go/nrto/internal/cdr"
@@ -12,6 +13,9 @@ import (
 
 // MaxMessageSize is the most bytes that a message or request may have. Larger ones are not decoded.
 const MaxMessageSize = 4 << 20
+
+// ErrUnreadable is the cause when a message is too large or malformed.
+var ErrUnreadable = errors.New("a message cannot be read")
 
 // Publisher sends messages of one type. Send belongs to one goroutine at a time.
 type Publisher[M msgs.Message] struct {
@@ -45,10 +49,9 @@ func Subscribe(e *rcl.Executor, topic string, qos rcl.QoS, m msgs.Message, handl
 		if err == nil {
 			err = msgs.Unmarshal(data, m)
 		}
-		if err == nil {
-			err = handle()
-		}
 		if err != nil {
+			refuse(s.Topic(), fmt.Errorf("%w: %w", ErrUnreadable, err))
+		} else if err := handle(); err != nil {
 			refuse(s.Topic(), err)
 		}
 	})

@@ -1,0 +1,7 @@
+.PHONY: bench-node reference
+
+bench-node: build ## Time the node's command path and measure its memory (two minutes)
+	$(WITH_ROS) go test -tags ros -run '^$$' -bench CommandPath -benchtime 900x ./node
+
+reference: ## Rewrite the parameter table of docs/reference.md from the declarations
+	go test ./node -run TestReferenceListsTheParameters -update

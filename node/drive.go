@@ -1,0 +1,170 @@
+//go:build ros
+
+package node
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/node/internal/graph"
+	"github.com/nrto-go/nrto/node/internal/rosio"
+	"github.com/nrto-go/nrto/node/rcl"
+)
+
+const (
+	clockTopic = "/clock"
+	stateDepth = 10
+	// statusPeriod is how often the status goes out while it does not change.
+	statusPeriod = 200 * time.Millisecond
+)
+
+// driver is the command path: states and the clock in, commands out.
+type driver struct {
+	*node
+	executor *rcl.Executor
+	states   []graph.Topic // odom and pose
+	urgent   atomic.Bool   // a command is wanted before its time
+	// lastState is when a state last arrived, good or bad, in Unix nanoseconds.
+	lastState atomic.Int64
+
+	beat        metronome
+	hasClock    bool // /clock is subscribed to
+	busy        bool // a state has arrived since this was cleared
+	lastOdom    time.Time
+	last        report
+	lastQueued  time.Time
+	commandRoom []float64
+}
+
+func (n *node) setUpDriver() (err error) {
+	d := &driver{node: n}
+	n.driver = d
+	if d.executor, err = n.ros.NewExecutor(); err != nil {
+		return err
+	}
+	var odometry msgs.Odometry
+	var pose msgs.PoseStamped
+	qos := rcl.QoS{Depth: stateDepth, BestEffort: true}
+	d.states, err = subscribeAll(d.executor, d.refuseState,
+		input{"odom", qos, &odometry, func() error { return d.takeOdometry(&odometry) }},
+		input{"pose", qos, &pose, func() error { return d.takePose(&pose) }},
+	)
+	return err
+}
+
+func (d *driver) takeOdometry(m *msgs.Odometry) error {
+	err := d.observe(func(now time.Duration) error { return d.bridge.Odometry(now, m) })
+	if err == nil {
+		d.lastOdom = time.Now()
+	}
+	return err
+}
+
+// takePose gives way to odometry: two estimates in turn would look like a shaking robot.
+func (d *driver) takePose(m *msgs.PoseStamped) error {
+	if time.Since(d.lastOdom).Seconds() < d.settings.Load().StateTimeout {
+		d.log.Throttled("two states", rcl.Debug, "ignoring %s while %s arrives", d.states[1].Resolved, d.states[0].Resolved)
+		return nil
+	}
+	return d.observe(func(now time.Duration) error { return d.bridge.Pose(now, m) })
+}
+
+func (d *driver) observe(take func(now time.Duration) error) error {
+	d.noteState()
+	if _, known := d.clock.now(); !known {
+		return nil
+	}
+	return d.withCore(take)
+}
+
+func (d *driver) refuseState(topic string, err error) {
+	d.noteState()
+	d.refuse(topic, err)
+}
+
+func (d *driver) noteState() {
+	d.busy = true
+	d.lastState.Store(time.Now().UnixNano())
+}
+
+// hurry has the next command go out now. Any goroutine may call it.
+func (d *driver) hurry() {
+	d.urgent.Store(true)
+	d.executor.Wake()
+}
+
+func (d *driver) run(ctx context.Context) {
+	for ctx.Err() == nil {
+		s := d.settings.Load()
+		if s.Node.UseSimTime && !d.hasClock {
+			d.subscribeToClock()
+		}
+		period := time.Duration(float64(time.Second) / s.ControlRate)
+		d.busy = false
+		d.spin(d.executor, d.beat.wait(d.Now(), time.Now(), period, s.Node.UseSimTime))
+		// After a stall, catch up with the states before acting on them.
+		for i := 0; d.busy && i < stateDepth; i++ {
+			d.busy = false
+			d.spin(d.executor, 0)
+		}
+		if due := d.beat.due(d.Now(), time.Now(), period); d.urgent.Swap(false) || due {
+			d.command()
+			d.describe()
+		}
+	}
+}
+
+func (d *driver) subscribeToClock() {
+	var m msgs.Clock
+	set := func() error { d.clock.set(m.Clock.Nanos()); return nil }
+	_, err := rosio.Subscribe(d.executor, clockTopic, rcl.QoS{Depth: 1, BestEffort: true}, &m, set, d.refuse)
+	if d.hasClock = err == nil; err != nil {
+		d.log.Throttled(clockTopic, rcl.Error, "use_sim_time: %v", err)
+	}
+}
+
+// command sends one command, and only then starts the solve that the core may have asked for.
+func (d *driver) command() {
+	var command controller.Command
+	var request *controller.Request
+	d.useCore(func(now time.Duration) {
+		if _, known := d.clock.now(); known {
+			command, request = d.core.Tick(now)
+		} else {
+			command = d.core.SafeCommand()
+		}
+		d.commandRoom = append(d.commandRoom[:0], command.U...) // U is the core's
+		command.U = d.commandRoom
+	})
+	if err := d.commands.send(command); err != nil {
+		d.log.Throttled("command", rcl.Error, "%v", err)
+	}
+	if request != nil {
+		d.requests <- request
+	}
+}
+
+// describe queues a report when there is news, or none has gone out for a while.
+func (d *driver) describe() {
+	var r report
+	var safe controller.Command
+	var body string
+	d.useCore(func(now time.Duration) {
+		r = report{now: now, status: d.status(), policy: d.core.Policy()}
+		if !r.sameState(d.last) || r.policy != d.last.policy || time.Since(d.lastQueued) >= statusPeriod {
+			r.message, safe, body = d.bridge.StatusMessage(now, r.status), d.core.SafeCommand(), d.bridge.Body()
+		}
+	})
+	if r.message == nil {
+		return
+	}
+	d.commands.prepare(safe, body)
+	select {
+	case d.reporter.queue <- r:
+		d.last, d.lastQueued = r, time.Now()
+	default: // the reporter is behind; the next command tries again
+	}
+}
