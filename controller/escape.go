@@ -9,44 +9,60 @@ import (
 	"github.com/nrto-go/nrto/internal/route"
 )
 
-// escape backs away from what is too close, and reports whether it still does.
+const (
+	// probe is the length, in metres, of the moves that are tried out.
+	probe = 0.02
+	// mostRoom is the clearance, in metres, beyond which a small robot does not
+	// back away, however large the set.
+	mostRoom = 0.5
+)
+
+// escape sets the setpoint that backs away from what is too close, and reports
+// whether there is any call for that.
 func (c *Controller) escape() bool {
-	b := c.body
-	here := c.vehicle.restingPoint(c.z)
-	const probe = 0.02 // m
+	direction := c.wayOut()
+	if c.escaping = direction != (r3.Vec{}); c.escaping {
+		c.vehicle.creep(c.u, c.z, c.set.Mean, direction, func(d r3.Vec) bool { return c.gain(d) > 0 })
+		c.vehicle.limit(c.u)
+		c.holding, c.braking = false, false
+	}
+	return c.escaping
+}
+
+// wayOut returns the direction that gains the most clearance. It is zero if
+// there is room enough, if no move gains any, or if the robot is so deep in an
+// obstacle that one of the two is not where it is thought to be.
+func (c *Controller) wayOut() (best r3.Vec) {
+	here := c.body.position(c.z)
 	c.near = c.near[:0]
 	for _, o := range c.world.snapshot {
 		if o.Clearance(here) < c.room+4*probe {
 			c.near = append(c.near, o)
 		}
 	}
-	clearance := clearanceAt(here, c.near, b.floor)
-	gain := func(direction r3.Vec) float64 {
-		return clearanceAt(r3.Add(here, r3.Scale(probe, direction)), c.near, b.floor) - clearance
+	if slices.ContainsFunc(c.near, func(o route.Obstacle) bool { return o.Clearance(here) < -c.settings.RobotRadius-probe }) {
+		c.why = cause{TooClose, "the robot's centre is inside an obstacle; move the robot, or delete the obstacle"}
+		return best
 	}
-	best, most := r3.Vec{}, probe/10
+	if clearanceAt(here, c.near, c.body.floor) >= c.room {
+		return best
+	}
+	most := probe / 10
 	for _, direction := range compass {
-		if g := gain(direction); g > most && (b.flies() || direction.Z == 0) {
-			best, most = direction, g
+		if !c.body.flies() && direction.Z != 0 {
+			continue
+		}
+		if gain := c.gain(direction); gain > most {
+			best, most = direction, gain
 		}
 	}
-	inside := slices.ContainsFunc(c.near, func(o route.Obstacle) bool { return o.Clearance(here) < -c.settings.RobotRadius-probe })
-	switch {
-	case inside:
-		c.why = cause{TooClose, "the robot's centre is inside an obstacle; move the robot, or delete the obstacle"}
-	case min(clearance, clearanceAt(b.position(c.z), c.near, b.floor)) >= c.room:
-		c.why, c.retry = cause{}, c.now
-	case clearance >= c.room:
-		best = r3.Vec{} // a flying robot has yet to catch up with its resting point
-		fallthrough
-	case best != r3.Vec{}:
-		c.vehicle.creep(c.u, c.z, c.set.Mean, best, func(direction r3.Vec) bool { return gain(direction) > 0 })
-		c.vehicle.limit(c.u)
-		c.holding, c.braking = false, false
-		return true
-	}
-	c.escaping = false
-	return false
+	return best
+}
+
+// gain returns the clearance that a small move wins from the obstacles that wayOut found near.
+func (c *Controller) gain(direction r3.Vec) float64 {
+	here := c.body.position(c.z)
+	return clearanceAt(r3.Add(here, r3.Scale(probe, direction)), c.near, c.body.floor) - clearanceAt(here, c.near, c.body.floor)
 }
 
 // compass holds directions to back away in.

@@ -122,11 +122,13 @@ func (c *Controller) Deliver(now time.Duration, result *Result) {
 	case plan != nil && plan.Status == planner.Certified:
 		c.pending, c.warm, c.warmStep = &execution{result: result, first: r.step}, plan, r.step
 	case r.mission == c.missions:
-		c.why, c.retry, c.room = result.why, now+max(retryTime, 2*(now-r.issued)), result.room
+		c.why, c.retry, c.room = result.why, now+max(retryTime, 2*(now-r.issued)), min(result.room, max(mostRoom, 2*c.settings.RobotRadius))
 		if result.why.reason == NoProgress || result.why.reason == NoRoute {
 			c.interrupt(result.why)
 		}
-		c.escaping = result.why.reason == TooClose && c.active == nil
+		if result.why.reason == TooClose && c.active == nil && c.wayOut() != (r3.Vec{}) {
+			c.escaping, c.retry = true, now
+		}
 	}
 }
 

@@ -18,6 +18,9 @@ const (
 	quadStates = 12
 )
 
+// leastUp bounds the cosine of the tilt for which thrust makes up.
+const leastUp = 0.5
+
 // pilot is the paper's quadcopter under an ordinary cascade of velocity,
 // attitude and rate loops. As a model, its command is the cascade's setpoint:
 // a velocity in the world's axes and a yaw rate.
@@ -36,21 +39,27 @@ func (m *pilot) demand(x, u []float64) r3.Vec {
 	return r3.Add(r3.Scale(m.velocityGain, r3.Sub(vec(u), vec(x[atVelocity:]))), r3.Vec{Z: gravity})
 }
 
-// wrench writes the thrust and torques that pursue a demand and a yaw rate,
-// and returns the body rates that the attitude loop asks for.
-func (m *pilot) wrench(wrench, x []float64, demand r3.Vec, yawRate float64) (rates r3.Vec) {
+// axes returns the vehicle's forward, left and up axes in the world's.
+func axes(x []float64) (forward, left, up r3.Vec) {
 	sr, cr := math.Sincos(x[atRoll])
 	sp, cp := math.Sincos(x[atPitch])
 	sy, cy := math.Sincos(x[atYaw])
-	forward := r3.Vec{X: cy * cp, Y: sy * cp, Z: -sp}
-	left := r3.Vec{X: cy*sp*sr - sy*cr, Y: sy*sp*sr + cy*cr, Z: cp * sr}
+	forward = r3.Vec{X: cy * cp, Y: sy * cp, Z: -sp}
+	left = r3.Vec{X: cy*sp*sr - sy*cr, Y: sy*sp*sr + cy*cr, Z: cp * sr}
+	return forward, left, r3.Cross(forward, left)
+}
+
+// wrench writes the thrust and torques that pursue a demand and a yaw rate,
+// and returns the body rates that the attitude loop asks for.
+func (m *pilot) wrench(wrench, x []float64, demand r3.Vec, yawRate float64) (rates r3.Vec) {
+	forward, left, up := axes(x)
 	turn := m.attitudeGain / math.Sqrt(r3.Norm2(demand)+1e-9)
 	rates = r3.Vec{X: -turn * r3.Dot(left, demand), Y: turn * r3.Dot(forward, demand), Z: yawRate}
 
 	j, w := m.rigid.Inertia, vec(x[atRates:])
 	spin := r3.Scale(m.rateGain, r3.Sub(rates, w))
 	gyroscopic := r3.Cross(w, r3.Vec{X: j[0] * w.X, Y: j[1] * w.Y, Z: j[2] * w.Z})
-	wrench[0] = m.rigid.Mass * demand.Z / max(cp*cr, 0.5)
+	wrench[0] = m.rigid.Mass * demand.Z / max(up.Z, leastUp)
 	put(wrench[1:], r3.Add(r3.Vec{X: j[0] * spin.X, Y: j[1] * spin.Y, Z: j[2] * spin.Z}, gyroscopic))
 	return rates
 }
@@ -62,9 +71,12 @@ func (m *pilot) euler(next, x, u []float64, dt float64) {
 	m.rigid.Step(next, x, wrench[:], dt)
 }
 
-// Step takes midpoint steps, short enough for the rate loop.
+// substeps is the number of midpoint steps, each short against the rate loop, that make up dt.
+func (m *pilot) substeps(dt float64) float64 { return math.Ceil(dt * m.rateGain / 0.65) }
+
+// Step implements [model.Model].
 func (m *pilot) Step(next, x, u []float64, dt float64) {
-	count := math.Ceil(dt * m.rateGain / 0.65)
+	count := m.substeps(dt)
 	var middle, ahead [quadStates]float64
 	copy(next, x)
 	for range int(count) {
@@ -87,7 +99,7 @@ func (m *pilot) restingPoint(x []float64, yaw float64) r3.Vec {
 	return r3.Add(vec(x), r3.Scale(1/m.velocityGain, r3.Add(vec(x[atVelocity:]), lean)))
 }
 
-// The rest is the bare vehicle's, less its trim and its derivatives.
+// The rest is the bare vehicle's, less its trim.
 
 func (m *pilot) Dims() (nx, nu int)                  { return m.rigid.Dims() }
 func (m *pilot) Spheres() (dim int, radii []float64) { return m.rigid.Spheres() }

@@ -3,7 +3,6 @@ package controller
 import (
 	"math"
 
-	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -43,7 +42,7 @@ func newQuadcopter(s Settings) *quadcopter {
 	v.heading, v.pairs = rigid.Heading()
 
 	step, rest := mat.NewDense(v.nx, v.nx, nil), make([]float64, v.nx)
-	fd.Jacobian(step, func(next, x []float64) { v.pilot.Step(next, x, rest, s.Dt) }, rest, nil)
+	v.pilot.Linearize(step.RawMatrix().Data, make([]float64, v.nx*v.nu), rest, rest, s.Dt)
 	v.responses = make([]*mat.Dense, s.Horizon+1)
 	for t := range v.responses {
 		v.responses[t] = new(mat.Dense)
@@ -54,6 +53,16 @@ func newQuadcopter(s Settings) *quadcopter {
 
 // topSetpoint leaves room beyond the speed limit for leaning into a wind.
 func (v *quadcopter) topSetpoint() float64 { return v.topSpeed + v.lean()/v.pilot.velocityGain }
+
+// topChange is the step in a velocity setpoint that takes half the torque.
+func (v *quadcopter) topChange() float64 {
+	limits, m := &v.settings.Limits, &v.pilot
+	spin := math.Inf(1)
+	for i := range 2 {
+		spin = min(spin, min(limits.Max[1+i], -limits.Min[1+i])/m.rigid.Inertia[i])
+	}
+	return spin / 2 * gravity / (m.velocityGain * m.attitudeGain * m.rateGain)
+}
 
 // lean is the horizontal acceleration at the tilt limit.
 func (v *quadcopter) lean() float64 { return gravity * math.Tan(v.settings.Limits.Tilt) }
@@ -102,14 +111,14 @@ func (v *quadcopter) drift(mean []float64, yaw float64) r3.Vec {
 func (v *quadcopter) fly(u, x, mean []float64, velocity r3.Vec, heading float64) {
 	put(u, r3.Sub(velocity, v.drift(mean, x[atYaw])))
 	yawDrift := (mean[atYaw] + mean[atRates+2]/v.pilot.rateGain) / v.settings.Dt
-	u[3] = clamp(2*v.positionGain()*wrap(heading-x[atYaw]), -0.6*topYawRate, 0.6*topYawRate) - yawDrift
+	u[3] = clamp(v.positionGain()*wrap(heading-x[atYaw]), -0.6*topYawRate, 0.6*topYawRate) - yawDrift
 	v.limit(u)
 }
 
 func (v *quadcopter) positionGain() float64 { return v.settings.Vehicle.Gains[0] }
 
 func (v *quadcopter) hold(u, x, mean []float64, place r3.Vec, heading float64) {
-	v.fly(u, x, mean, shorten(r3.Scale(v.positionGain(), r3.Sub(place, vec(x))), v.topSpeed/2), heading)
+	v.fly(u, x, mean, shorten(r3.Scale(v.positionGain(), r3.Sub(place, v.restingPoint(x))), v.topSpeed/2), heading)
 }
 
 func (v *quadcopter) creep(u, x, mean []float64, direction r3.Vec, _ func(r3.Vec) bool) {
@@ -137,7 +146,7 @@ func (v *quadcopter) budget(s *scene) {
 			}
 			return widest
 		}
-		s.spread[t] = width(0, atVelocity)
+		s.spread[t] = 1.08 * width(0, atVelocity)
 		if t > v.minHorizon && (width(atVelocity, atRoll) > 0.6*v.topSpeed || width(atRoll, atYaw) > 0.6*v.settings.Limits.Tilt) {
 			s.maxHorizon = min(s.maxHorizon, t-1)
 		} else {
@@ -156,7 +165,7 @@ func (v *quadcopter) steer(u, x, previous []float64, along float64, _ int, s *sc
 	lead := route.Distance(p, rest)
 	target := s.aim(p, along, lead+s.speed/v.pilot.velocityGain)
 	left := max(s.path.Length()-along-lead, route.Distance(rest, target))
-	speed := min(s.speed, 1.2*v.positionGain()*left, math.Sqrt(s.acceleration*left))
+	speed := min(s.speed, 0.8*v.positionGain()*left, math.Sqrt(s.acceleration*left))
 	velocity := r3.Scale(speed, route.Direction(r3.Sub(target, rest)))
 	if !s.admits(rest, r3.Add(rest, r3.Scale(4*dt, velocity))) {
 		velocity = r3.Scale(0.3, velocity)
@@ -168,12 +177,16 @@ func (v *quadcopter) steer(u, x, previous []float64, along float64, _ int, s *sc
 	now := vec(x[atVelocity:])
 	velocity = r3.Add(now, shorten(r3.Sub(velocity, now), s.acceleration/v.pilot.velocityGain))
 	v.fly(u, x, s.set.Mean, velocity, s.heading)
-	put(u, r3.Add(vec(previous), shorten(r3.Sub(vec(u), vec(previous)), 4*s.acceleration*dt)))
+	u[3] = clamp(u[3], previous[3]-topYawRate/4, previous[3]+topYawRate/4)
+	put(u, r3.Add(vec(previous), shorten(r3.Sub(vec(u), vec(previous)), min(4*s.acceleration*dt, v.topChange()/2))))
 }
 
 func (v *quadcopter) constrain(p *planner.Problem, s *scene) {
 	top, limits := v.topSetpoint(), &v.settings.Limits
 	p.Control = planner.Box{Min: []float64{-top, -top, -top, -topYawRate}, Max: []float64{top, top, top, topYawRate}}
+	// A larger change would saturate the torques, which the model does not know of.
+	change := v.topChange()
+	p.Rate = planner.Rate{Max: []float64{change, change, change, topYawRate / 2}, Previous: s.previous}
 	p.State = unbounded(v.nx)
 	p.State.Min[2] = s.floor
 	for _, i := range []int{atRoll, atPitch} {

@@ -119,14 +119,21 @@ func (s *scene) follow(steps int) {
 	}
 }
 
-// fittingHorizon returns the longest horizon over which the tube has room round the reference.
+// fittingHorizon returns the longest horizon over which the tube has room round
+// the reference, and at whose end the robot can stop.
 func (s *scene) fittingHorizon() int {
-	for t := s.body.minHorizon + 1; t < len(s.reference); t++ {
-		if s.field.Clearance(s.body.position(s.reference[t])) < s.spread[t] {
-			return t - 1
+	horizon := s.body.minHorizon
+	for t := horizon + 1; t < len(s.reference) && s.field.Clearance(s.body.position(s.reference[t])) >= s.spread[t]; t++ {
+		if s.canStop(s.reference[t]) {
+			horizon = t
 		}
 	}
-	return len(s.guess)
+	return horizon
+}
+
+// canStop reports whether the robot, undisturbed, would come to rest clear of obstacles.
+func (s *scene) canStop(x []float64) bool {
+	return s.field.Clearance(s.vehicle.restingPoint(x)) >= -allowance
 }
 
 // isHalted reports whether the follower is barred, and neither moves nor turns.

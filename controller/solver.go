@@ -193,7 +193,8 @@ func (s *Solver) planOnce(result *Result, sc *scene) error {
 	return nil
 }
 
-// solve fills in the result's plan, certified only if it clears every obstacle.
+// solve fills in the result's plan, certified only if it clears every obstacle
+// and ends where the robot can stop.
 func (s *Solver) solve(result *Result, sc *scene, p *planner.Problem, warm *planner.Plan) error {
 	settings := &sc.body.settings
 	options := planner.Settings{
@@ -233,6 +234,9 @@ func (s *Solver) solve(result *Result, sc *scene, p *planner.Problem, warm *plan
 		}
 		touched, margin := s.addTouched(p, plan, sc)
 		if touched == 0 {
+			if end := plan.XBar[p.Horizon]; !sc.canStop(end) {
+				plan.Status, plan.Margin = planner.Infeasible, -sc.field.Clearance(sc.vehicle.restingPoint(end))
+			}
 			return nil
 		}
 		if round == obstacleRounds {

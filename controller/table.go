@@ -72,7 +72,7 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Limits.Diamond },
 	},
 	{
-		Name: "limits.speed", Default: 1.5, Min: 0.05, Max: 30, Unit: "m/s",
+		Name: "limits.speed", Default: 2.0, Min: 0.05, Max: 30, Unit: "m/s",
 		Description: "Quadcopter: the greatest speed.",
 		field:       func(s *Settings) any { return &s.Limits.Speed },
 	},
@@ -102,7 +102,7 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Goal.HeadingTolerance },
 	},
 	{
-		Name: "planner.cruise", Default: 0.9, QuadcopterDefault: 0.6, Min: 0.05, Max: 1,
+		Name: "planner.cruise", Default: 0.9, QuadcopterDefault: 0.5, Min: 0.05, Max: 1,
 		Description: "The share of the top speed to travel at; the rest is left for feedback.",
 		field:       func(s *Settings) any { return &s.Planner.Cruise },
 	},
@@ -197,8 +197,8 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Vehicle.Inertia },
 	},
 	{
-		Name: "vehicle.gains", Default: []float64{1, 2.2, 5, 12}, Min: 0.05, Max: 100, length: 4, Unit: "1/s",
-		Description: "Quadcopter: the hover controller's gains on position, velocity, attitude and body rate. Each should be about twice the one before.",
+		Name: "vehicle.gains", Default: []float64{1.8, 2.2, 5, 12}, Min: 0.05, Max: 100, length: 4, Unit: "1/s",
+		Description: "Quadcopter: the hover controller's gains on position, velocity, attitude and body rate. Keep them in about this proportion; lower them all for a slow link or slow motors.",
 		field:       func(s *Settings) any { return &s.Vehicle.Gains },
 	},
 	{

@@ -4,6 +4,8 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/nrto-go/nrto/internal/route"
 )
 
@@ -133,6 +135,10 @@ func (c *Controller) beginStep() bool {
 func (c *Controller) learn(from, u []float64) {
 	to := c.z
 	if c.body.flies() && !c.replay.active {
+		// A hover does not shrink the set, but one that waits for a smaller set has to.
+		if c.mission != nil && !c.mission.arrived {
+			put(from[atVelocity:], r3.Vec{X: 1})
+		}
 		u, to = []float64{c.settings.Vehicle.Mass * gravity, 0, 0, 0}, c.scratch
 		c.body.commanded.Step(to, from, u, c.settings.Dt)
 		for i, r := range c.residual {

@@ -17,7 +17,7 @@
     limits:
       min: [0.0, -0.5, -0.5, -0.5]  # N, then N·m
       max: [15.0, 0.5, 0.5, 0.5]
-      speed: 1.5
+      speed: 2.0
       tilt: 0.5
       floor: 0.0
     goal:
