@@ -34,6 +34,7 @@ type Estimator struct {
 	log      commandLog
 	sampler  sampler
 	search   *delaySearch
+	inertia  *inertia
 	tracker  *tracker
 	delay    float64
 
@@ -53,7 +54,7 @@ func New(s Settings) (*Estimator, error) {
 	}
 	state := func() []float64 { return make([]float64, b.nx) }
 	return &Estimator{
-		settings: s, robot: b, log: newCommandLog(b), sampler: newSampler(b), tracker: tracker,
+		settings: s, robot: b, log: newCommandLog(b), sampler: newSampler(b), tracker: tracker, inertia: newInertia(b),
 		search: newDelaySearch(b, s.MaxDelay, 1-1.0/delayMemory), delay: s.Delay,
 		previous: state(), r: state(), next: state(), drift: state(), u: make([]float64, b.nu),
 	}, nil
@@ -108,7 +109,7 @@ func (e *Estimator) Observe(from, u, to []float64) Verdict {
 		return Glitch
 	}
 	b.residual(e.r, from, u, to)
-	return e.tracker.add(e.r, b.activity(from, u, to))
+	return e.tracker.add(e.r, e.inertia.step(from, u, to), e.inertia.slack)
 }
 
 // Restart forgets past states and commands, as after a jump of the clock, and

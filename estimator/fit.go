@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // The reasons for which a Recording gives no set. Fit wraps them with details.
@@ -48,11 +46,11 @@ func (r *Recording) Fit() (*Report, error) {
 	}
 	report := &Report{States: r.states, Commands: r.commands, SetAside: r.invalid}
 	delay := r.findDelay(report)
-	residuals, err := r.residuals(report, delay)
+	residuals, slacks, err := r.residuals(report, delay)
 	if err != nil {
 		return nil, err
 	}
-	residuals = r.dropGlitches(report, residuals)
+	residuals = r.dropGlitches(report, residuals, slacks)
 	nx, horizon := r.robot.nx, r.settings.Horizon
 	n := len(residuals) / nx
 	if n < minResiduals {
@@ -107,18 +105,17 @@ const (
 	gainRange = 4
 )
 
-// residuals returns those of the steps in motion, flat, after checking that the
-// commands are in the model's units.
-func (r *Recording) residuals(report *Report, delay float64) ([]float64, error) {
+// residuals returns those of the steps in motion, flat, and the slack of each,
+// after checking that the commands are in the model's units.
+func (r *Recording) residuals(report *Report, delay float64) (out, slacks []float64, err error) {
 	b := r.robot
-	var out []float64
 	u, residual := make([]float64, b.nu), make([]float64, b.nx)
-	check := newGainCheck(b)
+	check, inertia := newGainCheck(b), newInertia(b)
 	var active int
 	var unexplained float64 // metres moved while the commands say rest
 	r.eachStep(func(t float64, from, to []float64) {
 		r.log.average(u, t-delay-b.dt, t-delay)
-		did := b.activity(from, u, to)
+		did := inertia.step(from, u, to)
 		if did == resting {
 			report.AtRest++
 			if d := b.distance(from, to); d > hoverSpeed*b.dt {
@@ -133,27 +130,27 @@ func (r *Recording) residuals(report *Report, delay float64) ([]float64, error) 
 			report.SetAside++
 			return
 		}
-		out = append(out, residual...)
+		out, slacks = append(out, residual...), append(slacks, inertia.slack...)
 		check.add(from, u, to, residual)
 	})
 	switch {
 	case len(out) == 0 && report.AtRest == 0:
-		return nil, fmt.Errorf("%w: no step of %g s has states at both ends and a command in force", ErrNoData, b.dt)
+		return nil, nil, fmt.Errorf("%w: no step of %g s has states at both ends and a command in force", ErrNoData, b.dt)
 	case active == 0 && unexplained > stillTravel:
-		return nil, fmt.Errorf("%w: the robot moves %.2g m while they say that it rests; are they in SI units?", ErrUnits, unexplained)
+		return nil, nil, fmt.Errorf("%w: the robot moves %.2g m while they say that it rests; are they in SI units?", ErrUnits, unexplained)
 	case len(out) == 0:
-		return nil, ErrStandstill
+		return nil, nil, ErrStandstill
 	}
 	if err := check.err(); err != nil {
 		if r.travel < stillTravel/10 {
-			return nil, fmt.Errorf("%w (it ignored its commands)", ErrStandstill)
+			return nil, nil, fmt.Errorf("%w (it ignored its commands)", ErrStandstill)
 		}
-		return nil, err
+		return nil, nil, err
 	}
 	if active == 0 {
 		report.warn("the robot only hovers, so the set is too small for flight")
 	}
-	return out, nil
+	return out, slacks, nil
 }
 
 // gainCheck compares each command's observed effect with the model's.
@@ -202,10 +199,10 @@ func (g *gainCheck) err() error {
 
 // dropGlitches removes the residuals that are beyond both the robot's gate and
 // glitchSigmas robust standard deviations.
-func (r *Recording) dropGlitches(report *Report, residuals []float64) []float64 {
+func (r *Recording) dropGlitches(report *Report, residuals, slacks []float64) []float64 {
 	nx := r.robot.nx
 	column := make([]float64, len(residuals)/nx)
-	centre, bound, offset := make([]float64, nx), make([]float64, nx), make([]float64, nx)
+	centre, sigma := make([]float64, nx), make([]float64, nx)
 	for i := range nx {
 		for k := range column {
 			column[k] = residuals[k*nx+i]
@@ -214,11 +211,15 @@ func (r *Recording) dropGlitches(report *Report, residuals []float64) []float64 
 		for k, v := range column {
 			column[k] = math.Abs(v - centre[i])
 		}
-		bound[i] = max(r.robot.gate[i], glitchSigmas*1.4826*median(column))
+		sigma[i] = 1.4826 * median(column)
 	}
 	kept := residuals[:0]
-	for residual := range slices.Chunk(residuals, nx) {
-		if exceeds(floats.SubTo(offset, residual, centre), bound) {
+	for k := range column {
+		residual, glitch := residuals[k*nx:(k+1)*nx], false
+		for i, v := range residual {
+			glitch = glitch || math.Abs(v-centre[i]) > max(r.robot.gate[i]+slacks[k*nx+i], glitchSigmas*sigma[i])
+		}
+		if glitch {
 			report.SetAside++
 		} else {
 			kept = append(kept, residual...)

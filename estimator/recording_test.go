@@ -121,3 +121,30 @@ func TestInterleavingDoesNotMatter(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+// A base that takes half a second to reach 0.5 m/s, and as long to stop, falls
+// up to 8 cm a step behind its commands. That is what the set is for.
+func TestASluggishBaseGivesNeitherGlitchesNorRest(t *testing.T) {
+	s := unicycleSettings()
+	s.FixedDelay = true
+	online, recording := must(New(s)), must(NewRecording(s))
+	var x, speed float64
+	for i := range 2400 {
+		now, wanted := 0.05*float64(i), 0.5*float64(1-i/60%2)
+		for _, to := range []sink{online, recording} {
+			to.Command(now, []float64{wanted, 0})
+			to.State(now, []float64{x, 0, 0})
+		}
+		speed += min(max(wanted-speed, -0.05), 0.05)
+		x += 0.05 * speed
+	}
+	report := must(recording.Fit())
+	var coasted float64
+	for _, r := range report.Residuals {
+		coasted = max(coasted, r[0])
+	}
+	near(t, "the longest step of coasting", coasted, 0.075, 1e-6)
+	if stats := online.Stats(); report.SetAside != 0 || stats.SetAside != 0 || stats.Residuals != len(report.Residuals) {
+		t.Errorf("offline, %d kept and %d set aside; online, %+v", len(report.Residuals), report.SetAside, stats)
+	}
+}

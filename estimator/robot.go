@@ -16,6 +16,8 @@ const (
 	glitchSigmas = 10
 	// hoverSpeed is the speed, in m/s, under which a flying robot counts as hovering.
 	hoverSpeed = 0.15
+	// slowestResponse is the longest that a base is expected to lag, in seconds.
+	slowestResponse = 0.5
 )
 
 // activity is what a robot did during a step.
@@ -79,13 +81,24 @@ func newRobot(s Settings) *robot {
 // residual writes to − f(from, u) in the robot's frame.
 func (b *robot) residual(r, from, u, to []float64) {
 	b.model.Step(b.next, from, u, b.dt)
-	for i := range r {
-		r[i] = to[i] - b.next[i]
+	b.difference(r, to, b.next, from[b.heading])
+}
+
+// commanded writes f(from, u) − from in the robot's frame.
+func (b *robot) commanded(move, from, u []float64) {
+	b.model.Step(b.next, from, u, b.dt)
+	b.difference(move, b.next, from, from[b.heading])
+}
+
+// difference writes x − y, with angles wrapped, in the axes of a heading. d may be x.
+func (b *robot) difference(d, x, y []float64, heading float64) {
+	for i := range d {
+		d[i] = x[i] - y[i]
 	}
 	for _, i := range b.angles {
-		r[i] = wrap(r[i])
+		d[i] = wrap(d[i])
 	}
-	b.turn(r, -from[b.heading])
+	b.turn(d, -heading)
 }
 
 // turn rotates the (x, y) pairs of v.
@@ -103,12 +116,7 @@ func (b *robot) turn(v []float64, angle float64) {
 // moves it by less than the spread; one that does rests under half its trim.
 func (b *robot) activity(from, u, to []float64) activity {
 	if !b.hovers {
-		b.model.Step(b.next, from, u, b.dt)
-		for i := range b.next {
-			b.next[i] -= from[i]
-		}
-		b.turn(b.next, -from[b.heading])
-		if exceeds(b.next, b.spread) {
+		if b.commanded(b.next, from, u); exceeds(b.next, b.spread) {
 			return moving
 		}
 		return resting
@@ -122,6 +130,37 @@ func (b *robot) activity(from, u, to []float64) activity {
 		return hovering
 	}
 	return moving
+}
+
+// inertia classifies consecutive steps of a robot that is commanded by its
+// speed and may be slow to follow. What such a robot falls behind or coasts is
+// real motion, so it must pass neither for a glitch nor for a standstill.
+type inertia struct {
+	robot *robot
+	// lagged is the move of a robot with the time constant slowestResponse, and
+	// slack how much more than the gate a residual may therefore be.
+	lagged, slack, move []float64
+}
+
+func newInertia(b *robot) *inertia {
+	return &inertia{b, make([]float64, b.nx), make([]float64, b.nx), make([]float64, b.nx)}
+}
+
+// step returns the activity of the next step, and updates slack.
+func (n *inertia) step(from, u, to []float64) activity {
+	b := n.robot
+	did := b.activity(from, u, to)
+	if b.commanded(n.move, from, u); b.hovers || !finite(n.move) {
+		return did
+	}
+	for i, move := range n.move {
+		n.slack[i] = math.Abs(move - n.lagged[i])
+		n.lagged[i] += (move - n.lagged[i]) * b.dt / (b.dt + slowestResponse)
+	}
+	if b.difference(n.move, to, from, from[b.heading]); did == resting && exceeds(n.slack, b.spread) && exceeds(n.move, b.spread) {
+		return moving
+	}
+	return did
 }
 
 // distance is how far the body is displaced between two states, or zero for a

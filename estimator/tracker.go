@@ -93,8 +93,8 @@ func newTracker(s Settings, b *robot) (*tracker, error) {
 	return k, nil
 }
 
-// add takes one step's residual.
-func (k *tracker) add(residual []float64, did activity) Verdict {
+// add takes one step's residual. slack widens the gate for glitches.
+func (k *tracker) add(residual []float64, did activity, slack []float64) Verdict {
 	if !finite(residual) {
 		k.stats.SetAside++
 		return Glitch
@@ -102,7 +102,7 @@ func (k *tracker) add(residual []float64, did activity) Verdict {
 	r := k.r
 	copy(r, residual)
 	k.glitches <<= 1
-	if k.clip(r) {
+	if k.clip(r, slack) {
 		k.glitches |= 1
 		if did == resting || bits.OnesCount16(k.glitches) < glitchBurst {
 			k.stats.SetAside++
@@ -127,9 +127,9 @@ func (k *tracker) add(residual []float64, did activity) Verdict {
 }
 
 // clip brings r within the bounds for glitches, and reports whether it was outside.
-func (k *tracker) clip(r []float64) (clipped bool) {
+func (k *tracker) clip(r, slack []float64) (clipped bool) {
 	for i, mean := range k.current.mean {
-		bound := max(k.robot.gate[i], glitchSigmas*math.Sqrt(k.current.covariance[i*len(r)+i]))
+		bound := max(k.robot.gate[i]+slack[i], glitchSigmas*math.Sqrt(k.current.covariance[i*len(r)+i]))
 		if d := r[i] - mean; math.Abs(d) > bound {
 			r[i], clipped = mean+math.Copysign(bound, d), true
 		}

@@ -30,6 +30,8 @@ type Outcome struct {
 
 // Observer watches a run. Any field may be nil. Arguments are valid during the call only.
 type Observer struct {
+	// Begin sees the robot and the controller before anything has happened. An error ends the run.
+	Begin func(r *Robot, c *controller.Controller) error
 	// Goal, State and Scan see what reaches the controller.
 	Goal  func(now time.Duration, g controller.Goal)
 	State func(now time.Duration, o controller.Observation)
@@ -116,6 +118,11 @@ func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observ
 			if err := core.SetObstacle(0, o); err != nil {
 				return Outcome{}, fmt.Errorf("the controller refuses the scene: %w", err)
 			}
+		}
+	}
+	if observer.Begin != nil {
+		if err := observer.Begin(robot, core); err != nil {
+			return Outcome{}, err
 		}
 	}
 	l.run(settings.ControlRate)

@@ -13,6 +13,7 @@ import (
 	"github.com/nrto-go/nrto/internal/cli"
 	"github.com/nrto-go/nrto/internal/experiment"
 	"github.com/nrto-go/nrto/internal/plot"
+	"github.com/nrto-go/nrto/internal/recording"
 	"github.com/nrto-go/nrto/sim"
 )
 
@@ -22,6 +23,7 @@ const maxRuns = 100_000
 
 type simulateCommand struct {
 	params, disturbances string
+	topics               recording.Options
 	overrides            []string
 	output, picture      string
 	runs                 int
@@ -59,6 +61,8 @@ func newSimulateCommand() *cobra.Command {
 	flags.IntVar(&c.runs, "runs", 1, "the number of runs, done on all cores")
 	flags.Uint64Var(&c.seed, "seed", 1, "the seed of the first run")
 	flags.StringVar(&c.disturbances, "disturbances", "", "give the robot the delay and residuals of this `RECORDING`")
+	flags.StringVar(&c.topics.StateTopic, "state-topic", "", "the recording's state `TOPIC`, if there are several")
+	flags.StringVar(&c.topics.CommandTopic, "command-topic", "", "the recording's command `TOPIC`, if there are several")
 	flags.StringVarP(&c.output, "output", "o", "", "record the first run in this `BAG`: a folder, or a file that ends in .mcap")
 	flags.StringVar(&c.picture, "plot", "", "draw the run, or a campaign's statistics, in this PNG or SVG `FILE`")
 	flags.BoolVar(&c.compare, "compare", false, "also run τ = 0, and τ = 0 with obstacles padded until it is as safe")
@@ -76,10 +80,8 @@ func (c *simulateCommand) check(path string) error {
 	case c.soak != 0 && (c.runs > 1 || c.compare || c.timing || c.output != "" || c.picture != ""):
 		return errors.New("--soak measures one run alone: it excludes --runs, --compare, --timing, -o and --plot")
 	}
-	for _, input := range []string{path, c.params, c.disturbances} {
-		if sameFile(c.output, input) {
-			return fmt.Errorf("-o %s would overwrite an input", c.output)
-		}
+	if sameFile(c.output, path) || sameFile(c.output, c.params) || c.disturbances != "" && overlaps(c.output, c.disturbances) {
+		return fmt.Errorf("-o %s would overwrite an input; choose another name", c.output)
 	}
 	return plot.CheckPath(c.picture)
 }
@@ -97,9 +99,7 @@ func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Camp
 		if values, warnings, err = controller.ReadParameterFile(c.params); err != nil {
 			return campaign, err
 		}
-		for _, w := range warnings {
-			out.Warn("%s", w)
-		}
+		warnAll(out, warnings)
 	}
 	for _, override := range c.overrides {
 		name, value, ok := strings.Cut(override, "=")
@@ -119,9 +119,13 @@ func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Camp
 		}
 	}
 	if c.disturbances != "" {
-		err = replayDisturbances(out, campaign, c.disturbances)
+		fitted, err := recording.Fit(c.disturbances, campaign.Settings, c.topics)
+		if warnAll(out, fitted.Warnings); err != nil {
+			return campaign, fmt.Errorf("--disturbances: %w", err)
+		}
+		return campaign, scenario.Replay(fitted.Report)
 	}
-	return campaign, err
+	return campaign, nil
 }
 
 func (c *simulateCommand) run(out cli.Output, path string) error {
