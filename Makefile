@@ -33,7 +33,7 @@ bin/nrto:
 ros-packages: bin/nrto
 	$(WITH_ROS) scripts/build-node
 
-run: build ## Drive a simulated robot over ROS 2, leaving a picture and a bag in out/ [BAG=, MODEL=, SCENARIO=, PARAMS=]
+run: build ## Drive a simulated robot over ROS 2, leaving a picture and a bag in out/ [BAG=, SCENARIO=, PARAMS=]
 	@$(WITH_ROS) scripts/run-demo
 
 dist: build ## Pack an archive in dist/ that runs outside the checkout

@@ -1,0 +1,166 @@
+//go:build ros
+
+package simnode
+
+import (
+	"fmt"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/simmsg"
+	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/node/rcl"
+	"github.com/nrto-go/nrto/sim"
+)
+
+const (
+	// leadTime lets a controller that has just joined hear of the scene before it gets a goal.
+	leadTime = 1500 * time.Millisecond
+	// resendTime passes before a goal that the controller has not taken up is sent again.
+	resendTime = time.Second
+	// settleTime is how long the robot must stay at a goal.
+	settleTime = time.Second
+	// controllerTimeout is the real time without a status after which the controller counts as absent.
+	controllerTimeout = time.Minute
+)
+
+// mission hands out the scenario's goals, and judges the run by where the robot really is. Its times
+// are on the robot's clock.
+type mission struct {
+	*link
+	robot     *sim.Robot
+	tolerance float64
+	goals     *outlet // nil unless it sends goals
+	created   time.Time
+
+	leg                int // goals given so far
+	target             [3]float64
+	taken              bool          // the controller has been seen to work on the target
+	nextSend           time.Duration // zero until the controller has a state
+	setOut, legStart   time.Duration
+	inGoal             bool
+	arrival            time.Duration // when inGoal last became true
+	contacts, forgiven int
+
+	over    bool
+	failure string // why it is over, unless the robot arrived
+}
+
+func newMission(l *link, robot *sim.Robot, tolerance float64, sendGoals bool) *mission {
+	m := &mission{link: l, robot: robot, tolerance: tolerance, created: time.Now()}
+	m.forgiven, _ = robot.Contacts() // a robot that starts in contact may back away
+	m.contacts = m.forgiven
+	if sendGoals {
+		m.goals = l.advertise("goal_pose", new(msgs.PoseStamped), rcl.QoS{})
+		m.goals.unrecorded = true // it comes back through the subscription
+	}
+	var goal msgs.PoseStamped
+	l.subscribe("goal_pose", &goal, func() { m.hear(goal.Pose.Position) })
+	return m
+}
+
+// hear gives way to a goal from someone else, such as a click in RViz.
+func (m *mission) hear(goal msgs.Vector3) {
+	target := [3]float64{goal.X, goal.Y, goal.Z}
+	if target == m.target && m.leg > 0 {
+		return
+	}
+	if truth := m.robot.Truth(); goal.Z == 0 || m.robot.Scenario().Robot != sim.Quadcopter {
+		target[2] = truth.Position[2]
+	}
+	m.goals = nil
+	m.begin(m.robot.Truth().Stamp, target)
+}
+
+func (m *mission) begin(now time.Duration, target [3]float64) {
+	if m.leg++; m.leg == 1 {
+		m.setOut = now
+	}
+	m.target, m.legStart, m.taken, m.inGoal, m.over = target, now, false, false, m.failure != ""
+}
+
+// supervise reports whether the mission is over.
+func (m *mission) supervise(now time.Duration) bool {
+	if contacts, _ := m.robot.Contacts(); contacts > m.contacts {
+		m.contacts = contacts
+		at := m.robot.Truth().Position
+		m.giveUp("the robot touched something at (%.2f, %.2f, %.2f)", at[0], at[1], at[2])
+	}
+	if m.over {
+		return true
+	}
+	switch {
+	case m.statusAt.IsZero() && time.Since(m.created) > controllerTimeout:
+		m.giveUp("no controller has answered on %s/status; is it in this namespace and ROS_DOMAIN_ID?", controllerNode)
+	case !m.statusAt.IsZero() && time.Since(m.statusAt) > controllerTimeout:
+		m.giveUp("the controller has fallen silent")
+	case m.leg == 0 && m.goals != nil:
+		m.awaitController(now)
+	case m.leg > 0:
+		m.follow(now)
+	}
+	return m.over
+}
+
+func (m *mission) giveUp(format string, args ...any) {
+	cause := fmt.Sprintf(format, args...)
+	m.log.Printf(rcl.Error, "%s", cause)
+	if m.over = true; m.failure == "" {
+		m.failure = cause
+	}
+}
+
+func (m *mission) awaitController(now time.Duration) {
+	switch {
+	case m.statusAt.IsZero() || m.status.Phase == string(controller.Waiting):
+	case m.status.HasGoal:
+		m.goals = nil
+	case m.nextSend == 0:
+		m.nextSend = now + leadTime
+	case now >= m.nextSend:
+		m.nextLeg(now)
+	}
+}
+
+func (m *mission) nextLeg(now time.Duration) {
+	scenario := m.robot.Scenario()
+	var target [3]float64
+	if copy(target[:], scenario.Goal); m.leg%2 == 1 {
+		copy(target[:], scenario.Start)
+	}
+	m.begin(now, target)
+	m.nextSend = now
+	m.log.Printf(rcl.Info, "sending the goal %v", target[:len(scenario.Goal)])
+}
+
+func (m *mission) follow(now time.Duration) {
+	scenario := m.robot.Scenario()
+	arrived := m.status.Phase == string(controller.Arrived)
+	inGoal := arrived && m.distance() <= m.tolerance
+	m.taken = m.taken || inGoal || m.status.HasGoal && !arrived
+	if m.goals != nil && !m.taken && now >= m.nextSend {
+		m.goals.send(simmsg.Goal(m.header(worldFrame), controller.Goal{Position: m.target}))
+		m.nextSend = now + resendTime
+	}
+	if inGoal && !m.inGoal {
+		m.arrival = now
+	}
+	m.inGoal = inGoal
+	switch {
+	case !inGoal && (now-m.legStart).Seconds() > scenario.TimeLimit, m.status.Reason == string(controller.GoalMissed):
+		m.giveUp("after %.0f s the robot is %.2f m from its goal; the controller says: %s", (now - m.legStart).Seconds(), m.distance(), m.status.Detail)
+	case !inGoal || now < m.arrival+settleTime:
+	case m.goals != nil && m.leg < scenario.Legs:
+		m.nextLeg(now)
+	default:
+		m.over = true
+		m.log.Printf(rcl.Info, "the robot has arrived, %.3f m from its goal", m.distance())
+	}
+}
+
+func (m *mission) distance() float64 {
+	at := m.robot.Truth().Position
+	return floats.Distance(at[:], m.target[:], 2)
+}
