@@ -1,0 +1,13 @@
+"""The controller for a quadcopter."""
+
+from pathlib import Path
+
+from launch import LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+
+
+def generate_launch_description() -> LaunchDescription:
+    """List the arguments with `ros2 launch nrto quadcopter.launch.py --show-args`."""
+    source = PythonLaunchDescriptionSource(str(Path(__file__).parent / "common" / "controller.launch.py"))
+    return LaunchDescription([GroupAction([IncludeLaunchDescription(source)], launch_configurations={"model": "quadcopter"})])
