@@ -57,6 +57,7 @@ type commander struct {
 	publisher *rcl.Publisher // nil once the last command has gone
 	frame     string
 	safe      controller.Command
+	lastSent  time.Time // by the command path
 	buf       []byte
 }
 
@@ -151,7 +152,18 @@ func (c *commander) prepare(safe controller.Command, frame string) {
 func (c *commander) send(command controller.Command) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.lastSent = time.Now()
 	return c.publish(command)
+}
+
+// stopIfStalled sends the safe command if the command path has sent nothing for the given time.
+func (c *commander) stopIfStalled(limit time.Duration) (stalled bool, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.lastSent.IsZero() || time.Since(c.lastSent) < limit {
+		return false, nil
+	}
+	return true, c.publish(c.safe)
 }
 
 func (c *commander) publish(command controller.Command) error {

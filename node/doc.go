@@ -8,7 +8,7 @@
 //	listen   takes goals, paths, obstacles, scans and transforms
 //	serve    answers the parameter services and ~/stop
 //	report   publishes the status, policy, set, pictures and diagnostics
-//	watch    reads the graph: which command type is wanted, and why a topic is silent
+//	watch    reads the graph for the command type and for hints, and stops the robot if drive stalls
 //
 // They share the core under one mutex, which is never held while solving, decoding or publishing.
 // When any of them panics, or a signal arrives, the robot gets its safe command before all else.

@@ -27,7 +27,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// plantFault has the solver panic or hang after SIGUSR1, as NRTO_TEST_FAULT says.
+// plantFault has the solver panic, hang, or hang with the core locked after SIGUSR1, as NRTO_TEST_FAULT says.
 func plantFault(n *node) {
 	trigger, solve := make(chan os.Signal, 1), n.solve
 	signal.Notify(trigger, syscall.SIGUSR1)
@@ -37,6 +37,8 @@ func plantFault(n *node) {
 			return solve(r)
 		case os.Getenv("NRTO_TEST_FAULT") == "panic":
 			panic("a fault on request")
+		case os.Getenv("NRTO_TEST_FAULT") == "deadlock":
+			n.mu.Lock()
 		}
 		select {}
 	}

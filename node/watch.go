@@ -4,6 +4,7 @@ package node
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -23,6 +24,9 @@ const (
 	grace = 2 * time.Second
 	// reminderPeriod is how often a hint that still holds is logged again.
 	reminderPeriod = 30 * time.Second
+	// The command path has stalled after state_timeout, but no sooner than these.
+	stallPeriods = 3
+	leastStall   = 0.2 // s
 )
 
 // hints are the likely causes of what is amiss. Each is "" if nothing is.
@@ -35,7 +39,7 @@ func (h *hints) all() []string {
 	return slices.DeleteFunc(append([]string{h.clock, h.state, h.command}, h.others...), func(hint string) bool { return hint == "" })
 }
 
-// watcher reads the graph.
+// watcher reads the graph, and stands in for the command path if that stalls. It never needs the core.
 type watcher struct {
 	*node
 	graph   graph.Graph
@@ -59,12 +63,22 @@ func (w *watcher) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-graphTicker.C:
+			w.checkCommandPath()
 			w.followRobot()
 		case <-hintTicker.C:
 			if time.Since(w.started) >= grace {
 				w.tell(w.look())
 			}
 		}
+	}
+}
+
+// checkCommandPath keeps a robot from running on its last command while the core is stuck.
+func (w *watcher) checkCommandPath() {
+	s := w.Settings()
+	limit := max(s.StateTimeout, stallPeriods/s.ControlRate, leastStall)
+	if stalled, err := w.commands.stopIfStalled(time.Duration(limit * float64(time.Second))); stalled {
+		w.log.Throttled("stall", rcl.Error, "%v", errors.Join(fmt.Errorf("no command for %.2g s, so sending the safe one: is the computer overloaded?", limit), err))
 	}
 }
 

@@ -44,6 +44,8 @@ func NewDomain(t testing.TB) *Domain {
 			"ROS_DISCOVERY_SERVER=",
 			"ROS_LOG_DIR=" + t.TempDir(),
 			"PYTHONUNBUFFERED=1",
+			"PYTHONDONTWRITEBYTECODE=", // or every peer spends a second compiling rclpy and NumPy
+			"OPENBLAS_NUM_THREADS=1",
 		}}
 	}
 	t.Fatalf("no ROS domain from %d to %d is free", firstDomain, lastDomain)

@@ -125,6 +125,18 @@ def test_commands_and_exit_do_not_wait_for_a_solve():
         expect_last_stop(rig, 0)
 
 
+def test_stops_and_exits_when_the_core_is_stuck():
+    with Rig(env={"NRTO_TEST_FAULT": "deadlock"}) as rig:
+        rig.start()
+        rig.go_to(9, 0)
+        rig.until_moving()
+        rig.controller.process.send_signal(signal.SIGUSR1)
+        rig.until_logged("sending the safe one")
+        rig.expect_standstill()
+        rig.controller.process.send_signal(signal.SIGTERM)
+        expect_last_stop(rig, 0)
+
+
 def test_follows_a_path_to_a_heading_across_pi():
     with Rig(Unicycle(yaw=2.8), parameters={"goal.use_heading": True}) as rig:
         rig.start()
