@@ -78,7 +78,9 @@ func (e *ellipsoid) fit(m *moments, floor []float64) {
 			c := shrink * (m.product[i*n+j]/weight - e.mean[i]*e.mean[j])
 			e.covariance[i*n+j], e.covariance[j*n+i] = c, c
 		}
-		e.covariance[i*n+i] = max(0, m.product[i*n+i]/weight-e.mean[i]*e.mean[i]) + floor[i]*floor[i]
+		// The last term outweighs the rounding in the differences of moments.
+		square := m.product[i*n+i] / weight
+		e.covariance[i*n+i] = max(0, square-e.mean[i]*e.mean[i]) + floor[i]*floor[i] + 1e-12*square
 	}
 	e.factorize()
 }

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"flag"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -9,6 +10,14 @@ import (
 )
 
 const testDt = 0.2
+
+// TestMain seeds the property tests, unless -rapid.seed is given.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 func unicycleSettings() Settings {
 	return Settings{Model: model.Unicycle{Midpoint: true}, Dt: testDt, Horizon: 20}

@@ -18,6 +18,8 @@ const (
 	hoverSpeed = 0.15
 	// slowestResponse is the longest that a base is expected to lag, in seconds.
 	slowestResponse = 0.5
+	// maxSlack, in gates, keeps an absurd command from excusing any residual.
+	maxSlack = 50
 )
 
 // activity is what a robot did during a step.
@@ -154,6 +156,7 @@ func (n *inertia) step(from, u, to []float64) activity {
 		return did
 	}
 	for i, move := range n.move {
+		move = min(max(move, -maxSlack*b.gate[i]), maxSlack*b.gate[i])
 		n.slack[i] = math.Abs(move - n.lagged[i])
 		n.lagged[i] += (move - n.lagged[i]) * b.dt / (b.dt + slowestResponse)
 	}
