@@ -15,7 +15,7 @@ func (s *search) harden(p *prober) {
 		}
 		s.best.cost, s.best.excess = math.Inf(1), math.Inf(1)
 		s.remember()
-		s.status, s.calm, s.stalled, s.taken, s.warm = Unsolved, 0, 0, 0, true
+		s.status, s.calm, s.stalled, s.share, s.warm = Unsolved, 0, 0, 0, true
 		s.leastViolation = math.Inf(1)
 		if round == rounds {
 			s.status = IterationLimit

@@ -157,6 +157,7 @@ func (pl *Planner) close(dst *Plan) {
 	for _, each := range pl.searches {
 		dst.Linearizations += each.linearizations
 		dst.Iterations += each.iterations
+		Solves += each.solves
 		if each.onDevice {
 			dst.Backend = pl.settings.Backend.Name()
 		}

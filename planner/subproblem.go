@@ -98,6 +98,7 @@ func (s *search) linearizeRows() {
 		s.sweeper.writeCones(&s.evaluator, s.now, s.cones.Rows)
 		s.sweeper.writeGradients(&s.evaluator, s.now, s.gradients, s.lanes, s.set.point || s.settings.Rules.FrozenBackoff)
 		s.sizeStateRows()
+		s.choosePrice()
 	}
 	for j := s.onState; j < m; j++ {
 		s.writeCommandRow(j)
@@ -200,6 +201,7 @@ func (s *search) eliminateStep() {
 	}
 	s.cones.Gram = gram
 	s.miss = kernel.Zeroed(s.miss, m)
+	s.chooseAims()
 }
 
 // size is the length against which a row's errors are judged.
@@ -224,12 +226,16 @@ func (s *search) chooseAims() {
 
 var (
 	maxInner   = tune("inner", 200)
+	slackMost  = tune("slackmost", 0.1)
+	farInner   = tune("far", 200)
+	farWhen    = tune("farwhen", 10)
 	slackShare = tune("slack", 0.5)
 )
 
 // solveCones runs the inner solver from the latest answer, to within gap of the
 // optimum. It leaves the step in s.du and s.answer.
-func (s *search) solveCones(gap float64) {
+func (s *search) solveCones() {
+	gap := s.gap
 	m, x := len(s.rows), &s.answer
 	x.Mu, x.Rho, x.Value = kernel.Resize(x.Mu, m), kernel.Resize(x.Rho, m), kernel.Resize(x.Value, m)
 	loose := max(1, gap/(gapShare*s.tolerance()))
@@ -240,11 +246,15 @@ func (s *search) solveCones(gap float64) {
 		if j < s.onState {
 			cone.Cap = s.price / s.slope[j]
 		}
-		cone.Slack = min(slackShare*loose*s.aim[j], 0.1*s.size(j))
+		cone.Slack = min(slackShare*loose*s.aim[j], slackMost*s.size(j))
 		cone.Unit = unitShare * s.sway[j]
 		x.Mu[j], x.Rho[j] = s.mu[row], s.rho[row]
 	}
-	result := s.inner.Solve(&s.cones, x, socp.Stop{Gap: gap, MaxIterations: int(maxInner), Deadline: s.deadline})
+	most := int(maxInner)
+	if loose > farWhen {
+		most = int(farInner)
+	}
+	result := s.inner.Solve(&s.cones, x, socp.Stop{Gap: gap, MaxIterations: most, Deadline: s.deadline})
 	s.iterations += result.Iterations
 	s.solves++
 	s.onDevice = s.onDevice || result.Device

@@ -13,3 +13,5 @@ func tune(name string, value float64) float64 {
 }
 
 var trace = tune("trace", 0) > 0
+
+var Solves int

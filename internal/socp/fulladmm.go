@@ -7,9 +7,7 @@ import (
 )
 
 const (
-	overRelaxation = 1.6
-	paperPenalty   = 10
-	retuneEvery    = 5
+	paperPenalty = 10
 )
 
 // fullADMM is NRTO-FullADMM. Block 1 projects onto the cones, and block 2
@@ -85,9 +83,14 @@ func (s *fullADMM) start(p *Problem, x *Iterate) {
 		c.backoff, c.norm = math.Sqrt(yy), math.Sqrt(yy)
 		c.natural = naturalPenalty(p, j)
 		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
+		kept := x.Rho[j]
 		x.Rho[j] = paperPenalty
 		if !s.fixed {
-			x.Rho[j] = firstPenalty(r, c, mu)
+			ideal := firstPenalty(r, c, mu)
+			x.Rho[j] = min(max(kept, ideal), keepRho*ideal)
+			if mu == 0 && x.Value[j] > 0 {
+				x.Rho[j] = max(x.Rho[j], activeShare*c.natural)
+			}
 		}
 		c.height = c.backoff - mu/x.Rho[j]
 		if c.backoff > 0 {
@@ -178,7 +181,7 @@ func (c *cone) rescale(factor float64) {
 // its multiplier is capped, and the rows' errors, priced by their multipliers,
 // must fit in the gap.
 func settled(p *Problem, value, mu []float64, movement, gap float64) bool {
-	if !(movement <= gap/16) {
+	if !(movement <= gap/moveShare) {
 		return false
 	}
 	priced := 0.0

@@ -2,10 +2,19 @@ package socp
 
 import "github.com/nrto-go/nrto/internal/kernel"
 
-const (
-	idleShare  = 1e-2 // of its natural penalty, for a row that is slack
-	retuneMost = 10   // the largest factor of one change
-	retuneWhen = 2    // the smallest factor that is worth a new factorisation
+var (
+	idleShare      = tune("idle", 1e-2) // of its natural penalty, for a row that is slack
+	activeShare    = tune("act", 1e-2)
+	retuneMost     = tune("rmost", 10) // the largest factor of one change
+	retuneWhen     = tune("rwhen", 2)  // the smallest factor that is worth a new factorisation
+	boost          = tune("boost", 3)
+	boostMost      = tune("bmost", 10)
+	idealShare     = tune("ideal", 1)
+	shortShare     = tune("short", 1)
+	moveShare      = tune("move", 16)
+	overRelaxation = tune("alpha", 1.6)
+	retuneEvery    = int(tune("every", 5))
+	keepRho        = tune("keep", 1)
 )
 
 // naturalPenalty is the inverse of how far a unit multiplier on row j alone
@@ -26,7 +35,14 @@ func naturalPenalty(p *Problem, j int) float64 {
 // firstPenalty is multiplier over back-off, the curvature that the row's cone
 // adds to the Lagrangian. A slack row gets almost none.
 func firstPenalty(r *Row, c *cone, mu float64) float64 {
-	return max(mu/(c.backoff+r.Unit), idleShare*c.natural)
+	if mu == 0 {
+		return idleShare * c.natural
+	}
+	k := idealShare
+	if r.Short() {
+		k = shortShare
+	}
+	return max(k*mu/(c.backoff+r.Unit), activeShare*c.natural)
 }
 
 // retune moves each penalty towards its ideal, and raises that of a broken row.
@@ -40,7 +56,7 @@ func (s *fullADMM) retune(p *Problem, x *Iterate) {
 		r, c, rho := &p.Rows[j], &s.cones[j], x.Rho[j]
 		ideal := firstPenalty(r, c, s.qp.mu[j])
 		if x.Value[j] > r.Slack && s.qp.mu[j] < r.Cap {
-			ideal = max(ideal, min(3*rho, 10*ideal))
+			ideal = max(ideal, min(boost*rho, boostMost*ideal))
 		}
 		s.target[j] = min(max(ideal, rho/retuneMost), rho*retuneMost)
 		worthwhile = worthwhile || s.target[j] > retuneWhen*rho || s.target[j]*retuneWhen < rho

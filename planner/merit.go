@@ -1,0 +1,93 @@
+package planner
+
+import (
+	"math"
+
+	"github.com/nrto-go/nrto/internal/kernel"
+)
+
+// merit is the augmented Lagrangian of the working set, at the latest multipliers.
+// An ℓ₁ merit would refuse good steps here: opposite sides of a tight goal have
+// large multipliers that all but cancel, and ℓ₁ counts only the side that loses.
+func (s *search) merit(pt *point) float64 {
+	if math.IsNaN(pt.margin) {
+		return math.Inf(1)
+	}
+	merit := pt.cost
+	for j, row := range s.rows {
+		merit += s.charge(j, s.margin(pt, row)+s.aim[j])
+	}
+	return merit
+}
+
+// modelMerit is the merit that the subproblem predicts for its step.
+func (s *search) modelMerit() float64 {
+	merit := s.now.cost - s.now.gainCost + s.gainCost(s.answer.Z) +
+		kernel.Dot(s.du, s.costSlope) - kernel.Dot(s.du, s.lagrangian)/2
+	for j := range s.rows {
+		merit += s.charge(j, s.answer.Value[j])
+	}
+	return merit
+}
+
+// charge is the merit's term for a row at the given value, the maximum over
+// 0 ≤ m ≤ cap of m·value − ½c(m − μ)². The compliance c is the row's entry of the
+// Gram matrix, so an error is charged what it would cost the next step to mend.
+func (s *search) charge(j int, value float64) float64 {
+	mu, compliance := s.answer.Mu[j], s.cones.Gram[j*kernel.Pad(len(s.rows))+j]/stiff+1e-200
+	m := mu + value/compliance
+	if m < 0 {
+		m = 0
+	} else if limit := s.cones.Rows[j].Cap; m > limit {
+		m = limit
+	}
+	return m*value - compliance*(m-mu)*(m-mu)/2
+}
+
+// choosePrice sets the first price once there are rows on the state to measure it by:
+// moving one as far as the commands can is worth some multiple of the cost.
+func (s *search) choosePrice() {
+	if s.firstPrice > 0 {
+		return
+	}
+	sway := 0.0
+	for j := range s.onState {
+		sway = max(sway, s.sway[j]/s.slope[j])
+	}
+	if sway > 0 {
+		s.firstPrice = price0 * (s.costScale() + 0.01*s.fullEffort) / sway
+		s.price = max(s.price, s.firstPrice)
+	}
+}
+
+var priceRange = tune("pr", 1e6)
+
+func (s *search) highestPrice() float64 { return priceRange * s.firstPrice }
+
+// strained reports whether the subproblem had to break a row.
+func (s *search) strained() bool {
+	for j := range s.onState {
+		if s.answer.Mu[j] >= s.cones.Rows[j].Cap && s.answer.Value[j] > s.cones.Rows[j].Slack {
+			return true
+		}
+	}
+	return false
+}
+
+// raisePrice raises the price if the subproblem would rather pay it than mend a good
+// part of the violation, though the step has room to.
+func (s *search) raisePrice() bool {
+	if !s.strained() || s.turn > maxTurn || s.price >= s.highestPrice() {
+		return false
+	}
+	before, after := 0.0, 0.0
+	for j, row := range s.rows[:s.onState] {
+		before += max(0, s.margin(s.now, row)+s.aim[j]) / s.slope[j]
+		after += max(0, s.answer.Value[j]) / s.slope[j]
+	}
+	if after < progress*before {
+		return false
+	}
+	s.price *= raise
+	return true
+}
