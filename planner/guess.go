@@ -28,7 +28,7 @@ func (pl *Planner) raceOwnGuesses() {
 		s := pl.newSearch()
 		k.writeRest(s.now.u)
 		s.beginOpenLoop()
-		pl.race(pl.searches)
+		pl.race()
 		pl.raceGuesses(pl.otherSides())
 	}
 	if pl.goesOn() {
@@ -54,13 +54,12 @@ func (pl *Planner) goesOn() bool {
 }
 
 func (pl *Planner) raceGuesses(guesses [][]float64) {
-	first := len(pl.searches)
 	for _, guess := range guesses {
 		s := pl.newSearch()
 		copy(s.now.u, guess)
 		s.beginOpenLoop()
 	}
-	pl.race(pl.searches[first:])
+	pl.race()
 }
 
 func (pl *Planner) raceDrives() {
@@ -80,6 +79,9 @@ func (pl *Planner) raceDrives() {
 	clearance := clearShare * e.stepSpread()
 	drives := e.drives(clearance, false)
 	wave(drives, firstWave, scoreRange)
+	if s := pl.leader(); s.now.gainCost > tune("bows", 2)*s.now.cost {
+		wave(e.drives(clearance, true), 2, 3)
+	}
 	if pl.goesOn() {
 		wave(drives, 3, math.Inf(1))
 	}

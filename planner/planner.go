@@ -64,7 +64,7 @@ func (pl *Planner) Solve(dst *Plan, p *Problem, guesses ...[][]float64) error {
 			}
 			s.beginOpenLoop()
 		}
-		pl.race(pl.searches)
+		pl.race()
 	}
 	pl.close(dst)
 	return nil
@@ -148,6 +148,9 @@ func (pl *Planner) close(dst *Plan) {
 		s.harden(&pl.prober)
 		s = pl.leader()
 	}
+	if tune("who", 0) > 0 {
+ for _, e := range pl.searches { fmt.Printf("[%.4g %.1e %d] ", e.best.cost, e.best.excess, e.linearizations) }
+ fmt.Println() }
 	s.restoreBest()
 	s.writePolicy(dst, s.now)
 	s.writeOutcome(dst, s.now)

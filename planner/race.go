@@ -2,7 +2,8 @@ package planner
 
 import (
 	"math"
-	"sync"
+	"slices"
+"sync"
 	"sync/atomic"
 )
 
@@ -12,48 +13,70 @@ var (
 	behind = tune("behind", 1.05)
 )
 
-// race runs searches side by side, a few steps at a time, and drops those that
-// fall behind. Searches meet only between laps, so the outcome does not depend on
-// the number of threads.
-func (pl *Planner) race(searches []*search) {
-	threads := pl.settings.Threads
-	if pl.settings.Backend != nil {
-		threads = len(searches) // so that the back end can batch them
-	}
-	for running := searches; len(running) > 0; {
-		inParallel(len(running), threads, func(i int) { running[i].run(lap) })
+// race runs the searches side by side, a lap of a few steps at a time. A search sits
+// out for as long as it has no hope of winning. Searches meet only between laps, so
+// the outcome does not depend on the number of threads.
+func (pl *Planner) race() {
+	var running []*search
+	for {
 		bar := math.Inf(1)
 		for _, s := range pl.searches {
 			bar = min(bar, s.likelyCost())
 		}
-		var still []*search
-		for _, s := range running {
-			if s.status == Unsolved && s.hopedCost() > behind*bar && s.likelyCost() > bar {
-				s.status = Infeasible
-			}
-			if s.status == Unsolved {
-				still = append(still, s)
+		running = running[:0]
+		for i, s := range pl.searches {
+			hopeful := !(s.hopedCost() > bar && s.likelyCost() > bar)
+			if s.status == Unsolved && hopeful && !slices.ContainsFunc(pl.searches[:i], s.trails) {
+				running = append(running, s)
 			}
 		}
-		running = still
+		if len(running) == 0 {
+			return
+		}
+		threads := pl.settings.Threads
+		if pl.settings.Backend != nil {
+			threads = len(running) // so that the back end can batch them
+		}
+		inParallel(len(running), threads, func(i int) { running[i].run(lap) })
 	}
 }
 
 // likelyCost is a cost that the search has reached or will all but surely reach.
 func (s *search) likelyCost() float64 {
-	if s.best.excess == 0 {
+	switch {
+	case s.best.excess == 0:
 		return s.best.cost
+	case s.status == Unsolved && s.share > 0 && !s.strained():
+		return max(s.outlook, s.now.cost) + fear*math.Abs(s.promise)
 	}
 	return math.Inf(1)
 }
 
-// hopedCost is a generous estimate of the cost that the search will reach.
+// hopedCost is a generous estimate of the cost that the search will reach, and the
+// more generous the younger the search is.
 func (s *search) hopedCost() float64 {
 	if s.linearizations == 0 {
 		return 0
 	}
-	return s.outlook - hope*s.promise
+	age := float64(s.linearizations)
+	return max(s.outlook-hope*s.promise, floorShare*min(s.outlook, s.now.cost)) / (1 + youth/(age*age))
 }
+
+// trails reports whether the search has come to the path of an earlier one that is
+// still in the race or has a plan.
+func (s *search) trails(earlier *search) bool {
+	if s.linearizations == 0 || earlier.status != Unsolved && earlier.best.excess > 0 {
+		return false
+	}
+	apart, travel := 0.0, 0.0
+	for i, x := range s.now.x {
+		d, moved := x-earlier.now.x[i], x-s.Start[i%s.nx]
+		apart, travel = apart+d*d, travel+moved*moved
+	}
+	return apart < sameShare*sameShare*travel
+}
+
+var fear, youth, floorShare, sameShare = tune("fear", 3), tune("youth", 4), tune("floor", 0.5), tune("same", 0.02)
 
 // inParallel calls work(0) to work(n−1) on up to the given number of goroutines.
 // A panic in any of them is raised again in the caller.

@@ -36,6 +36,9 @@ type search struct {
 	change                     []float64
 	promise                    float64 // the fall in merit that the last step predicted
 	outlook                    float64 // the merit after the last step
+	saved saved
+	lapses int
+	pardoned bool
 	hardened                   bool
 	calm, stalled              int
 	leastViolation             float64
@@ -89,6 +92,7 @@ func (s *search) prepare(k *task, deadline time.Time) {
 	s.costSlope, s.lagrangian, s.change = kernel.Resize(s.costSlope, n), kernel.Resize(s.lagrangian, n), kernel.Resize(s.change, n)
 	s.dx = kernel.Resize(s.dx, len(s.now.x))
 	s.curvature.reset(n)
+	s.lapses = 0
 	s.hardened, s.rows = false, s.rows[:0]
 	s.damping, s.price, s.firstPrice, s.share, s.calm, s.stalled, s.warm = 0, 0, 0, 0, 0, 0, false
 	s.status, s.linearizations, s.iterations, s.solves, s.trials, s.onDevice = Unsolved, 0, 0, 0, 0, false

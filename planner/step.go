@@ -86,12 +86,27 @@ func (s *search) delivered() float64 {
 // refine corrects a full step that disappoints, or a last one that is not certified,
 // and then shortens the step until it is acceptable.
 func (s *search) refine(last bool) {
+	s.pardoned = false
+	if s.delivered() > 0.3 {
+ s.lapses = 0
+}
 	if last && !s.strained() {
 		for i := 0; i < 3 && s.excess(s.trial) > 0 && s.correctable(); i++ {
 			s.correct()
 		}
 	} else if s.calm == 0 && s.correctable() && s.delivered() < socRatio {
+		if s.delivered() > -lenient && s.lapses < 1 {
+			s.lapses++
+			s.pardoned = true
+			return
+		}
+		if undo >= 0 {
+		s.saveStep()
 		s.correct()
+		if undo > 0 && !s.acceptable(last) {
+			s.restoreStep()
+		}
+		}
 	}
 	if !s.acceptable(last) {
 		s.damping *= cutDamp
@@ -122,7 +137,7 @@ func (s *search) correct() {
 // acceptable is Armijo's test on the merit, less the subproblem's own error. A last
 // step also passes if it gives a plan.
 func (s *search) acceptable(last bool) bool {
-	if s.merit(s.trial) <= s.merit(s.now)-0.01*s.share*s.promise+0.1*s.tolerance() {
+	if s.pardoned || s.merit(s.trial) <= s.merit(s.now)-0.01*s.share*s.promise+0.1*s.tolerance() {
 		return true
 	}
 	return last && s.excess(s.trial) == 0 && (s.best.excess > 0 || s.trial.cost < s.best.cost+s.tolerance())
@@ -139,4 +154,21 @@ func (s *search) advance(last bool) {
 		s.share, s.damping = 0, 5*s.damping
 	}
 	s.outlook = s.merit(s.now)
+}
+
+var lenient, undo = tune("len", -1), tune("undo", 0)
+
+type saved struct{ du, lag, z, mu, val []float64; a,b,c float64 }
+
+func (s *search) saveStep() {
+	v := &s.saved
+	v.du, v.lag, v.z, v.mu, v.val = append(v.du[:0], s.du...), append(v.lag[:0], s.lagrangian...), append(v.z[:0], s.answer.Z...), append(v.mu[:0], s.answer.Mu...), append(v.val[:0], s.answer.Value...)
+	v.a, v.b, v.c = s.stepSize, s.stepCurved, s.turn
+}
+func (s *search) restoreStep() {
+	v := &s.saved
+	copy(s.du, v.du); copy(s.lagrangian, v.lag); copy(s.answer.Z, v.z); copy(s.answer.Mu, v.mu); copy(s.answer.Value, v.val)
+	s.stepSize, s.stepCurved, s.turn = v.a, v.b, v.c
+	for j, row := range s.rows { s.mu[row] = v.mu[j] }
+	s.try(0.35)
 }
