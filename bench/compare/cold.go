@@ -48,10 +48,11 @@ func (c *comparison) cold(s suite) error {
 	if len(c.variants) > 0 {
 		c.report.Printf("%s", variantTable(rows, c.variants))
 	}
-	rivals := slices.Concat(c.peers, c.variants)
-	c.report.Printf("Against fulladmm, over the problems that both solve. Ratios of time are geometric means.")
-	c.report.Printf("%s", summaryTable(rows, append([]string{allVariants[0].Name}, rivals...)))
-	return c.report.Figure("cold-"+s.name, coldFigure(rows, append([]string{allVariants[0].Name}, rivals...)))
+	solvers := slices.Concat(variantNames()[:1], c.peers, c.variants)
+	c.report.Printf("Against fulladmm, over the problems that both solve. The time ratio is a geometric mean.\n" +
+		"Clarabel solves one linearisation only, so its cost is that of a cone program, not of a plan.")
+	c.report.Printf("%s", summaryTable(rows, solvers))
+	return c.report.Figure("cold-"+s.name, coldFigure(rows, solvers))
 }
 
 func (c *comparison) coldRow(one bench.Case) (coldRow, error) {
@@ -111,11 +112,11 @@ func variantTable(rows []coldRow, variants []string) bench.Table {
 	return table
 }
 
-func summaryTable(rows []coldRow, rivals []string) bench.Table {
+func summaryTable(rows []coldRow, solvers []string) bench.Table {
 	table := bench.Table{{
 		"solver", "solved", "both", "time in all", "time ratio", "least", "most", "fulladmm's cost over its: median", "worst",
 	}}
-	for _, name := range rivals {
+	for _, name := range solvers {
 		var slower, costs []float64
 		solved, total := 0, 0.0
 		for _, r := range rows {

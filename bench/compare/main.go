@@ -35,7 +35,7 @@ type comparison struct {
 	parts, peers, variants []string
 	generated, threads     int
 	firstSeed              uint64
-	timeLimit              time.Duration
+	timeLimit, plainLimit  time.Duration
 	peer                   peerRunner
 
 	out     cli.Output
@@ -71,6 +71,7 @@ func newCommand() *cobra.Command {
 	flags.Uint64Var(&c.firstSeed, "seed", 1000, "seed of the first generated problem")
 	flags.IntVar(&c.threads, "threads", 0, "the planner's threads (default all); the peers use one")
 	flags.DurationVar(&c.timeLimit, "time-limit", time.Minute, "limit on each of the planner's solves")
+	flags.DurationVar(&c.plainLimit, "plain-time-limit", 10*time.Second, "the same under the paper's plain rules")
 	flags.DurationVar(&c.peer.timeLimit, "peer-time-limit", 2*time.Minute, "limit on each of a peer's solves")
 	flags.StringVar(&c.peer.python, "python", ".deps/peers/bin/python3", "the Python that has the peers")
 	flags.StringVar(&c.peer.script, "peer-script", "bench/peers/peer.py", "the script that runs them")
@@ -158,6 +159,9 @@ func (c *comparison) suites(paths []string) ([]suite, error) {
 // limited returns s under the run's limits.
 func (c *comparison) limited(s planner.Settings) planner.Settings {
 	s.TimeLimit, s.Threads = c.timeLimit, c.threads
+	if s.Rules == bench.PlainRules {
+		s.TimeLimit = c.plainLimit
+	}
 	return s
 }
 

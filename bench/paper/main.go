@@ -64,7 +64,7 @@ func main() {
 	root.RunE = func(cmd *cobra.Command, _ []string) error { return s.run(cli.For(cmd)) }
 	root.Flags().StringVarP(&s.folder, "output", "o", "out/paper", "folder for the report, its figures and the problems")
 	root.Flags().IntVar(&s.samples, "samples", 1000, "rollouts of each kind")
-	root.Flags().DurationVar(&s.timeLimit, "time-limit", time.Minute, "limit on each solve")
+	root.Flags().DurationVar(&s.timeLimit, "time-limit", 30*time.Second, "limit on each solve")
 	os.Exit(cli.Execute(root, os.Args[1:], os.Stdout, os.Stderr))
 }
 

@@ -12,6 +12,8 @@ type published struct {
 	Seconds [3]float64
 }
 
+var publishedNames = [3]string{"NRTO-FullADMM", "NRTO-DR", "NRTO"}
+
 const publishedSuccessLE = 100
 
 // sweep varies one factor.

@@ -15,7 +15,7 @@ func (s *study) write() error {
 	s.report.Printf("The paper (Wang, Abdul and Theodorou) publishes no scenarios, so these are this project's own, in `problems/`.\n"+
 		"Its figures are for other problems on other hardware, a 60-core Xeon and an A100: compare trends, not values.\n"+
 		"Its baseline NRTO uses MOSEK; `ipm` stands in for it. Success is the percentage of %d interior and %[1]d\n"+
-		"boundary rollouts on the nonlinear model that break no constraint.", s.samples)
+		"boundary rollouts on the nonlinear model that break no constraint. Each solve was limited to %s.", s.samples, s.timeLimit)
 	for _, showcase := range []generate.Setting{unicycleShowcase, quadcopterShowcase} {
 		s.report.Printf("## Sweeps: %s", showcase.Model)
 		s.report.Printf("%s", s.sweepTable(showcase.Model))
@@ -86,7 +86,7 @@ func (s *study) sweepFigure(model string) plot.Figure {
 			pair := func(ours, theirs []float64) []plot.Series {
 				return []plot.Series{
 					{Label: solver.Name, X: x, Y: ours, Color: colours[i], Dots: true},
-					{Label: "the paper's " + solver.Name, X: x, Y: theirs, Color: colours[i], Dashed: true},
+					{Label: "the paper's " + publishedNames[i], X: x, Y: theirs, Color: colours[i], Dashed: true},
 				}
 			}
 			took.Series = append(took.Series, pair(seconds, paperSeconds)...)

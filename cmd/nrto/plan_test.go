@@ -24,15 +24,15 @@ func runForObject(t *testing.T, wantStatus int, args ...string) map[string]any {
 	return object
 }
 
-// editedProblem writes the unicycle's example with one change.
-func editedProblem(t *testing.T, old, replacement string) string {
+// tightProblem writes a problem with no plan. The last disturbance, which no
+// feedback can answer, reaches 0.2 m, and the goal's half-width is 0.1 m.
+func tightProblem(t *testing.T) string {
 	t.Helper()
-	text, err := os.ReadFile(unicycleProblem)
-	path := filepath.Join(t.TempDir(), "edited.yaml")
-	if err == nil {
-		err = os.WriteFile(path, []byte(strings.Replace(string(text), old, replacement, 1)), 0o644)
-	}
-	if err != nil {
+	const text = `{model: unicycle, horizon: 3, dt: 1, start: [0, 0, 0], control: {min: [-1, -1], max: [1, 1]},
+goal: {min: [0.9, -1], max: [1.1, 1]}, cost: {control: 1, gain: 1},
+disturbance: {tau: 4, initial_std: [0, 0, 0], step_std: [0.1, 0, 0]}}`
+	path := filepath.Join(t.TempDir(), "tight.yaml")
+	if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
 		t.Fatal(err)
 	}
 	return path
@@ -84,9 +84,13 @@ func TestANominalPlanSaysSoAndFailsVerification(t *testing.T) {
 }
 
 func TestWithNoPlanTheConflictIsNamed(t *testing.T) {
-	status, out, errs := runNrto("plan", editedProblem(t, "tau: 16", "tau: 1600"))
+	status, out, errs := runNrto("plan", tightProblem(t))
 	if status != 1 || !strings.Contains(out, "goal") || !strings.Contains(out, "a plan was found at about") || !strings.Contains(errs, "no certified plan") {
 		t.Errorf("status %d, output %q, errors %q", status, out, errs)
+	}
+	// The goal holds the last disturbance up to τ = 1.
+	if tau := runForObject(t, 1, "plan", tightProblem(t))["diagnosis"].(map[string]any)["tau"].(float64); tau < 0.5 || tau > 1 {
+		t.Errorf("τ is %g", tau)
 	}
 	if plan := runForObject(t, 1, "plan", unicycleProblem, "--time-limit", "1ns"); plan["status"] != "time_limit" {
 		t.Errorf("status %v", plan["status"])
@@ -94,7 +98,7 @@ func TestWithNoPlanTheConflictIsNamed(t *testing.T) {
 }
 
 func TestBenchReportsEachProblem(t *testing.T) {
-	result := runForObject(t, 1, "bench", unicycleProblem, filepath.Dir(editedProblem(t, "tau: 16", "tau: 1600")), "--runs", "2")
+	result := runForObject(t, 1, "bench", unicycleProblem, filepath.Dir(tightProblem(t)), "--runs", "2")
 	rows := result["problems"].([]any)
 	if first := rows[0].(map[string]any); len(rows) != 2 || result["certified"] != 1.0 || first["runs"] != 2.0 || first["cost"].(float64) < 1 {
 		t.Errorf("got %v", result)
@@ -102,7 +106,7 @@ func TestBenchReportsEachProblem(t *testing.T) {
 }
 
 func TestPlanningCommandsRefuseBadUsage(t *testing.T) {
-	own := editedProblem(t, "", "")
+	own := tightProblem(t)
 	for want, args := range map[string][]string{
 		"absent.yaml":            {"plan", "absent.yaml"},
 		`did you mean "fulladmm`: {"plan", own, "--solver", "fuladmm"},

@@ -145,7 +145,7 @@ func Rollouts(p *planner.Problem, plan *planner.Plan, v *planner.Verification) F
 	}
 	paths.Paths = append(paths.Paths, nominal...)
 	return Figure{
-		Title: fmt.Sprintf("Success: %.1f%% inside the set, %.1f%% on its boundary",
+		Title: fmt.Sprintf("Success: %.6g%% inside the set, %.6g%% on its boundary",
 			100*v.InteriorSuccess, 100*v.BoundarySuccess),
 		Panels: append(paths.Views(), ends.Views()...),
 	}
