@@ -77,8 +77,12 @@ func (l *link) spin(timeout time.Duration) error {
 
 // subscribe has spin decode each message of a topic into m, and call handle.
 func (l *link) subscribe(topic string, m msgs.Message, handle func()) {
+	l.subscribeWith(topic, rcl.QoS{}, m, handle)
+}
+
+func (l *link) subscribeWith(topic string, qos rcl.QoS, m msgs.Message, handle func()) {
 	var s *rcl.Subscription
-	s, err := rosio.Subscribe(l.executor, topic, rcl.QoS{BestEffort: true}, m, func() error {
+	s, err := rosio.Subscribe(l.executor, topic, qos, m, func() error {
 		if l.bag != nil {
 			l.fail(l.bag.Write(s.Topic(), int64(l.now), m))
 		}
@@ -137,7 +141,9 @@ func (l *link) save() error {
 	if l.bag == nil {
 		return nil
 	}
-	return errors.Join(l.err, l.bag.Close())
+	finished := l.bag
+	l.bag = nil
+	return errors.Join(l.err, finished.Close())
 }
 
 // discard abandons a bag that was not saved.

@@ -3,7 +3,6 @@
 package simnode
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -54,52 +53,57 @@ func ellipsoid(m msgs.Marker) plot.Ellipsoid {
 	return plot.Ellipsoid{Center: []float64{p.X, p.Y, p.Z}, Shape: shape}
 }
 
-// report saves the bag and the picture and prints a summary. With the option finish, a run that went
+// report prints a summary, and saves the bag and the picture. With the option finish, a run that went
 // wrong is a negative answer.
 func (s *simulator) report(w io.Writer) error {
 	m, status := s.mission, s.status
 	contacts, clearance := s.robot.Contacts()
 	outcome := sim.Outcome{Seed: uint64(s.options.seed), Reached: m.inGoal, Contact: contacts > m.forgiven, Time: (s.elapsed - m.setOut).Seconds()}
-	if m.inGoal {
-		outcome.Time = (m.arrival - m.setOut).Seconds()
-	}
-	err := s.save()
-	if s.options.plot != "" {
-		err = errors.Join(err, s.trace.Figure(experiment.Run{Outcome: outcome}).Save(s.options.plot))
-	}
+	share := float64(status.Certified) / float64(status.Plans)
+	verdict := s.verdict(share)
 
-	line := func(label, format string, args ...any) { fmt.Fprintf(w, "%-11s%s\n", label, fmt.Sprintf(format, args...)) }
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(w, "%-11s%s\n", label, fmt.Sprintf(format, args...))
+	}
 	fmt.Fprintln(w)
 	switch {
 	case m.leg == 0:
 		line("goal", "none was given")
 	case m.inGoal:
+		outcome.Time = (m.arrival - m.setOut).Seconds()
 		line("goal", "reached after %.1f s, %.3f m off", outcome.Time, m.distance())
 	default:
-		line("goal", "not reached after %.1f s, %.3f m off", outcome.Time, m.distance())
+		line("goal", "missed: %.3f m off after %.1f s", m.distance(), outcome.Time)
 	}
 	if !math.IsInf(clearance, 1) {
 		line("clearance", "%.3f m at the least, %d contacts", clearance, contacts-m.forgiven)
 	}
-	share := float64(status.Certified) / float64(status.Plans)
 	if status.Plans > 0 {
 		line("replans", "%d of %d certified (%.1f%%)", status.Certified, status.Plans, 100*share)
 	}
-	if err != nil {
-		return err
-	}
-	if s.options.plot != "" {
-		line("picture", "%s", s.options.plot)
-	}
 	if s.options.record != "" {
+		if err := s.save(); err != nil {
+			return err
+		}
 		line("bag", "%s", s.options.record)
 	}
+	if s.options.plot != "" {
+		figure := s.trace.Figure(experiment.Run{Outcome: outcome})
+		if err := s.during(func() error { return figure.Save(s.options.plot) }); err != nil {
+			return err
+		}
+		line("picture", "%s", s.options.plot)
+	}
+	return verdict
+}
+
+func (s *simulator) verdict(share float64) error {
 	switch {
 	case !s.options.finish:
 		return nil
-	case m.failure != "":
-		return cli.Negative("%s", m.failure)
-	case !m.over:
+	case s.mission.failure != "":
+		return cli.Negative("%s", s.mission.failure)
+	case !s.mission.over:
 		return cli.Negative("the run was ended before the robot had arrived")
 	case share < certifiedShare:
 		return cli.Negative("under %.0f%% of the replans were certified", 100*certifiedShare)

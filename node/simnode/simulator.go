@@ -35,6 +35,7 @@ type simulator struct {
 	// elapsed is the robot's clock; it reads zero at the ROS time epoch and the real time began.
 	elapsed, epoch time.Duration
 	began          time.Time
+	pace           *pace
 	// commandAt is the robot's time at the last command, and commandHeard the real time.
 	commandAt    time.Duration
 	commandHeard time.Time
@@ -79,7 +80,7 @@ func newSimulator(l *link, o *options) (*simulator, error) {
 // listenForCommands subscribes with one type, as a real robot does, for command.type auto to follow.
 func (s *simulator) listenForCommands() {
 	listen := func(topic string, m msgs.Message, obey func()) {
-		s.subscribe(topic, m, func() {
+		s.subscribeWith(topic, rcl.QoS{BestEffort: true}, m, func() {
 			s.robot.Advance(s.due()) // the command acts from now, not from the last step
 			s.commandAt, s.commandHeard = s.elapsed, time.Now()
 			obey()
@@ -116,15 +117,14 @@ func (s *simulator) due() time.Duration {
 
 // run simulates until ctx ends or, with the option finish, the mission does.
 func (s *simulator) run(ctx context.Context) error {
-	s.began, s.epoch = time.Now(), clockEpoch
+	s.began, s.epoch, s.pace = time.Now(), clockEpoch, newPace(s.options.speed)
 	if s.clock == nil {
 		s.epoch = time.Duration(s.began.UnixNano())
 	}
-	pace, sampled := newPace(s.options.speed), time.Duration(0)
-	for {
-		s.robot.Advance(s.elapsed)
-		s.setTime(s.epoch + s.elapsed)
-		s.sensors.publish(s.elapsed)
+	for sampled := time.Duration(0); ; {
+		if err := s.advance(ctx); err != nil {
+			return err
+		}
 		if s.elapsed >= sampled {
 			s.trace.Sample(s.elapsed, s.robot)
 			sampled = s.elapsed + 4*step
@@ -132,14 +132,33 @@ func (s *simulator) run(ctx context.Context) error {
 		if over := s.mission.supervise(s.elapsed); over && s.options.finish || ctx.Err() != nil {
 			return nil
 		}
-		if err := pace.wait(ctx, s.link, s.commandOverdue); err != nil {
-			return err
-		}
-		if s.clock != nil {
-			s.elapsed += step
-		}
-		s.elapsed = s.due()
 	}
+}
+
+// advance waits for the next step, moves the robot to it and publishes what is then due.
+func (s *simulator) advance(ctx context.Context) error {
+	err := s.pace.wait(ctx, s.link, s.commandOverdue)
+	if s.clock != nil {
+		s.elapsed += step
+	}
+	s.elapsed = s.due()
+	s.robot.Advance(s.elapsed)
+	s.setTime(s.epoch + s.elapsed)
+	s.sensors.publish(s.elapsed)
+	return err
+}
+
+// during keeps the robot going while work runs, so that the controller sees no loss of state.
+func (s *simulator) during(work func() error) error {
+	ctx, done := context.WithCancel(context.Background())
+	result := make(chan error, 1)
+	go func() {
+		defer done()
+		result <- work()
+	}()
+	for ctx.Err() == nil && s.advance(ctx) == nil {
+	}
+	return <-result
 }
 
 // commandOverdue holds /clock back for a controller that a busy machine has delayed, so that load
