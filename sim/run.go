@@ -66,6 +66,7 @@ type loop struct {
 	goal             controller.Goal
 	deadline, settle time.Duration
 	arrival          time.Duration // of the last leg
+	startContacts    int
 	gates            []gate
 	last             r3.Vec
 }
@@ -110,7 +111,7 @@ func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observ
 	}
 	s = robot.scenario
 	l := &loop{
-		scenario: s, robot: robot, controller: core, observer: observer, gates: s.gates(), last: robot.position,
+		scenario: s, robot: robot, controller: core, observer: observer, gates: s.gates(), last: robot.position, startContacts: robot.contacts,
 		outcome: Outcome{Seed: seed, NarrowestGap: math.Inf(1)}, deadline: never, settle: never,
 	}
 	if s.Sensing == ByMarkers {
@@ -226,8 +227,7 @@ func (l *loop) supervise(now time.Duration) bool {
 	l.last = here
 
 	// A robot that starts in contact may back away; one that makes contact has failed.
-	startedClear := l.scenario.Distance(position(l.scenario.Start)) >= l.scenario.Body.Radius
-	if l.robot.contacts > 1 || l.robot.contacts == 1 && startedClear {
+	if l.robot.contacts > l.startContacts {
 		l.outcome.Contact = true
 		return false
 	}
@@ -250,7 +250,8 @@ func (l *loop) supervise(now time.Duration) bool {
 		l.outcome.Reached = true
 		return false
 	}
-	return arrived || now < l.deadline && status.Reason != controller.GoalMissed
+	hopeless := status.Reason == controller.GoalMissed || status.Reason == controller.GoalBlocked && l.scenario.Sensing == ByMarkers
+	return arrived || now < l.deadline && !hopeless
 }
 
 func (l *loop) nextLeg(now time.Duration) {

@@ -9,6 +9,7 @@ package sim
 import (
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/nrto-go/nrto/controller"
@@ -193,7 +194,7 @@ func (s *Scenario) Replay(recording *estimator.Report) error {
 	if s.Robot == Quadcopter {
 		states = 12
 	}
-	if len(recording.Residuals) == 0 || len(recording.Residuals[0]) != states {
+	if len(recording.Residuals) == 0 || slices.ContainsFunc(recording.Residuals, func(r []float64) bool { return len(r) != states }) {
 		return fmt.Errorf("the recording has no residuals of a %s", s.model())
 	}
 	s.replay = recording
