@@ -6,7 +6,7 @@ import (
 	"github.com/nrto-go/nrto/internal/kernel"
 )
 
-var maxPairs = int(tune("pairs", 10))
+const maxPairs = 10
 
 // curvature is a limited-memory BFGS estimate of the Lagrangian's Hessian in ū,
 // which is mostly that of the back-offs. With the recent steps S, the changes Y
@@ -31,9 +31,6 @@ func (c *curvature) reset(n int) {
 
 // learn adds a pair with sᵀy > 0, and forgets the oldest if there is no room.
 func (c *curvature) learn(s, y []float64) {
-	if maxPairs == 0 {
-		return
-	}
 	if c.pairs == maxPairs {
 		copy(c.s, c.s[c.n:])
 		copy(c.y, c.y[c.n:])
@@ -84,8 +81,29 @@ func (c *curvature) unwhiten(k *task, pt *point, v []float64) {
 	}
 }
 
-func scale(v []float64, factor float64) {
-	for i := range v {
-		v[i] *= factor
+// learnCurvature updates the Hessian from the change in the Lagrangian's gradient
+// over the last step, with Powell's damping to keep it positive definite. The base
+// Hessian's damping moves halfway, in logarithm, to the curvature that was seen.
+func (s *search) learnCurvature() {
+	if s.share == 0 {
+		return
 	}
+	s.weighRows()
+	kernel.MatVec(len(s.change), s.lanes, s.gradients, s.lanes, s.weights, s.change)
+	addScaled(s.change, -1, s.lagrangian)
+	scale(s.change, 1/s.share)
+	seen, believed := kernel.Dot(s.du, s.change), -kernel.Dot(s.du, s.lagrangian)
+	if !(believed > 1e-9*s.tolerance()) || math.IsNaN(seen) {
+		return
+	}
+	ideal := (seen - s.stepCurved) / s.stepSize
+	s.damping *= math.Sqrt(min(max(ideal/s.damping, 0.1), 16))
+	s.damping = max(s.damping, 1e-6*s.costScale()/float64(s.steps))
+	const powell = 0.2
+	if seen < powell*believed {
+		theta := (1 - powell) * believed / (believed - seen)
+		scale(s.change, theta)
+		addScaled(s.change, theta-1, s.lagrangian)
+	}
+	s.curvature.learn(s.du, s.change)
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 )
 
 // Diagnosis explains why there is no plan.
@@ -71,25 +70,18 @@ func (s *search) conflicts() []string {
 // largestTau bisects on √τ, each solve starting from the last plan found.
 func (pl *Planner) largestTau() float64 {
 	const halvings = 7
-	p, settings := *pl.task.Problem, pl.settings
 	if pl.task.set.point {
 		return -1
 	}
-	settings.Diagnose, settings.Tolerance = false, 0.02
-	helper := &Planner{settings: settings}
-	inTime := func() bool {
-		if !pl.deadline.IsZero() {
-			helper.settings.TimeLimit = time.Until(pl.deadline)
-		}
-		return pl.deadline.IsZero() || helper.settings.TimeLimit > 0
-	}
+	p, helper := *pl.task.Problem, pl.helper(0.02)
+	helper.settings.LinearizationError = pl.settings.LinearizationError
 	met, trial := new(Plan), new(Plan)
 	low, high := 0.0, math.Sqrt(p.Disturbance.Tau)
 	p.Disturbance.Tau = 0
-	if !inTime() || helper.Solve(met, &p) != nil || met.Status != Certified {
+	if helper.Solve(met, &p) != nil || met.Status != Certified {
 		return -1
 	}
-	for tries := 0; tries < 4*halvings && high-low > high/(1<<halvings) && inTime(); tries++ {
+	for tries := 0; tries < 4*halvings && high-low > high/(1<<halvings) && !pl.leader().expired(); tries++ {
 		middle := (low + high) / 2
 		p.Disturbance.Tau = middle * middle
 		if helper.Replan(trial, &p, met, 0) == nil && trial.Status == Certified {

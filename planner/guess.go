@@ -10,13 +10,6 @@ import (
 	"github.com/nrto-go/nrto/model"
 )
 
-var (
-	firstWave  = int(tune("wave", 3))
-	scoreRange = tune("range", 2)
-	flipWorth  = tune("flip", 0.03)
-	allGuesses = tune("all", 0) > 0
-)
-
 // raceOwnGuesses tries waves of guesses. The first guess decides on which side the
 // plan passes each obstacle, so other sides are tried where that may pay, and
 // wilder guesses only while there is no plan.
@@ -50,7 +43,7 @@ func isUnicycle(m model.Model) bool {
 // goesOn reports whether there is no plan yet, and time to look for one.
 func (pl *Planner) goesOn() bool {
 	leader := pl.leader()
-	return (leader.best.excess > 0 || allGuesses) && !leader.expired()
+	return leader.best.excess > 0 && !leader.expired()
 }
 
 func (pl *Planner) raceGuesses(guesses [][]float64) {
@@ -62,10 +55,13 @@ func (pl *Planner) raceGuesses(guesses [][]float64) {
 	pl.race()
 }
 
+// raceDrives tries a unicycle's most promising drives, then the others, then ones that
+// keep wider of the obstacles.
 func (pl *Planner) raceDrives() {
 	var e evaluator
 	e.bind(&pl.task)
 	var tried [][]float64
+	// A wave is up to count new drives, with scores up to a multiple of the best.
 	wave := func(drives []drive, count int, scores float64) {
 		first := len(tried)
 		for _, d := range drives {
@@ -76,12 +72,9 @@ func (pl *Planner) raceDrives() {
 		}
 		pl.raceGuesses(tried[first:])
 	}
-	clearance := clearShare * e.stepSpread()
+	clearance := 1.5 * e.stepSpread()
 	drives := e.drives(clearance, false)
-	wave(drives, firstWave, scoreRange)
-	if s := pl.leader(); s.now.gainCost > tune("bows", 2)*s.now.cost {
-		wave(e.drives(clearance, true), 2, 3)
-	}
+	wave(drives, 3, 3)
 	if pl.goesOn() {
 		wave(drives, 3, math.Inf(1))
 	}
@@ -146,7 +139,8 @@ func (pl *Planner) otherSides() (guesses [][]float64) {
 	}
 	p.Obstacles = nil
 	centres := make([]float64, len(s.centres))
-	helper := &Planner{settings: Settings{Solver: FullADMM, Nominal: true, Tolerance: 0.05, MaxLinearizations: 6, Threads: 1}}
+	helper := pl.helper(0.05)
+	helper.settings.Nominal, helper.settings.MaxLinearizations, helper.settings.Backend = true, 6, nil
 	for _, side := range sides {
 		p.Constraints = append(slices.Clip(s.Constraints), Constraint{From: t, To: t, Value: func(x []float64) float64 {
 			s.body.Locate(centres, x)
@@ -163,7 +157,7 @@ func (pl *Planner) otherSides() (guesses [][]float64) {
 // dearestObstacle returns the obstacle whose multipliers are largest and the step
 // at which they peak, or nil if moving it aside would save little.
 func (s *search) dearestObstacle() (dearest *limit, step int) {
-	most := flipWorth * s.costScale()
+	most := 0.03 * s.costScale()
 	for i := range s.limits {
 		l := &s.limits[i]
 		if l.kind != obstacleLimit {

@@ -42,11 +42,6 @@ func (k *task) stepSpread() float64 {
 	return math.Sqrt(square)
 }
 
-var (
-	clearShare = tune("clear", 1.5)
-	lookAhead  = tune("look", 0.15)
-)
-
 // drives returns guesses along the shortest routes that keep a clearance, forwards
 // and backwards, the most promising first. With bows, they include detours to
 // either side of the straight way.
@@ -78,6 +73,7 @@ func (e *evaluator) drives(clearance float64, bows bool) []drive {
 // pursue steers along a route, forwards (+1) or backwards (−1), at the pace that
 // arrives on the last step.
 func (e *evaluator) pursue(r route, gear float64) drive {
+	const lookAhead = 0.18 // of the route: two time constants of the steering, so that it does not weave
 	d := drive{commands: make([]float64, 2*e.steps)}
 	length, done := r.length(), 0.0
 	x, next := e.nudged[:3], e.ahead[:3]

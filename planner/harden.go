@@ -13,10 +13,8 @@ func (s *search) harden(p *prober) {
 		if s.set.point || s.allowForErrors(p) {
 			return
 		}
-		s.best.cost, s.best.excess = math.Inf(1), math.Inf(1)
-		s.remember()
-		s.status, s.calm, s.stalled, s.share, s.warm = Unsolved, 0, 0, 0, true
-		s.leastViolation = math.Inf(1)
+		s.warm = true
+		s.begin()
 		if round == rounds {
 			s.status = IterationLimit
 		}

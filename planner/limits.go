@@ -118,7 +118,7 @@ func (k *task) compileLimits() error {
 		k.addLimit(limitKey{rateLimit, a, -1}, from, last-1, nil, most)
 	}
 
-	k.owner = k.owner[:0]
+	k.owner, k.stateRows = k.owner[:0], 0
 	for i := range k.limits {
 		l := &k.limits[i]
 		l.first = len(k.owner)
@@ -127,6 +127,9 @@ func (k *task) compileLimits() error {
 		}
 		for range l.to - l.from + 1 {
 			k.owner = append(k.owner, int32(i))
+		}
+		if l.onState() {
+			k.stateRows = len(k.owner)
 		}
 	}
 	return nil
@@ -174,4 +177,19 @@ func (k *task) name(l *limit) string {
 	default:
 		return fmt.Sprintf("the %s limit on the rate of command %d", side, l.index)
 	}
+}
+
+// commandRowReach is how far the commands can move a limit on them.
+func (k *task) commandRowReach(l *limit) float64 {
+	switch l.kind {
+	case controlLimit:
+		return k.reach[l.index]
+	case rateLimit:
+		return min(k.reach[l.index], l.bound)
+	}
+	sum := 0.0
+	for a, n := range l.normal {
+		sum += n * n * k.reach[a] * k.reach[a]
+	}
+	return math.Sqrt(sum)
 }

@@ -6,6 +6,14 @@ import (
 	"github.com/nrto-go/nrto/internal/kernel"
 )
 
+// The price of breaking a row starts at a multiple of the cost and rises by steps. A
+// low price keeps the early steps from buying, with great gains, what the path will give.
+const (
+	firstPriceShare = 150
+	priceRise       = 5
+	priceRange      = 1e5
+)
+
 // merit is the augmented Lagrangian of the working set, at the latest multipliers.
 // An ℓ₁ merit would refuse good steps here: opposite sides of a tight goal have
 // large multipliers that all but cancel, and ℓ₁ counts only the side that loses.
@@ -34,7 +42,7 @@ func (s *search) modelMerit() float64 {
 // 0 ≤ m ≤ cap of m·value − ½c(m − μ)². The compliance c is the row's entry of the
 // Gram matrix, so an error is charged what it would cost the next step to mend.
 func (s *search) charge(j int, value float64) float64 {
-	mu, compliance := s.answer.Mu[j], s.cones.Gram[j*kernel.Pad(len(s.rows))+j]/stiff+1e-200
+	mu, compliance := s.answer.Mu[j], s.cones.Gram[j*kernel.Pad(len(s.rows))+j]+1e-200
 	m := mu + value/compliance
 	if m < 0 {
 		m = 0
@@ -55,12 +63,10 @@ func (s *search) choosePrice() {
 		sway = max(sway, s.sway[j]/s.slope[j])
 	}
 	if sway > 0 {
-		s.firstPrice = price0 * (s.costScale() + 0.01*s.fullEffort) / sway
+		s.firstPrice = firstPriceShare * (s.costScale() + 0.01*s.fullEffort) / sway
 		s.price = max(s.price, s.firstPrice)
 	}
 }
-
-var priceRange = tune("pr", 1e6)
 
 func (s *search) highestPrice() float64 { return priceRange * s.firstPrice }
 
@@ -85,9 +91,9 @@ func (s *search) raisePrice() bool {
 		before += max(0, s.margin(s.now, row)+s.aim[j]) / s.slope[j]
 		after += max(0, s.answer.Value[j]) / s.slope[j]
 	}
-	if after < progress*before {
+	if after < before/2 {
 		return false
 	}
-	s.price *= raise
+	s.price *= priceRise
 	return true
 }

@@ -55,7 +55,9 @@ func (pl *Planner) Solve(dst *Plan, p *Problem, guesses ...[][]float64) error {
 		}
 	}
 	if len(guesses) == 0 {
-		pl.raceOwnGuesses()
+		if !pl.raceCoarsePlan() {
+			pl.raceOwnGuesses()
+		}
 	} else {
 		for _, guess := range guesses {
 			s := pl.newSearch()
@@ -98,11 +100,19 @@ func (pl *Planner) open(p *Problem) error {
 	if pl.settings.Threads == 0 {
 		return errors.New("planner: a Planner must come from New")
 	}
-	pl.began, pl.deadline, pl.searches = time.Now(), time.Time{}, pl.searches[:0]
+	pl.began, pl.searches = time.Now(), pl.searches[:0]
 	if pl.settings.TimeLimit > 0 {
 		pl.deadline = pl.began.Add(pl.settings.TimeLimit)
 	}
 	return pl.task.compile(p, pl.settings.Nominal)
+}
+
+// helper returns a Planner for a rough solve on the side, by the same deadline.
+func (pl *Planner) helper(tolerance float64) *Planner {
+	settings := pl.settings
+	settings.Tolerance, settings.TimeLimit = max(tolerance, settings.Tolerance), 0
+	settings.Diagnose, settings.LinearizationError = false, false
+	return &Planner{settings: settings, deadline: pl.deadline}
 }
 
 func (pl *Planner) newSearch() *search {
@@ -148,9 +158,6 @@ func (pl *Planner) close(dst *Plan) {
 		s.harden(&pl.prober)
 		s = pl.leader()
 	}
-	if tune("who", 0) > 0 {
- for _, e := range pl.searches { fmt.Printf("[%.4g %.1e %d] ", e.best.cost, e.best.excess, e.linearizations) }
- fmt.Println() }
 	s.restoreBest()
 	s.writePolicy(dst, s.now)
 	s.writeOutcome(dst, s.now)
@@ -160,7 +167,6 @@ func (pl *Planner) close(dst *Plan) {
 	for _, each := range pl.searches {
 		dst.Linearizations += each.linearizations
 		dst.Iterations += each.iterations
-		Solves += each.solves
 		if each.onDevice {
 			dst.Backend = pl.settings.Backend.Name()
 		}

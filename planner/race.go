@@ -3,14 +3,17 @@ package planner
 import (
 	"math"
 	"slices"
-"sync"
+	"sync"
 	"sync/atomic"
 )
 
-var (
-	lap    = int(tune("lap", 2))
-	hope   = tune("hope", 4)
-	behind = tune("behind", 1.05)
+const (
+	lap = 2 // linearisations between comparisons
+	// A search's cost is taken to lie within so many of its last step's promises of
+	// its merit.
+	promisesBelow, promisesAbove = 4, 3
+	// samePath is the distance, as a share of their extent, at which two paths are one.
+	samePath = 0.02
 )
 
 // race runs the searches side by side, a lap of a few steps at a time. A search sits
@@ -47,7 +50,7 @@ func (s *search) likelyCost() float64 {
 	case s.best.excess == 0:
 		return s.best.cost
 	case s.status == Unsolved && s.share > 0 && !s.strained():
-		return max(s.outlook, s.now.cost) + fear*math.Abs(s.promise)
+		return max(s.outlook, s.now.cost) + promisesAbove*math.Abs(s.promise)
 	}
 	return math.Inf(1)
 }
@@ -59,7 +62,7 @@ func (s *search) hopedCost() float64 {
 		return 0
 	}
 	age := float64(s.linearizations)
-	return max(s.outlook-hope*s.promise, floorShare*min(s.outlook, s.now.cost)) / (1 + youth/(age*age))
+	return max(s.outlook-promisesBelow*s.promise, min(s.outlook, s.now.cost)/2) / (1 + 2/(age*age))
 }
 
 // trails reports whether the search has come to the path of an earlier one that is
@@ -73,10 +76,8 @@ func (s *search) trails(earlier *search) bool {
 		d, moved := x-earlier.now.x[i], x-s.Start[i%s.nx]
 		apart, travel = apart+d*d, travel+moved*moved
 	}
-	return apart < sameShare*sameShare*travel
+	return apart < samePath*samePath*travel
 }
-
-var fear, youth, floorShare, sameShare = tune("fear", 3), tune("youth", 4), tune("floor", 0.5), tune("same", 0.02)
 
 // inParallel calls work(0) to work(n−1) on up to the given number of goroutines.
 // A panic in any of them is raised again in the caller.

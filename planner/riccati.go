@@ -21,8 +21,8 @@ type riccati struct {
 	costate              []float64
 }
 
-// The damping's weights, relative to a turn of one radian.
-var commandDamping = tune("cd", 0.1)
+// commandDamping weighs a command's whole reach against a turn of one radian.
+const commandDamping = 0.1
 
 func (f *riccati) factor(k *task, pt *point, damping float64) {
 	nx, nu, px, pz := k.nx, k.nu, k.px, k.pz
@@ -105,14 +105,13 @@ func (f *riccati) unwhiten(k *task, pt *point, v []float64) {
 	}
 }
 
-// predict writes the states' first-order response to the step du. It returns the
+// predict follows the states' first-order response to the step du. It returns the
 // step's squared size in the damping's norm and in that of the cost's Hessian,
 // and its largest turn of an angle.
-func (f *riccati) predict(k *task, pt *point, dx, du []float64) (size, curved, turn float64) {
+func (f *riccati) predict(k *task, pt *point, du []float64) (size, curved, turn float64) {
 	nx, nu := k.nx, k.nu
 	f.costate = kernel.Zeroed(f.costate, 2*k.pz)
 	now, next := f.costate[:k.pz], f.costate[k.pz:]
-	clear(dx[:nx])
 	for t := range k.steps {
 		step := block(du, t, nu)
 		for a, d := range step {
@@ -122,7 +121,6 @@ func (f *riccati) predict(k *task, pt *point, dx, du []float64) (size, curved, t
 		copy(now[nx:], step)
 		kernel.Mul(1, k.px, nx+nu, now, 0, 1, k.transposed(pt, t), k.px, next, k.px)
 		now, next = next, now
-		copy(block(dx, t+1, nx), now)
 		for _, i := range k.angles {
 			size, turn = size+now[i]*now[i], max(turn, math.Abs(now[i]))
 		}

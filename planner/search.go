@@ -1,7 +1,6 @@
 package planner
 
 import (
-	"fmt"
 	"math"
 	"time"
 
@@ -19,35 +18,29 @@ type search struct {
 
 	now, trial *point
 	best       record
-	// mu, rho and allowance are each row's multiplier, penalty and allowance for
-	// the linearisation's error.
-	mu, rho, allowance []float64
+	// mu and allowance are each row's multiplier, and its allowance for the
+	// linearisation's error.
+	mu, allowance []float64
 
 	curvature curvature
 	damping   float64
 	// price is the most that is paid to move a state one unit towards a limit.
 	price, firstPrice float64
+	gap               float64 // the accuracy asked of the subproblem
 
-	// du and dx are the subproblem's step, and lagrangian = −H·du.
-	du, dx, lagrangian         []float64
-	stepSize, stepCurved, turn float64
-	share                      float64 // the share of du that was taken
-	gap                        float64
-	change                     []float64
-	promise                    float64 // the fall in merit that the last step predicted
-	outlook                    float64 // the merit after the last step
-	saved saved
-	lapses int
-	pardoned bool
-	hardened                   bool
-	calm, stalled              int
-	leastViolation             float64
+	step
+	outlook        float64 // the merit after the last step
+	leastViolation float64
+	// calm counts the steps in a row that promised less than the tolerance, and
+	// stalled weighs those that came no nearer to a plan.
+	calm, stalled int
+	// lapsed says that a step has raised the merit, and none has done well since.
+	lapsed bool
 
+	warm, hardened             bool
 	status                     Status // Unsolved while it goes on
 	linearizations, iterations int
-	solves, trials             int
 	onDevice                   bool
-	warm                       bool
 }
 
 // record is the best policy of a search: certified and cheapest or, failing that,
@@ -62,20 +55,6 @@ func (r *record) beats(other *record) bool {
 	return r.excess < other.excess || r.excess == other.excess && r.cost < other.cost
 }
 
-var (
-	maxTurn    = tune("turn", 0.5)
-	gapShare   = tune("gap", 0.2)
-	looseShare = tune("loose", 0.05)
-	price0     = tune("price", 30)
-	damp0      = tune("damp", 3)
-	stiff      = tune("stiff", 1)
-	raise      = tune("raise", 5)
-	socRatio   = tune("soc", 0.1)
-	dampMode   = tune("dm", 0.5)
-	redo       = tune("redo", 2)
-	progress   = tune("prog", 0.5)
-)
-
 // prepare sizes a search for a task. The caller then sets and assesses s.now, and
 // calls begin.
 func (s *search) prepare(k *task, deadline time.Time) {
@@ -87,29 +66,32 @@ func (s *search) prepare(k *task, deadline time.Time) {
 	k.allocate(s.now)
 	k.allocate(s.trial)
 	rows, n := len(k.owner), k.steps*k.nu
-	s.mu, s.rho, s.allowance = kernel.Zeroed(s.mu, rows), kernel.Zeroed(s.rho, rows), kernel.Zeroed(s.allowance, rows)
+	s.mu, s.allowance = kernel.Zeroed(s.mu, rows), kernel.Zeroed(s.allowance, rows)
 	s.member = kernel.Resize(s.member, rows)
 	s.costSlope, s.lagrangian, s.change = kernel.Resize(s.costSlope, n), kernel.Resize(s.lagrangian, n), kernel.Resize(s.change, n)
-	s.dx = kernel.Resize(s.dx, len(s.now.x))
 	s.curvature.reset(n)
-	s.lapses = 0
-	s.hardened, s.rows = false, s.rows[:0]
-	s.damping, s.price, s.firstPrice, s.share, s.calm, s.stalled, s.warm = 0, 0, 0, 0, 0, 0, false
-	s.status, s.linearizations, s.iterations, s.solves, s.trials, s.onDevice = Unsolved, 0, 0, 0, 0, false
+	s.cones = socp.Problem{NX: k.nx, NU: k.nu, Stride: k.stride, Variance: k.set.variance, Rows: s.cones.Rows, Gram: s.cones.Gram}
+	if k.set.nz > 0 {
+		s.cones.Mix, s.cones.NZ = k.set.mix, k.set.nz
+	}
+	s.rows, s.damping, s.price, s.firstPrice = s.rows[:0], 0, 0, 0
+	s.warm, s.hardened, s.linearizations, s.iterations, s.onDevice = false, false, 0, 0, false
 }
 
+// begin starts from the current point, or starts again after the rows have changed.
 func (s *search) begin() {
-	s.best.cost, s.best.excess, s.leastViolation = math.Inf(1), math.Inf(1), math.Inf(1)
-	s.promise = firstGap * s.costScale()
+	s.leastViolation = math.Inf(1)
+	s.status, s.share, s.calm, s.stalled, s.lapsed = Unsolved, 0, 0, 0, false
+	s.promise = s.costScale()
 	if s.warm {
 		s.promise = 0
 	}
 	if math.IsNaN(s.now.margin) {
 		s.status = NumericalFailure
 	}
-	s.remember()
+	s.keep()
 	if s.damping == 0 {
-		s.damping = damp0 * s.costScale() / float64(s.steps)
+		s.damping = 3 * s.costScale() / float64(s.steps)
 	}
 }
 
@@ -135,10 +117,14 @@ func (s *search) excess(pt *point) (excess float64) {
 // remember keeps the current point if it is the best so far.
 func (s *search) remember() {
 	found := record{cost: s.now.cost, excess: s.excess(s.now)}
-	if s.best.current = found.beats(&s.best); s.best.current {
-		s.best.cost, s.best.excess = found.cost, found.excess
-		s.best.u, s.best.z = append(s.best.u[:0], s.now.u...), append(s.best.z[:0], s.now.z...)
+	if s.best.current = false; found.beats(&s.best) {
+		s.keep()
 	}
+}
+
+func (s *search) keep() {
+	s.best.cost, s.best.excess, s.best.current = s.now.cost, s.excess(s.now), true
+	s.best.u, s.best.z = append(s.best.u[:0], s.now.u...), append(s.best.z[:0], s.now.z...)
 }
 
 // restoreBest makes the best policy the current point.
@@ -171,30 +157,27 @@ func (s *search) run(count int) {
 // iterate is one step of sequential conic programming.
 func (s *search) iterate() {
 	s.linearizations++
-	it0, so0, tr0 := s.iterations, s.solves, s.trials
 	s.costGradient(s.costSlope, s.now)
 	s.chooseRows()
-	s.linearizeRows()
+	s.linearizeStateRows()
+	s.linearizeCommandRows()
 	s.learnCurvature()
 	s.propose()
 	last := s.converged()
-	s.refine(last)
-	if trace {
-		fmt.Printf("%3d cost %10.5g marg %9.2e | prom %9.2e ratio %6.2f share %.2f turn %.3f damp %8.2e price %8.2e m %d/%d it %d solves %d trials %d\n", s.linearizations, s.now.cost, s.now.margin, s.promise, s.delivered(), s.share, s.turn, s.damping, s.price, s.onState, len(s.rows), s.iterations-it0, s.solves-so0, s.trials-tr0)
-	}
-	s.advance(last)
+	s.advance(s.refine(last))
 	s.judge(last)
 }
 
 // converged reports whether the proposed step may be the last. The estimate of the
-// curvature can hide a fall for one step, so a cold search waits for a second.
+// curvature can hide a fall for one step, so a cold search waits for a second
+// unless the promise is well under the tolerance.
 func (s *search) converged() bool {
 	if s.promise >= s.tolerance() {
 		s.calm = 0
 		return false
 	}
 	s.calm++
-	return s.calm >= 2 || s.warm || s.promise < sure*s.tolerance()
+	return s.calm >= 2 || s.warm || s.promise < 0.3*s.tolerance()
 }
 
 // judge ends the search if it has converged on a plan, or has stopped nearing one.
@@ -214,37 +197,7 @@ func (s *search) judge(last bool) {
 	default:
 		s.stalled = 0
 	}
-	if s.stalled >= int(stallMost) {
+	if s.stalled >= 10 {
 		s.status = Infeasible
 	}
 }
-
-var stallMost, sure = tune("stall", 12), tune("sure", 0.1)
-
-// learnCurvature updates the Hessian from the change in the Lagrangian's gradient
-// over the last step, with Powell's damping to keep it positive definite. The base
-// Hessian's damping moves halfway, in logarithm, to the curvature that was seen.
-func (s *search) learnCurvature() {
-	if s.share == 0 {
-		return
-	}
-	s.weighRows()
-	kernel.MatVec(len(s.change), s.lanes, s.gradients, s.lanes, s.weights, s.change)
-	addScaled(s.change, -1, s.lagrangian)
-	scale(s.change, 1/s.share)
-	seen, believed := kernel.Dot(s.du, s.change), -kernel.Dot(s.du, s.lagrangian)
-	if !(believed > 1e-9*s.tolerance()) || math.IsNaN(seen) {
-		return
-	}
-	ideal := (seen - s.stepCurved) / s.stepSize
-	s.damping *= math.Pow(min(max(ideal/s.damping, dampLow), dampHigh), dampMode)
-	s.damping = max(s.damping, 1e-6*s.costScale()/float64(s.steps))
-	if seen < powell*believed {
-		theta := (1 - powell) * believed / (believed - seen)
-		scale(s.change, theta)
-		addScaled(s.change, theta-1, s.lagrangian)
-	}
-	s.curvature.learn(s.du, s.change)
-}
-
-var dampLow, dampHigh, powell = tune("dl", 0.1), tune("dh", 16), tune("powell", 0.2)

@@ -2,16 +2,26 @@ package planner
 
 import "math"
 
-var (
-	tighten  = tune("tighten", 5)
-	firstGap = tune("fg", 1)
-	raises   = tune("raises", 3)
-)
+// maxTurn is the trust region: the most, in radians, that a step may turn any angle.
+const maxTurn = 0.5
+
+// step is the subproblem's step in ū. That in the gains is in the subproblem's answer.
+type step struct {
+	du         []float64
+	lagrangian []float64 // the Lagrangian's gradient, −H·du
+	change     []float64 // of that gradient over the step
+	// stepSize and stepCurved are the step's squared size in the damping's norm and
+	// in that of the cost's Hessian, and turn is the most that it turns an angle.
+	stepSize, stepCurved, turn float64
+	promise                    float64 // the fall in merit that it predicts
+	share                      float64 // how much of it the trial point takes
+}
 
 // propose solves the subproblem and evaluates its step as the trial point. It solves
 // again for as long as the answer shows that the subproblem was the wrong one: too
 // lightly damped, short of rows, too cheap to break, or solved too loosely.
 func (s *search) propose() {
+	const retries = 3
 	s.answer.Z = append(s.answer.Z[:0], s.now.z...)
 	s.curvature.base.factor(s.task, s.now, s.damping)
 	s.eliminateStep()
@@ -19,51 +29,55 @@ func (s *search) propose() {
 	for damped, raised := 0, 0; ; {
 		s.solveCones()
 		s.promise = s.merit(s.now) - s.modelMerit()
-		wanted, hurried := s.wantedGap(), s.expired()
-		switch {
-		case hurried:
+		switch wanted := s.wantedGap(); {
+		case s.expired():
 			s.try(1)
 			return
-		case s.turn > redo*maxTurn && damped < 3:
+		case s.turn > 2*maxTurn && damped < retries:
 			damped++
 			s.damping *= min(10, 1.5*s.turn/maxTurn)
 			s.curvature.base.factor(s.task, s.now, s.damping)
 		case s.admitCommandRows():
-			if raised < int(raises) && s.raisePrice() {
+			if raised < retries && s.raisePrice() {
 				raised++
 			}
-			s.linearizeRows()
-		case raised < int(raises) && s.raisePrice():
+			s.linearizeCommandRows()
+		case raised < retries && s.raisePrice():
 			raised++
-			s.gap = max(s.gap, raise*wanted)
+			s.gap = max(s.gap, priceRise*wanted)
 			continue
-		case wanted < s.gap/tighten:
+		case wanted < s.gap/20:
 			s.gap = max(wanted, s.gap/100)
 			continue
 		default:
 			s.try(1)
-			if !s.admitBrokenRows() {
+			onState, admitted := s.admitBrokenRows()
+			if !admitted {
 				return
 			}
-			s.linearizeRows()
+			if onState {
+				s.linearizeStateRows()
+			}
+			s.linearizeCommandRows()
 		}
 		s.eliminateStep()
 	}
 }
 
-// wantedGap is the accuracy that the subproblem deserves: a share of what its step
-// promises, down to a share of the tolerance.
+// finestGap is the accuracy of the last subproblems of a search.
+func (s *search) finestGap() float64 { return s.tolerance() / 5 }
+
+// wantedGap is the accuracy that the subproblem deserves for what its step promises.
 func (s *search) wantedGap() float64 {
-	if gap := looseShare * s.promise; gap > gapShare*s.tolerance() {
-		return gap
+	if s.promise > s.tolerance() {
+		return s.promise / 5
 	}
-	return gapShare * s.tolerance()
+	return s.finestGap()
 }
 
 // try evaluates a share of the step as the trial point, or less if that would turn
 // an angle too far.
 func (s *search) try(share float64) {
-	s.trials++
 	s.share = share
 	if share*s.turn > maxTurn {
 		s.share = maxTurn / s.turn
@@ -83,46 +97,37 @@ func (s *search) delivered() float64 {
 	return (s.merit(s.now) - s.merit(s.trial)) / (s.share * s.promise)
 }
 
-// refine corrects a full step that disappoints, or a last one that is not certified,
-// and then shortens the step until it is acceptable.
-func (s *search) refine(last bool) {
-	s.pardoned = false
-	if s.delivered() > 0.3 {
- s.lapses = 0
-}
-	if last && !s.strained() {
-		for i := 0; i < 3 && s.excess(s.trial) > 0 && s.correctable(); i++ {
-			s.correct()
-		}
-	} else if s.calm == 0 && s.correctable() && s.delivered() < socRatio {
-		if s.delivered() > -lenient && s.lapses < 1 {
-			s.lapses++
-			s.pardoned = true
-			return
-		}
-		if undo >= 0 {
-		s.saveStep()
+// refine makes the trial point acceptable, and reports whether it could. A last step
+// is corrected until it is certified. One full step may raise the merit by as much as
+// it promised to lower it, since the next often makes that good. Others are shortened.
+func (s *search) refine(last bool) bool {
+	for i := 0; i < 3 && last && s.whole() && s.excess(s.trial) > 0 && !s.strained(); i++ {
 		s.correct()
-		if undo > 0 && !s.acceptable(last) {
-			s.restoreStep()
-		}
-		}
 	}
-	if !s.acceptable(last) {
-		s.damping *= cutDamp
+	switch ratio := s.delivered(); {
+	case ratio > 0.3:
+		s.lapsed = false
+	case ratio > -1 && ratio < 0.1 && s.calm == 0 && s.whole() && !s.lapsed:
+		s.lapsed = true
+		return true
 	}
-	for cuts := 0; cuts < 6 && !s.acceptable(last); cuts++ {
+	for cuts := 0; !s.acceptable(last); cuts++ {
+		if cuts == 0 {
+			s.damping *= 2
+		} else if cuts == 6 {
+			return false
+		}
 		cut := 0.25
 		if ratio := s.delivered(); ratio < 1 { // to the least of the parabola through what is known
 			cut = min(0.5, max(0.15, 1/(2-ratio)))
 		}
 		s.try(s.share * cut)
 	}
+	return true
 }
 
-var cutDamp = tune("cutdamp", 2)
-
-func (s *search) correctable() bool { return s.share == 1 && !math.IsNaN(s.trial.margin) }
+// whole reports whether the trial point is the full step, and finite.
+func (s *search) whole() bool { return s.share == 1 && !math.IsNaN(s.trial.margin) }
 
 // correct is the second-order correction: it solves the same subproblem with each
 // row shifted by how far the trial point missed its prediction.
@@ -137,7 +142,10 @@ func (s *search) correct() {
 // acceptable is Armijo's test on the merit, less the subproblem's own error. A last
 // step also passes if it gives a plan.
 func (s *search) acceptable(last bool) bool {
-	if s.pardoned || s.merit(s.trial) <= s.merit(s.now)-0.01*s.share*s.promise+0.1*s.tolerance() {
+	if math.IsNaN(s.trial.margin) {
+		return false
+	}
+	if s.merit(s.trial) <= s.merit(s.now)-0.01*s.share*s.promise+0.1*s.tolerance() {
 		return true
 	}
 	return last && s.excess(s.trial) == 0 && (s.best.excess > 0 || s.trial.cost < s.best.cost+s.tolerance())
@@ -145,30 +153,18 @@ func (s *search) acceptable(last bool) bool {
 
 // advance moves to the trial point. If no share of the step would do, the Hessian
 // was wrong: it starts afresh, more damped.
-func (s *search) advance(last bool) {
-	if s.acceptable(last) {
+func (s *search) advance(accepted bool) {
+	if accepted {
 		s.now, s.trial = s.trial, s.now
 		s.remember()
 	} else {
 		s.curvature.reset(len(s.du))
 		s.share, s.damping = 0, 5*s.damping
+		for j, mu := range s.mu {
+			if !(mu < math.Inf(1)) {
+				s.mu[j] = 0
+			}
+		}
 	}
 	s.outlook = s.merit(s.now)
-}
-
-var lenient, undo = tune("len", -1), tune("undo", 0)
-
-type saved struct{ du, lag, z, mu, val []float64; a,b,c float64 }
-
-func (s *search) saveStep() {
-	v := &s.saved
-	v.du, v.lag, v.z, v.mu, v.val = append(v.du[:0], s.du...), append(v.lag[:0], s.lagrangian...), append(v.z[:0], s.answer.Z...), append(v.mu[:0], s.answer.Mu...), append(v.val[:0], s.answer.Value...)
-	v.a, v.b, v.c = s.stepSize, s.stepCurved, s.turn
-}
-func (s *search) restoreStep() {
-	v := &s.saved
-	copy(s.du, v.du); copy(s.lagrangian, v.lag); copy(s.answer.Z, v.z); copy(s.answer.Mu, v.mu); copy(s.answer.Value, v.val)
-	s.stepSize, s.stepCurved, s.turn = v.a, v.b, v.c
-	for j, row := range s.rows { s.mu[row] = v.mu[j] }
-	s.try(0.35)
 }

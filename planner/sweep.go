@@ -123,7 +123,7 @@ func (s *sweeper) followWorst(e *evaluator, pt *point) {
 // the symmetry of second derivatives, its gradient is the change of the row's
 // own gradient along that response: one more adjoint sweep, driven by the change
 // of each step's Jacobian.
-func (s *sweeper) writeGradients(e *evaluator, pt *point, dst []float64, pitch int, frozen bool) {
+func (s *sweeper) writeGradients(e *evaluator, pt *point, dst []float64, frozen bool) {
 	nx, size := e.nx, (e.nx+e.nu)*s.lanes
 	if !frozen {
 		s.findWorst(e, pt)
@@ -146,7 +146,7 @@ func (s *sweeper) writeGradients(e *evaluator, pt *point, dst []float64, pitch i
 			}
 		}
 		for a := 0; a < e.nu && t < s.last; a++ {
-			copy(dst[(t*e.nu+a)*pitch:], total[(nx+a)*s.lanes:][:len(s.rows)])
+			copy(dst[(t*e.nu+a)*len(s.rows):], total[(nx+a)*s.lanes:][:len(s.rows)])
 		}
 	}
 }

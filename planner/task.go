@@ -41,9 +41,10 @@ type task struct {
 	reach      []float64
 	fullEffort float64
 
-	set    ellipsoid
-	limits []limit
-	owner  []int32 // each row's limit
+	set       ellipsoid
+	limits    []limit
+	owner     []int32 // each row's limit
+	stateRows int     // how many rows, the first ones, are on the state
 }
 
 // compile checks p and prepares it. With nominal, the set shrinks to its centre.
@@ -160,15 +161,5 @@ func (k *task) tracking(t int) []float64 {
 func (k *task) clamp(u []float64) {
 	for a := range k.Control.Min {
 		u[a] = min(max(u[a], k.Control.Min[a]), k.Control.Max[a])
-	}
-}
-
-func norm(v []float64) float64 { return math.Sqrt(kernel.Dot(v, v)) }
-
-// addScaled sets dst += factor·v.
-func addScaled(dst []float64, factor float64, v []float64) {
-	v = v[:len(dst)]
-	for i := range dst {
-		dst[i] += factor * v[i]
 	}
 }

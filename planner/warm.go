@@ -12,9 +12,9 @@ type warmStart struct {
 // activeRow is a row that had a multiplier.
 type activeRow struct {
 	limitKey
-	centre  [3]float64 // of an obstacle, whose place in the list may change
-	step    int
-	mu, rho float64
+	centre [3]float64 // of an obstacle, whose place in the list may change
+	step   int
+	mu     float64
 }
 
 func (s *search) saveWarmStart(w *warmStart) {
@@ -28,7 +28,7 @@ func (s *search) saveWarmStart(w *warmStart) {
 			continue
 		}
 		l, t := s.locate(row)
-		active := activeRow{limitKey: l.limitKey, step: t, mu: mu, rho: s.rho[row]}
+		active := activeRow{limitKey: l.limitKey, step: t, mu: mu}
 		if l.kind == obstacleLimit {
 			copy(active.centre[:], l.normal)
 		}
@@ -54,7 +54,7 @@ func (s *search) loadWarmStart(w *warmStart, shift int) {
 			t = s.steps
 		}
 		if t >= l.from && t <= l.to {
-			s.mu[l.first+t-l.from], s.rho[l.first+t-l.from] = active.mu, active.rho
+			s.mu[l.first+t-l.from] = active.mu
 		}
 	}
 }

@@ -7,7 +7,8 @@ import (
 )
 
 const (
-	paperPenalty = 10
+	overRelaxation = 1.6
+	paperPenalty   = 10
 )
 
 // fullADMM is NRTO-FullADMM. Block 1 projects onto the cones, and block 2
@@ -83,14 +84,9 @@ func (s *fullADMM) start(p *Problem, x *Iterate) {
 		c.backoff, c.norm = math.Sqrt(yy), math.Sqrt(yy)
 		c.natural = naturalPenalty(p, j)
 		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
-		kept := x.Rho[j]
 		x.Rho[j] = paperPenalty
 		if !s.fixed {
-			ideal := firstPenalty(r, c, mu)
-			x.Rho[j] = min(max(kept, ideal), keepRho*ideal)
-			if mu == 0 && x.Value[j] > 0 {
-				x.Rho[j] = max(x.Rho[j], activeShare*c.natural)
-			}
+			x.Rho[j] = firstPenalty(r, c, mu, x.Value[j])
 		}
 		c.height = c.backoff - mu/x.Rho[j]
 		if c.backoff > 0 {
@@ -181,7 +177,7 @@ func (c *cone) rescale(factor float64) {
 // its multiplier is capped, and the rows' errors, priced by their multipliers,
 // must fit in the gap.
 func settled(p *Problem, value, mu []float64, movement, gap float64) bool {
-	if !(movement <= gap/moveShare) {
+	if !(movement <= gap/16) {
 		return false
 	}
 	priced := 0.0

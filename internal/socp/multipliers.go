@@ -25,6 +25,8 @@ type multiplierQP struct {
 	residual []float64
 	step     []float64
 	reduced  []float64
+	panels   []float64
+	square   [2 * panel * panel]float64
 }
 
 // start takes mu as the first iterate.
@@ -36,6 +38,7 @@ func (q *multiplierQP) start(p *Problem, mu []float64) {
 	q.mu = kernel.Zeroed(q.mu, q.pitch)
 	q.gramMu = kernel.Resize(q.gramMu, q.pitch)
 	q.residual = kernel.Zeroed(q.residual, q.pitch)
+	q.panels = kernel.Resize(q.panels, 3*panel*q.pitch)
 	q.step = kernel.Resize(q.step, q.pitch)
 	q.reduced = kernel.Resize(q.reduced, q.pitch)
 	for j := range p.Rows {
@@ -47,31 +50,89 @@ func (q *multiplierQP) start(p *Problem, mu []float64) {
 // update factors the free block anew for the penalties rho.
 func (q *multiplierQP) update(p *Problem, rho []float64) {
 	q.rank = 0
+	var batch [panel]int
+	n := 0
 	for j := range p.Rows {
 		q.soft[j], q.free[j] = 1/rho[j], false
 		if q.mu[j] > 0 && q.mu[j] < p.Rows[j].Cap {
-			q.release(p, j, kernel.Pad(j+1))
+			batch[n] = j
+			n++
+		}
+		if n == panel || n > 0 && j == q.m-1 {
+			q.releasePanel(p, batch[:n])
+			n = 0
 		}
 	}
+}
+
+// panel is how many multipliers a new factorisation frees at a time.
+const panel = 8
+
+// releasePanel is release for several multipliers, in rising order and after all
+// that are free, by matrix products.
+func (q *multiplierQP) releasePanel(p *Problem, batch []int) {
+	n, used, width := len(batch), batch[0], kernel.Pad(batch[len(batch)-1]+1)
+	columns, l := q.panels[:q.m*panel], q.panels[q.m*panel:][:q.rank*panel]
+	rows := q.panels[2*q.m*panel:][:n*width]
+	schur, inverse := q.square[:panel*panel], q.square[panel*panel:]
+	clear(columns[:used*panel])
+	for a, j := range batch {
+		for i, g := range p.Gram[j*q.pitch:][:used] {
+			columns[i*panel+a] = -g
+		}
+	}
+	kernel.Mul(q.rank, panel, used, q.root, q.pitch, 1, columns, panel, l, panel)
+	kernel.Mul(n, panel, q.rank, l, 1, panel, l, panel, schur, panel)
+	kernel.Mul(n, width, q.rank, l, 1, panel, q.root, q.pitch, rows, width)
+	clear(inverse)
+	for a, j := range batch {
+		rows[a*width+j] = 1
+		row, out := schur[a*panel:][:a+1], inverse[a*panel:][:a+1]
+		rest := p.Gram[j*q.pitch+j] - row[a]
+		for b, k := range batch[:a] {
+			v := p.Gram[j*q.pitch+k] - row[b]
+			for c, earlier := range schur[b*panel:][:b] {
+				v -= row[c] * earlier
+			}
+			v *= inverse[b*panel+b]
+			row[b], rest = v, rest-v*v
+			for c, earlier := range inverse[b*panel:][:b+1] {
+				out[c] -= v * earlier
+			}
+		}
+		out[a] = 1
+		scale := q.pivot(p, j, rest)
+		for b := range out {
+			out[b] *= scale
+		}
+		q.free[j] = true
+	}
+	added := q.root[q.rank*q.pitch:][:n*q.pitch]
+	clear(added)
+	kernel.Mul(n, width, n, inverse, panel, 1, rows, width, added, q.pitch)
+	q.rank += n
+}
+
+// pivot is the inverse root of row j's pivot, given its Schur complement in Gram.
+// Gram is semidefinite, so that is negative by rounding only.
+func (q *multiplierQP) pivot(p *Problem, j int, schur float64) float64 {
+	return 1 / math.Sqrt(max(schur, 1e-14*p.Gram[j*q.pitch+j])+q.soft[j])
 }
 
 func (q *multiplierQP) multiply(p *Problem) {
 	kernel.MatVec(q.m, q.pitch, p.Gram, q.pitch, q.mu, q.gramMu)
 }
 
-// release frees multiplier j, by bordering U. Only the first width columns of U
-// may be in use.
-func (q *multiplierQP) release(p *Problem, j, width int) {
+// release frees multiplier j, by bordering U.
+func (q *multiplierQP) release(p *Problem, j int) {
 	column, l := p.Gram[j*q.pitch:], q.reduced[:q.rank]
-	kernel.MatVec(q.rank, width, q.root, q.pitch, column, l)
-	// Gram is semidefinite, so its Schur complement is negative by rounding only.
-	scale := 1 / math.Sqrt(max(column[j]-kernel.Dot(l, l), 1e-14*column[j])+q.soft[j])
+	kernel.MatVec(q.rank, q.pitch, q.root, q.pitch, column, l)
+	scale := q.pivot(p, j, column[j]-kernel.Dot(l, l))
 	for i := range l {
 		l[i] *= -scale
 	}
 	row := q.root[q.rank*q.pitch:][:q.pitch]
-	clear(row)
-	kernel.MulAdd(1, width, q.rank, l, 0, 1, q.root, q.pitch, row, q.pitch)
+	kernel.Mul(1, q.pitch, q.rank, l, 0, 1, q.root, q.pitch, row, q.pitch)
 	row[j] = scale
 	q.free[j] = true
 	q.rank++
@@ -114,7 +175,7 @@ func (q *multiplierQP) solve(p *Problem, target []float64) {
 		if j < 0 {
 			return
 		}
-		q.release(p, j, q.pitch)
+		q.release(p, j)
 	}
 }
 

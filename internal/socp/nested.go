@@ -85,7 +85,7 @@ func (s *nested) start(p *Problem, x *Iterate) (movement float64) {
 		r, c, mu := &p.Rows[j], &b.cones[j], s.qp.mu[j]
 		x.Rho[j] = paperOuterPenalty
 		if !s.fixed {
-			x.Rho[j] = firstPenalty(r, c, mu)
+			x.Rho[j] = idealPenalty(r, c, mu)
 		}
 		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
 		s.height[j], b.centre[j] = c.backoff, c.backoff-mu/x.Rho[j]
@@ -157,7 +157,7 @@ func (s *nested) retune(p *Problem, x *Iterate) {
 	copy(old, x.Rho)
 	for j := range p.Rows {
 		r, mu := &p.Rows[j], s.qp.mu[j]
-		ideal := firstPenalty(r, &b.cones[j], mu)
+		ideal := idealPenalty(r, &b.cones[j], mu)
 		if x.Value[j] > r.Slack && mu < r.Cap {
 			ideal = max(ideal, min(3*old[j], 10*ideal))
 		}

@@ -2,19 +2,18 @@ package socp
 
 import "github.com/nrto-go/nrto/internal/kernel"
 
-var (
-	idleShare      = tune("idle", 1e-2) // of its natural penalty, for a row that is slack
-	activeShare    = tune("act", 1e-2)
-	retuneMost     = tune("rmost", 10) // the largest factor of one change
-	retuneWhen     = tune("rwhen", 2)  // the smallest factor that is worth a new factorisation
-	boost          = tune("boost", 3)
-	boostMost      = tune("bmost", 10)
-	idealShare     = tune("ideal", 1)
-	shortShare     = tune("short", 1)
-	moveShare      = tune("move", 16)
-	overRelaxation = tune("alpha", 1.6)
-	retuneEvery    = int(tune("every", 5))
-	keepRho        = tune("keep", 1)
+const (
+	retuneEvery = 5  // iterations
+	retuneMost  = 10 // the largest factor of one change
+	retuneWhen  = 2  // the smallest factor that is worth a new factorisation
+
+	// A row's penalty is at least a share of its natural one.
+	idleShare   = 0.01
+	activeShare = 2
+	// A broken row's penalty grows by boost at each retuning, up to boostMost
+	// times its ideal.
+	boost     = 3
+	boostMost = 100
 )
 
 // naturalPenalty is the inverse of how far a unit multiplier on row j alone
@@ -32,17 +31,26 @@ func naturalPenalty(p *Problem, j int) float64 {
 	return 1 / compliance
 }
 
-// firstPenalty is multiplier over back-off, the curvature that the row's cone
-// adds to the Lagrangian. A slack row gets almost none.
-func firstPenalty(r *Row, c *cone, mu float64) float64 {
+// idealPenalty is about multiplier over back-off, the curvature that the row's cone
+// adds to the Lagrangian across y. Along y a row on the state is stiffer, since the
+// gains can move only a part of it, so it gets twice that. A slack row gets almost none.
+func idealPenalty(r *Row, c *cone, mu float64) float64 {
 	if mu == 0 {
 		return idleShare * c.natural
 	}
-	k := idealShare
-	if r.Short() {
-		k = shortShare
+	curvature := mu / (c.backoff + r.Unit)
+	if !r.Short() {
+		curvature *= 2
 	}
-	return max(k*mu/(c.backoff+r.Unit), activeShare*c.natural)
+	return max(curvature, activeShare*c.natural)
+}
+
+// firstPenalty is the ideal one, where a broken row counts as active.
+func firstPenalty(r *Row, c *cone, mu, value float64) float64 {
+	if mu == 0 && value > 0 {
+		return activeShare * c.natural
+	}
+	return idealPenalty(r, c, mu)
 }
 
 // retune moves each penalty towards its ideal, and raises that of a broken row.
@@ -54,7 +62,7 @@ func (s *fullADMM) retune(p *Problem, x *Iterate) {
 	worthwhile := false
 	for j := range p.Rows {
 		r, c, rho := &p.Rows[j], &s.cones[j], x.Rho[j]
-		ideal := firstPenalty(r, c, s.qp.mu[j])
+		ideal := idealPenalty(r, c, s.qp.mu[j])
 		if x.Value[j] > r.Slack && s.qp.mu[j] < r.Cap {
 			ideal = max(ideal, min(boost*rho, boostMost*ideal))
 		}

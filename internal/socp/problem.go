@@ -62,15 +62,28 @@ type Row struct {
 // Short reports whether the row is a limit on the commands.
 func (r *Row) Short() bool { return r.Len < 8 }
 
+// only returns the one command that a row limits at one step, or −1. Most short rows
+// are of this kind.
+func (r *Row) only() int {
+	found := -1
+	for a := 0; a < len(r.B) && r.Len == 1; a++ {
+		if r.B[a] != 0 {
+			if found >= 0 {
+				return -1
+			}
+			found = a
+		}
+	}
+	return found
+}
+
 // Iterate is a solver's warm start and its answer.
 type Iterate struct {
-	Z []float64 // NU×NX×Stride
-	// Mu and Rho are each row's multiplier and penalty. A zero penalty asks the
-	// solver to choose one.
-	Mu, Rho []float64
-	// Value is each row's robust value at the answer, Offset − Gram·μ + ‖y‖. It is
-	// not read.
-	Value []float64
+	Z  []float64 // NU×NX×Stride
+	Mu []float64 // each row's multiplier
+	// Rho and Value are not read. They are each row's last penalty and its robust value
+	// at the answer, Offset − Gram·μ + ‖y‖.
+	Rho, Value []float64
 }
 
 // Stop says when a solve ends.
@@ -140,6 +153,17 @@ func (p *Problem) relax(r *Row, w, z []float64, kappa, alpha float64) (yy, dd, w
 		return kernel.Relax(p.shape(r), w, r.C, r.B, z, kappa, alpha)
 	}
 	block := p.NX * p.Stride
+	if a := r.only(); a >= 0 {
+		b, at := r.B[a], a*block+r.From
+		for i, v := range w {
+			y := b * z[at]
+			d := y - kappa*v
+			v += alpha * d
+			w[i], at = v, at+p.Stride
+			yy, dd, ww = yy+y*y, dd+d*d, ww+v*v
+		}
+		return yy, dd, ww
+	}
 	for t := range r.Len {
 		for i := range p.NX {
 			y, at := 0.0, i*p.Stride+r.From+t

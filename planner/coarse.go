@@ -1,0 +1,91 @@
+package planner
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// coarseSteps is the horizon of the problem that stands in for one at least twice as long.
+const coarseSteps = 32
+
+// raceCoarsePlan solves a long problem from the plan of the same problem in fewer,
+// longer steps. The guesses are then tried where they are cheap, and only the last few
+// linearisations are of full size. It reports whether that led to a plan.
+func (pl *Planner) raceCoarsePlan() bool {
+	k := &pl.task
+	if k.steps < 2*coarseSteps || k.Disturbance.general() || k.Cost.Reference != nil || len(k.Constraints) > 0 {
+		return false
+	}
+	factor := float64(k.steps) / coarseSteps
+	helper := pl.helper(0.01)
+	var coarse Plan
+	if helper.Solve(&coarse, k.coarsened(factor)) != nil || coarse.Status == NumericalFailure {
+		return false
+	}
+	s := pl.newSearch()
+	s.readPolicy(s.now, refined(&coarse, k.steps, factor), 0)
+	s.loadWarmStart(coarse.warm.refined(k.steps, factor), 0)
+	s.warm = false
+	s.begin()
+	s.promise = 0.01 * s.costScale()
+	pl.race()
+	s.linearizations, s.iterations = s.linearizations+coarse.Linearizations, s.iterations+coarse.Iterations
+	return !pl.goesOn()
+}
+
+// coarsened returns the problem with steps that are factor times as long. A long step's
+// disturbance is the sum of the short ones, and its gain does the work of factor·K.
+func (k *task) coarsened(factor float64) *Problem {
+	p := *k.Problem
+	p.Horizon, p.Dt, p.Rate.Max = coarseSteps, factor*p.Dt, scaled(p.Rate.Max, factor)
+	p.Disturbance.Mean = scaled(p.Disturbance.Mean, factor)
+	var control, step mat.SymDense
+	var gain mat.Dense
+	control.ScaleSym(factor, p.Cost.Control)
+	gain.Scale(factor*math.Sqrt(factor), p.Cost.Gain)
+	p.Cost.Control, p.Cost.Gain = &control, &gain
+	if p.Disturbance.Step != nil {
+		step.ScaleSym(factor, p.Disturbance.Step)
+		p.Disturbance.Step = &step
+	}
+	return &p
+}
+
+func scaled(v []float64, factor float64) (out []float64) {
+	for _, x := range v {
+		out = append(out, factor*x)
+	}
+	return out
+}
+
+// refined holds each command and gain of a coarse plan over its short steps.
+func refined(coarse *Plan, steps int, factor float64) *Plan {
+	fine := new(Plan)
+	for t := range steps {
+		at := int((float64(t) + 0.5) / factor)
+		gain := cloneRows(coarse.Gains[at])
+		for _, row := range gain {
+			scale(row, math.Sqrt(factor)) // which keeps the command's back-off
+		}
+		fine.UBar, fine.Gains = append(fine.UBar, coarse.UBar[at]), append(fine.Gains, gain)
+	}
+	return fine
+}
+
+// refined shares the multiplier of a limit on a coarse command among its short steps.
+func (w *warmStart) refined(steps int, factor float64) *warmStart {
+	fine := &warmStart{horizon: steps, damping: w.damping / factor, price: w.price}
+	for _, row := range w.active {
+		from := int(math.Round(float64(row.step) * factor))
+		to := from + 1
+		if row.kind >= controlLimit {
+			to = int(math.Round(float64(row.step+1) * factor))
+		}
+		row.mu /= float64(to - from)
+		for row.step = from; row.step < to; row.step++ {
+			fine.active = append(fine.active, row)
+		}
+	}
+	return fine
+}
