@@ -27,6 +27,7 @@ type fullADMM struct {
 	cones   []cone
 	storage []float64
 	target  []float64
+	force   []float64
 	gains   gainSystem
 	mix     mixedCones
 	qp      multiplierQP
@@ -94,7 +95,48 @@ func (s *fullADMM) start(p *Problem, x *Iterate) {
 		}
 		c.project()
 	}
+	if p.Mix == nil {
+		s.recoverApexDuals(p, x)
+	}
 	s.factor(p, x)
+}
+
+// atApex reports whether a row holds a command on its limit with no feedback.
+func atApex(r *Row, c *cone, mu float64) bool {
+	return mu > 0 && r.Len == 1 && c.backoff < 10*r.Unit
+}
+
+// recoverApexDuals sets w for the rows at the apex of their cones, where y says nothing
+// of the dual. It is what balances the pull of all other rows on the gains, up to the
+// length μ.
+func (s *fullADMM) recoverApexDuals(p *Problem, x *Iterate) {
+	found := false
+	for j := range p.Rows {
+		found = found || atApex(&p.Rows[j], &s.cones[j], s.qp.mu[j])
+	}
+	if !found {
+		return
+	}
+	s.force = kernel.Zeroed(s.force, len(x.Z))
+	for j := range p.Rows {
+		if r, c := &p.Rows[j], &s.cones[j]; s.qp.mu[j] > 0 && !atApex(r, c, s.qp.mu[j]) {
+			p.pull(r, s.force, c.w, -x.Rho[j]*(1-c.shrink), 0)
+		}
+	}
+	for j := range p.Rows {
+		r, c, mu := &p.Rows[j], &s.cones[j], s.qp.mu[j]
+		if !atApex(r, c, mu) {
+			continue
+		}
+		clear(c.w)
+		square, _, _ := p.relax(r, c.w, s.force, 0, 1)
+		c.norm = math.Sqrt(square)
+		c.rescale(1 / max(kernel.Dot(r.B, r.B), c.norm/mu) / x.Rho[j])
+		p.pull(r, s.force, c.w, -x.Rho[j], 0)
+		_, _, square = p.relax(r, c.w, x.Z, 0, 1)
+		c.norm = math.Sqrt(square)
+		c.project()
+	}
 }
 
 func (s *fullADMM) factor(p *Problem, x *Iterate) {
