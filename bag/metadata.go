@@ -25,6 +25,14 @@ const (
 		"avoid_ros_namespace_conventions: false}"
 )
 
+// qosOf must be the same in metadata.yaml and in the file: readers match topics by it.
+func qosOf(topic string) string {
+	if path.Base(topic) == "tf_static" {
+		return latchedQoS
+	}
+	return ""
+}
+
 // listedFiles returns the names of the files that a folder's metadata.yaml
 // lists. All else in it is known better from the files themselves, so its
 // version does not matter, and one that cannot be read lists nothing.
@@ -57,14 +65,11 @@ func writeMetadata(dir, file string, topics []Topic, stats mcap.Statistics) erro
 	duration := object{"nanoseconds": stats.MessageEndTime - stats.MessageStartTime}
 	counted := make([]object, len(topics))
 	for i, topic := range topics {
-		qos := ""
-		if path.Base(topic.Name) == "tf_static" {
-			qos = latchedQoS
-		}
 		counted[i] = object{
 			"message_count": stats.ChannelMessageCounts[uint16(i+1)],
 			"topic_metadata": object{
-				"name": topic.Name, "type": topic.Type, "serialization_format": topic.Encoding, "offered_qos_profiles": qos,
+				"name": topic.Name, "type": topic.Type, "serialization_format": topic.Encoding,
+				"offered_qos_profiles": qosOf(topic.Name),
 			},
 		}
 	}

@@ -154,7 +154,7 @@ func (w *Writer) addTopic(name string, like msgs.Message) uint16 {
 	}
 	w.channels[name] = w.mcap.AddChannel(mcap.Channel{
 		SchemaID: w.schemas[typeName], Topic: name, MessageEncoding: "cdr",
-		Metadata: map[string]string{"offered_qos_profiles": ""},
+		Metadata: map[string]string{"offered_qos_profiles": qosOf(name)},
 	})
 	w.topics = append(w.topics, Topic{Name: name, Type: typeName, Encoding: "cdr"})
 	return w.channels[name]

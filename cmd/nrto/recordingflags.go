@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -53,11 +54,13 @@ func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[
 // overlaps reports whether output exists and is the recording, its folder or a
 // file of its bag.
 func overlaps(output, input string) bool {
-	if _, err := os.Stat(output); err != nil {
-		return false
+	same := func(a, b string) bool {
+		infoA, errA := os.Stat(a)
+		infoB, errB := os.Stat(b)
+		return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 	}
-	ofBag := filepath.Base(output) == "metadata.yaml" || map[string]bool{".db3": true, ".mcap": true, ".zstd": true}[filepath.Ext(output)]
-	return sameFile(output, input) || sameFile(output, filepath.Dir(input)) || ofBag && sameFile(filepath.Dir(output), input)
+	ofBag := filepath.Base(output) == "metadata.yaml" || slices.Contains([]string{".db3", ".db3-wal", ".mcap", ".zstd"}, filepath.Ext(output))
+	return same(output, input) || same(output, filepath.Dir(input)) || ofBag && same(output, filepath.Join(input, filepath.Base(output)))
 }
 
 func warnAll(out cli.Output, warnings []string) {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/nrto-go/nrto/internal/suggest"
 )
@@ -54,6 +55,9 @@ func byRole(flag string, values map[string]string) (map[string]string, error) {
 // suits counts the headings that name a role, to tell a header from a title.
 func suits(cells []string, options *Options) (count int) {
 	for _, cell := range cells[:min(len(cells), 200)] {
+		if !strings.ContainsFunc(cell, unicode.IsLetter) {
+			continue
+		}
 		h := newHeading(cell[:min(len(cell), 200)])
 		for r := range roleCount {
 			if rank, _ := h.match(r); rank != noMatch || h.name != "" && normalize(options.Columns[r.String()]) == normalize(h.text) {

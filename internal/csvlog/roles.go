@@ -4,10 +4,11 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
+	"unicode"
 )
 
 // Role is what a column means.
@@ -112,15 +113,10 @@ func (r Role) scale(unit string) (float64, error) {
 	return 0, fmt.Errorf("%q is no unit of %s: use %s, or a number to multiply by", unit, r, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
 }
 
-var (
-	bracketedUnit = regexp.MustCompile(`^(.*?)\s*[(\[]([^()\[\]]*)[)\]]$`)
-	separators    = regexp.MustCompile(`[^\pL\pN]+`)
-	commandWord   = regexp.MustCompile(`^(?:cmd_vel|cmd|command|commanded|u)_(.*)$|^(.*)_(?:cmd|command)$`)
-)
-
 // normalize reduces a name to lower-case words joined by underscores.
 func normalize(name string) string {
-	return strings.Trim(separators.ReplaceAllString(strings.ToLower(name), "_"), "_")
+	isBreak := func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(name), isBreak), "_")
 }
 
 // heading is a cell of the header.
@@ -131,11 +127,11 @@ type heading struct {
 
 func newHeading(text string) heading {
 	h := heading{text: strings.TrimSpace(text)}
-	if parts := bracketedUnit.FindStringSubmatch(h.text); parts != nil {
-		h.name, h.unit = normalize(parts[1]), strings.TrimSpace(parts[2])
-	} else {
-		h.name = normalize(h.text)
+	name := h.text
+	if open := strings.LastIndexAny(name, "(["); open >= 0 && (strings.HasSuffix(name, ")") || strings.HasSuffix(name, "]")) {
+		name, h.unit = name[:open], strings.TrimSpace(name[open+1:len(name)-1])
 	}
+	h.name = normalize(name)
 	return h
 }
 
@@ -148,30 +144,54 @@ const (
 	noMatch
 )
 
+// spelling is a role's names, and the endings that name its units, as in "_m_s".
+type spelling struct{ names, units, suffixes []string }
+
+var spellings = sync.OnceValue(func() *[roleCount]spelling {
+	all := new([roleCount]spelling)
+	for r, role := range roles {
+		s := &all[r]
+		s.names, s.units = strings.Fields(role.names), slices.Sorted(maps.Keys(role.units))
+		for _, unit := range s.units {
+			s.suffixes = append(s.suffixes, "_"+normalize(unit))
+		}
+	}
+	return all
+})
+
 // match says how well h suits a role, and in which unit, if it names one.
 func (h heading) match(r Role) (rank int, unit string) {
-	if rank = r.rank(h.name); rank != noMatch {
+	s := &spellings()[r]
+	if rank = r.rank(h.name, s.names); rank != noMatch {
 		return rank, h.unit
 	}
-	for _, unit := range slices.Sorted(maps.Keys(roles[r].units)) {
-		if name, found := strings.CutSuffix(h.name, "_"+normalize(unit)); found && r.rank(name) != noMatch {
-			if rank = r.rank(name); rank == byEnding {
-				rank = withSuffix
-			}
-			return rank, unit
+	for i, suffix := range s.suffixes {
+		name, found := strings.CutSuffix(h.name, suffix)
+		if !found {
+			continue
+		}
+		if rank = r.rank(name, s.names); rank == byEnding {
+			return withSuffix, s.units[i]
+		} else if rank != noMatch {
+			return rank, s.units[i]
 		}
 	}
 	return noMatch, ""
 }
 
-func (r Role) rank(name string) int {
-	names := strings.Fields(roles[r].names)
-	if parts := commandWord.FindStringSubmatch(name); r.isCommand() && parts != nil && slices.Contains(names, parts[1]+parts[2]) {
-		return asCommand
-	}
-	// An unmarked vx or wz is more often measured than commanded, as is odometry's twist.
-	if r.isCommand() && (name == "vx" || name == "wz" || strings.Contains(name, "twist_twist")) {
-		return noMatch
+func (r Role) rank(name string, names []string) int {
+	if r.isCommand() {
+		for _, word := range []string{"cmd_vel", "cmd", "command", "commanded", "u"} {
+			for _, bare := range []string{strings.TrimPrefix(name, word+"_"), strings.TrimSuffix(name, "_"+word)} {
+				if bare != name && slices.Contains(names, bare) {
+					return asCommand
+				}
+			}
+		}
+		// An unmarked vx or wz is more often measured than commanded, as is odometry's twist.
+		if name == "vx" || name == "wz" || strings.Contains(name, "twist_twist") {
+			return noMatch
+		}
 	}
 	switch ending := roles[r].ending; {
 	case slices.Contains(names, name):

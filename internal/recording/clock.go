@@ -45,7 +45,7 @@ func (c *stateClock) place(s *sample) (int64, bool) {
 		t = s.log
 	case !c.started:
 		c.stamp, c.stampLog = s.stamp, s.log
-	case s.stamp <= 0, step == 0 && s.log-c.stampLog > stampLeap:
+	case s.stamp <= 0, step == 0 && (c.step == 0 && elapsed > 0 || s.log-c.stampLog > stampLeap):
 		c.unstamped++
 		t = c.time + elapsed
 	case c.stamp != 0 && step <= 0 && step > -stampLeap:
@@ -53,6 +53,8 @@ func (c *stateClock) place(s *sample) (int64, bool) {
 	case c.stamp == 0, step < 0, c.step > 0 && step > s.log-c.stampLog+max(stampLeap, 3*c.step):
 		if c.stamp != 0 {
 			c.leaps++
+		} else if c.unstamped == 1 && s.stamp < stampLeap {
+			elapsed = s.stamp // the first stamp was a simulation's true zero
 		}
 		t = c.time + elapsed
 		c.stamp, c.stampLog, c.shift = s.stamp, s.log, t-s.stamp
@@ -103,19 +105,19 @@ func (c *logClock) close() {
 
 // covers reports whether later states can no longer change the translation of log.
 func (c *logClock) covers(log int64) bool {
-	return len(c.knots) > 0 && log < c.knots[len(c.knots)-1].log
+	return len(c.knots) > 1 && log < c.knots[len(c.knots)-1].log
 }
 
-// at translates a log time. Beyond the knots, of which there must be one, both
-// clocks run alike.
+// at translates a log time. The first and last lines go on beyond their knots,
+// of which there must be one at least.
 func (c *logClock) at(log int64) int64 {
-	i := sort.Search(len(c.knots), func(i int) bool { return c.knots[i].log > log })
-	from := c.knots[max(i-1, 0)]
-	if i == 0 || i == len(c.knots) {
-		return from.time + log - from.log
+	if len(c.knots) == 1 {
+		return c.knots[0].time + log - c.knots[0].log
 	}
-	to := c.knots[i]
-	return from.time + int64(math.Round(float64(log-from.log)*(float64(to.time-from.time)/float64(to.log-from.log))))
+	i := sort.Search(len(c.knots)-2, func(i int) bool { return c.knots[i+1].log > log })
+	from, to := c.knots[i], c.knots[i+1]
+	since := float64(log-from.log) * (float64(to.time-from.time) / float64(to.log-from.log))
+	return from.time + int64(math.Round(min(max(since, -float64(maxNanos)), float64(maxNanos))))
 }
 
 // commandTime returns when a command was sent: at its stamp if that is on the

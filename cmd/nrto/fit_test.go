@@ -1,0 +1,110 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/bagtest"
+)
+
+func TestFitReportsWritesAndDraws(t *testing.T) {
+	drive, dir := bagtest.Bag(t, bagtest.Drive(time.Minute)), t.TempDir()
+	file, picture := filepath.Join(dir, "set.yaml"), filepath.Join(dir, "set.svg")
+	status, out, errs := runNrto("fit", drive, "--json", "--dt", "0.1", "--horizon", "10", "-o", file, "--plot", picture)
+	var got struct {
+		States, Commands, Residuals int
+		SetAside                    *int `json:"set_aside"`
+		Delay, Tau                  float64
+		Mean                        []float64
+		Covariance                  [][]float64
+		Holdout                     float64 `json:"holdout_coverage"`
+	}
+	if err := json.Unmarshal([]byte(out), &got); err != nil || status != 0 || errs != "" {
+		t.Fatalf("status %d, errors %q, %v", status, errs, err)
+	}
+	if got.States != 1200 || got.Commands != 600 || got.Residuals < 590 || got.SetAside == nil || got.Holdout < 0.85 ||
+		math.Abs(got.Delay-bagtest.Delay) > 0.01 || math.Abs(got.Covariance[0][0]/(2*bagtest.Noise*bagtest.Noise)-1) > 0.2 {
+		t.Errorf("got %s", out)
+	}
+	if set, err := estimator.Load(file); err != nil || set.Tau != got.Tau || !slices.Equal(set.Mean, got.Mean) || set.Horizon != 10 {
+		t.Errorf("the file holds %+v, %v", set, err)
+	}
+	if svg, err := os.ReadFile(picture); err != nil || !strings.Contains(string(svg), "heading (mrad)") {
+		t.Errorf("the picture lacks its axis: %v", err)
+	}
+}
+
+func TestFitWarnsOfAShortOrCutRecording(t *testing.T) {
+	path := filepath.Join(bagtest.Bag(t, bagtest.Drive(40*time.Second)), "bag_0.mcap")
+	info, err := os.Stat(path)
+	if err != nil || os.Truncate(path, info.Size()*3/4) != nil {
+		t.Fatal(err)
+	}
+	status, out, errs := runNrto("fit", path)
+	if status != 0 || !strings.Contains(out, "Delay      0.1") || !strings.Contains(errs, "cut short") || !strings.Contains(errs, "is short") {
+		t.Errorf("status %d, output %q, errors %q", status, out, errs)
+	}
+}
+
+func TestAStandstillIsANegativeAnswerWithoutAFile(t *testing.T) {
+	dir := t.TempDir()
+	log, file := filepath.Join(dir, "log.csv"), filepath.Join(dir, "set.yaml")
+	if err := os.WriteFile(log, []byte("t,x,y,yaw,v,w\n0,1,1,0,0,0\n0.2,1,1,0,0,0\n0.4,1,1,0,0,0\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	status, out, errs := runNrto("fit", log, "--json", "-o", file)
+	if _, err := os.Stat(file); err == nil || status != 1 || !json.Valid([]byte(out)) || strings.Contains(out, `"tau"`) || !strings.Contains(errs, "stood still") {
+		t.Errorf("status %d, output %q, errors %q", status, out, errs)
+	}
+}
+
+func TestFitAndReplayRefuseBadUsage(t *testing.T) {
+	drive := bagtest.Bag(t, bagtest.Drive(5*time.Second))
+	for want, args := range map[string][]string{
+		"no such file":             {"fit", "nowhere"},
+		"dt":                       {"fit", drive, "--dt", "-1"},
+		"horizon":                  {"fit", drive, "--horizon", "0"},
+		"--to 0 must be after":     {"fit", drive, "--to", "0"},
+		"are for CSV files":        {"fit", drive, "--unit", "x=mm"},
+		"would overwrite an input": {"fit", drive, "-o", filepath.Join(drive, "metadata.yaml")},
+		"would overwrite":          {"replay", filepath.Join(drive, "bag_0.mcap"), "-o", drive},
+		"not the output of":        {"replay", drive, "--expect", drive},
+		"--tolerance":              {"replay", drive, "--expect", drive, "--tolerance", "-1"},
+		"--latency":                {"replay", drive, "--latency", "-1s"},
+		"has no such topic":        {"replay", drive, "--ignore", "/scan"},
+	} {
+		if status, out, errs := runNrto(args...); status != 2 || out != "" || !strings.Contains(errs, want) {
+			t.Errorf("%q: status %d, output %q, errors %q", args, status, out, errs)
+		}
+	}
+}
+
+func TestABagBecomesARegressionTest(t *testing.T) {
+	drive, dir := bagtest.Bag(t, bagtest.Drive(15*time.Second)), t.TempDir()
+	golden, params := filepath.Join(dir, "golden"), filepath.Join(dir, "slower.yaml")
+	status, out, errs := runNrto("replay", drive, "-o", golden, "--json", "--plot", filepath.Join(dir, "replay.svg"))
+	var got struct {
+		Steps, Plans, Certified int
+		Coverage                float64
+	}
+	if err := json.Unmarshal([]byte(out), &got); err != nil || status != 0 || got.Steps != 75 || got.Plans < 50 || got.Certified < got.Plans*9/10 || got.Coverage < 0.5 {
+		t.Fatalf("status %d, output %q, errors %q", status, out, errs)
+	}
+	if status, out, errs = runNrto("replay", drive, "--expect", golden, "--tolerance", "0"); status != 0 || !strings.Contains(out, "Matches") {
+		t.Errorf("status %d, output %q, errors %q", status, out, errs)
+	}
+	if err := os.WriteFile(params, []byte("/**:\n  ros__parameters:\n    limits.max: [0.1, 2.84]\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if status, out, errs = runNrto("replay", drive, "--expect", golden, "--params", params, "--json"); status != 1 ||
+		!strings.Contains(out, `"difference"`) || !strings.Contains(errs, " s, /") {
+		t.Errorf("status %d, output %q, errors %q", status, out, errs)
+	}
+}
