@@ -3,12 +3,12 @@
 package node
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"runtime"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/version"
@@ -79,16 +79,25 @@ func information(args []string) string {
 	return ""
 }
 
-// explain adds to rcl's refusal of a command line what is wrong with a parameter file in it, since
-// rcl's own words seldom say.
+// explain adds the cause to rcl's refusal of a command line, since rcl's own words seldom give it.
 func explain(err error, args []string) error {
+	says := func(text string) bool { return strings.Contains(err.Error(), text) }
 	for _, file := range params.Files(args) {
+		if !says(file) {
+			continue
+		}
 		if _, _, cause := controller.ReadParameterFile(file); cause != nil {
 			return cause
 		}
+		if text, readErr := os.ReadFile(file); readErr == nil && !utf8.Valid(text) {
+			return fmt.Errorf("%w\n%s is not in UTF-8, even if only a comment in it is not: save it so", err, file)
+		}
 	}
-	if strings.Contains(err.Error(), "Sequence should be of same type") || strings.Contains(err.Error(), ":=[") {
-		return errors.Join(err, errors.New("ROS needs one type in a list: write [1.0, 2.5], not [1, 2.5]"))
+	switch {
+	case says("Sequence should be of same type"), says(":=["):
+		return fmt.Errorf("%w\nROS needs one type in a list: write [1.0, 2.5], not [1, 2.5]", err)
+	case says("override rule"):
+		return fmt.Errorf("%w\nwrite a parameter as -p NAME:=VALUE", err)
 	}
 	return err
 }

@@ -69,7 +69,7 @@ func (n *node) setUp(args []string) error {
 		return err
 	}
 	if len(stray) > 0 {
-		return fmt.Errorf("unknown argument %q: parameters and remappings go after --ros-args; see --help", stray[0])
+		return fmt.Errorf("unknown argument %q: write --ros-args -p NAME:=VALUE for a parameter, -r FROM:=TO for a topic", stray[0])
 	}
 	s, warnings, err := params.Load(n.ros, args)
 	for _, warning := range warnings {

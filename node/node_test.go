@@ -108,7 +108,10 @@ func TestBadCommandLinesAreRefused(t *testing.T) {
 	for want, args := range map[string][]string{
 		"horizon must be":          {"--ros-args", "-p", "horizon:=0"},
 		"does not suit":            {"--ros-args", "-p", "command.type:=mavros"},
-		"after --ros-args":         {"-p", "horizon:=10"},
+		`argument "-p"`:            {"-p", "horizon:=10"},
+		`argument "horizon:=10"`:   {"--ros-args", "horizon:=10"},
+		"as -p NAME:=VALUE":        {"--ros-args", "-p", "horizon=10"},
+		"not in UTF-8":             {"--ros-args", "--params-file", writeFile(t, "# N\xb7m\n/**:\n  ros__parameters:\n    dt: 0.1\n")},
 		"absent.yaml":              {"--ros-args", "--params-file", "absent.yaml"},
 		"absent.json":              {"--ros-args", "-p", "disturbance.file:=absent.json"},
 		"two underscores":          {"--ros-args", "--params-file", writeFile(t, "/**:\n  ros_parameters:\n    dt: 0.1\n")},
@@ -128,9 +131,10 @@ func TestBadCommandLinesAreRefused(t *testing.T) {
 
 func TestOverridesThatDoNothingGiveWarnings(t *testing.T) {
 	d, binary := newDomain(t)
-	p := d.Start(binary, "--ros-args", "-r", "__ns:=/tb",
+	p := d.Start(binary, "--ros-args", "-r", "__ns:=/tb", "--params-file", writeFile(t, ""),
 		"--params-file", writeFile(t, "nrto_controller:\n  ros__parameters:\n    model: quadcopter\n"),
 		"--params-file", writeFile(t, "/*/nrto_controller:\n  ros__parameters:\n    horizn: 5\n    mode: once\n"))
+	p.WaitFor("holds no parameters")
 	p.WaitFor("no section for this node, /tb/nrto_controller, only for nrto_controller")
 	p.WaitFor(`"horizn"; did you mean "horizon"?`)
 	p.WaitFor("unicycle in mode once")

@@ -3,6 +3,8 @@ package node
 import (
 	"flag"
 	"os"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -29,5 +31,31 @@ func TestReferenceListsTheParameters(t *testing.T) {
 		}
 	case table != want:
 		t.Errorf("the parameter table of %s is out of date: run `make reference`", referencePath)
+	}
+}
+
+func TestReferenceExplainsEveryPhaseAndReason(t *testing.T) {
+	page, err := os.ReadFile(referencePath)
+	if err != nil {
+		t.Fatal(err)
+	}
+	declaration := regexp.MustCompile(`(?:Phase|Reason) += "(\w+)"`)
+	for _, pattern := range []string{"*.go", "../controller/*.go", "../internal/wire/*.go"} {
+		files, _ := filepath.Glob(pattern)
+		found := 0
+		for _, file := range files {
+			source, err := os.ReadFile(file)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, match := range declaration.FindAllSubmatch(source, -1) {
+				if found++; !strings.Contains(string(page), "`"+string(match[1])+"`") {
+					t.Errorf("%s does not explain %s of %s", referencePath, match[1], file)
+				}
+			}
+		}
+		if found == 0 {
+			t.Errorf("%s declares no phase or reason: have they moved?", pattern)
+		}
 	}
 }

@@ -146,22 +146,25 @@ func (n *Node) Close() error {
 // Name returns the node's full name after remapping, such as "/robot1/nrto_controller".
 func (n *Node) Name() string { return C.GoString(C.rcl_node_get_fully_qualified_name(n.handle)) }
 
-// Args returns the command-line arguments that are not ROS's, without the program's name.
+// Args returns the command-line arguments that ROS did not understand, also those after
+// --ros-args, without the program's name.
 func (n *Node) Args() ([]string, error) {
-	count := C.rcl_arguments_get_count_unparsed(&n.context.global_arguments)
-	if count <= 0 {
-		return nil, nil
-	}
-	var indices *C.int
-	err := call("list arguments", func() C.rcl_ret_t {
-		return C.rcl_arguments_get_unparsed(&n.context.global_arguments, C.rcutils_get_default_allocator(), &indices)
-	})
+	parsed, allocator := &n.context.global_arguments, C.rcutils_get_default_allocator()
+	var outside, inside *C.int
+	err := errors.Join(
+		call("list arguments", func() C.rcl_ret_t { return C.rcl_arguments_get_unparsed(parsed, allocator, &outside) }),
+		call("list arguments", func() C.rcl_ret_t { return C.rcl_arguments_get_unparsed_ros(parsed, allocator, &inside) }),
+	)
+	defer free(outside)
+	defer free(inside)
 	if err != nil {
 		return nil, err
 	}
-	defer free(indices)
 	var args []string
-	for _, i := range unsafe.Slice(indices, count) {
+	for _, i := range slices.Concat(
+		unsafe.Slice(outside, C.rcl_arguments_get_count_unparsed(parsed)),
+		unsafe.Slice(inside, C.rcl_arguments_get_count_unparsed_ros(parsed)),
+	) {
 		if i > 0 {
 			args = append(args, n.args[i])
 		}

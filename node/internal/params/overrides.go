@@ -4,6 +4,7 @@ package params
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -56,8 +57,13 @@ func belongsToROS(name string) bool {
 
 // checkFile returns a warning if nothing in the file applies to the node.
 func checkFile(n *rcl.Node, file string) string {
-	// rcl has read the file once, so a failure means that it was a pipe.
-	overrides, _ := n.OverridesIn(file)
+	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() {
+		return "" // a pipe can be read only once
+	}
+	overrides, err := n.OverridesIn(file)
+	if err != nil {
+		return err.Error()
+	}
 	var sections []string
 	for _, o := range overrides {
 		if o.Applies {
@@ -68,7 +74,7 @@ func checkFile(n *rcl.Node, file string) string {
 		}
 	}
 	if sections == nil {
-		return ""
+		return file + " holds no parameters"
 	}
 	return fmt.Sprintf("%s has no section for this node, %s, only for %s; parameters under /** hold in any namespace",
 		file, n.Name(), strings.Join(sections, ", "))
