@@ -44,11 +44,11 @@ func (douglasRachford) reweigh(b *block, old []float64) {
 	b.factor(b.rho)
 }
 
-func (d douglasRachford) solve(b *block, tolerance float64, _ Stop) (iterations int, residual float64) {
+func (d douglasRachford) solve(b *block, tolerance float64, stop Stop) (iterations int, residual float64) {
 	for {
 		d.updateGains(b)
 		residual = d.updateCones(b)
-		if iterations++; residual <= tolerance || iterations == drIterations {
+		if iterations++; residual <= tolerance || iterations == drIterations || stop.Expired() {
 			return iterations, residual
 		}
 	}

@@ -12,7 +12,7 @@ const (
 	ipmIterations = 40   // the most in one solve of block 1
 	stepBack      = 0.99 // of the way to the cones' boundary
 	// firstGap is the duality gap of the first point, in tolerances.
-	firstGap = 100
+	firstGap = 30
 	// leastGap is the smallest duality gap that rounding leaves room for, as a share
 	// of Σ s₀λ₀.
 	leastGap = 1e-12
@@ -101,7 +101,7 @@ func (m *interiorPoint) centre(b *block, tolerance float64) (rounding float64) {
 		height := max(b.cones[j].backoff, b.centre[j]) + b.Rows[j].Unit
 		size += b.rho[j] * height * (height - b.centre[j])
 	}
-	target := max(firstGap*tolerance, 1e-4*size) / float64(len(m.pairs))
+	target := firstGap * max(tolerance, leastGap*size) / float64(len(m.pairs))
 	for j := range m.pairs {
 		c := &m.pairs[j]
 		c.s.head = centralHeight(b.cones[j].backoff, b.centre[j], target/b.rho[j])
@@ -125,7 +125,9 @@ func centralHeight(y, v, target float64) float64 {
 	return high
 }
 
-// evaluate sets each y and its norm afresh from the gains.
+// evaluate sets each y afresh from the gains, and p̃ to its best value for them.
+// The interior point's own p̃ will not do: the barrier holds it far above that
+// where ρ is small, and the outer iteration would chase it.
 func (m *interiorPoint) evaluate(b *block) {
 	if b.Mix != nil {
 		b.mix.evaluate(b.Problem, b.z)
@@ -134,7 +136,8 @@ func (m *interiorPoint) evaluate(b *block) {
 		c := &b.cones[j]
 		clear(c.w)
 		yy, _, _ := b.mix.relaxAny(b.Problem, j, c.w, b.z, 0, 1)
-		c.backoff, b.bound[j] = math.Sqrt(yy), m.pairs[j].s.head
+		c.backoff = math.Sqrt(yy)
+		b.bound[j] = max(c.backoff, b.centre[j])
 	}
 }
 
