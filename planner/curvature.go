@@ -98,7 +98,7 @@ func (s *search) learnCurvature() {
 	}
 	ideal := (seen - s.stepCurved) / s.stepSize
 	s.damping *= math.Sqrt(min(max(ideal/s.damping, 0.1), 16))
-	s.damping = max(s.damping, 1e-6*s.costScale()/float64(s.steps))
+	s.damping = max(s.damping, s.leastDamping())
 	const powell = 0.2
 	if seen < powell*believed {
 		theta := (1 - powell) * believed / (believed - seen)

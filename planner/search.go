@@ -174,11 +174,26 @@ func (s *search) iterate() {
 func (s *search) converged() bool {
 	if s.promise >= s.tolerance() {
 		s.calm = 0
-		return false
+		return s.warm && s.landed()
 	}
 	s.calm++
 	return s.calm >= 2 || s.warm || s.promise < 0.3*s.tolerance()
 }
+
+// landed reports whether a full step kept its promise so closely that little can be left.
+// If it delivered the share r, the least merit along it is promise·(r−1)²/(2−r) lower.
+func (s *search) landed() bool {
+	r := s.delivered()
+	if !s.whole() || s.strained() || !(r > 0 && r < 2 && 4*s.promise*(r-1)*(r-1)/(2-r) < s.tolerance()) {
+		return false
+	}
+	if r > 1 {
+		s.damping = max(s.damping/2, s.leastDamping())
+	}
+	return true
+}
+
+func (s *search) leastDamping() float64 { return 1e-6 * s.costScale() / float64(s.steps) }
 
 // judge ends the search if it has converged on a plan, or has stopped nearing one.
 func (s *search) judge(last bool) {

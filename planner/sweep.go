@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"slices"
+
 	"github.com/nrto-go/nrto/internal/kernel"
 	"github.com/nrto-go/nrto/internal/socp"
 )
@@ -16,6 +18,7 @@ type sweeper struct {
 	lanes, last int // last is the latest step of any row
 	limit       []*limit
 	step        []int
+	frozen []bool // the row's back-off is taken as constant
 
 	adjoint []float64 // (c_t, b_t) = ∂g/∂(ζ_t, u_t), for each step
 	worst   []float64 // y, with lanes fastest and then time
@@ -117,14 +120,15 @@ func (s *sweeper) followWorst(e *evaluator, pt *point) {
 }
 
 // writeGradients writes each row's gradient in ū as a column of dst. Unless
-// frozen, that includes the gradient of its back-off.
+// the row is frozen, that includes the gradient of its back-off.
 //
 // The back-off is the row's first-order response to its worst disturbance. By
 // the symmetry of second derivatives, its gradient is the change of the row's
 // own gradient along that response: one more adjoint sweep, driven by the change
 // of each step's Jacobian.
-func (s *sweeper) writeGradients(e *evaluator, pt *point, dst []float64, frozen bool) {
+func (s *sweeper) writeGradients(e *evaluator, pt *point, dst []float64) {
 	nx, size := e.nx, (e.nx+e.nu)*s.lanes
+	frozen := !slices.Contains(s.frozen, false)
 	if !frozen {
 		s.findWorst(e, pt)
 		s.followWorst(e, pt)
@@ -140,7 +144,7 @@ func (s *sweeper) writeGradients(e *evaluator, pt *point, dst []float64, frozen 
 				kernel.Mul(nx+e.nu, s.lanes, nx, e.transposed(pt, t), e.px, 1, block(s.total, 1-t%2, size), s.lanes, total, s.lanes)
 			}
 			for j, step := range s.step {
-				if t <= step {
+				if t == step || t < step && !s.frozen[j] {
 					s.addCurvature(e, pt, total, t, j)
 				}
 			}
@@ -163,7 +167,7 @@ func (s *sweeper) addCurvature(e *evaluator, pt *point, total []float64, t, j in
 		}
 	}
 	backoff := pt.backoff[s.rows[j]]
-	if backoff < 1e-150 {
+	if s.frozen[j] {
 		return
 	}
 	share := nudge / backoff
