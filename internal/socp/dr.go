@@ -22,49 +22,25 @@ type douglasRachford struct {
 }
 
 func (douglasRachford) start(b *block, mu []float64) {
-	for j := range b.cones {
-		c := &b.cones[j]
-		c.height = c.backoff - mu[j]/b.rho[j]
-		if c.backoff > 0 {
-			c.rescale(1 + mu[j]/(b.rho[j]*c.backoff))
-		}
-		c.project()
-	}
-	b.factor(b.rho)
+	b.addDuals(b.Problem, b.z, mu, b.rho)
+	b.factor(b.Problem, b.rho)
 }
 
-// reweigh keeps each cone's projection and its unscaled dual.
 func (douglasRachford) reweigh(b *block, old []float64) {
 	for j := range b.cones {
-		c, ratio := &b.cones[j], old[j]/b.rho[j]
-		c.rescale(c.shrink + (1-c.shrink)*ratio)
-		c.height = c.bound + (c.height-c.bound)*ratio
-		c.project()
+		b.cones[j].reweigh(old[j] / b.rho[j])
 	}
-	b.factor(b.rho)
+	b.factor(b.Problem, b.rho)
 }
 
 func (d douglasRachford) solve(b *block, tolerance float64, stop Stop) (iterations int, residual float64) {
 	for {
-		d.updateGains(b)
+		b.updateGains(b.Problem, b.z, b.rho)
 		residual = d.updateCones(b)
 		if iterations++; residual <= tolerance || iterations == drIterations || stop.Expired() {
 			return iterations, residual
 		}
 	}
-}
-
-// updateGains is the proximal step's Z.
-func (douglasRachford) updateGains(b *block) {
-	if b.Mix != nil {
-		b.mix.updateGains(b.Problem, &b.gains, b.cones, b.rho, b.z)
-		return
-	}
-	clear(b.z)
-	for j := range b.cones {
-		b.pull(&b.Rows[j], b.z, b.cones[j].w, b.rho[j]*(2*b.cones[j].shrink-1), -b.rho[j])
-	}
-	b.gains.solve(b.Problem, b.z)
 }
 
 // updateCones is the proximal step's p̃, the move of w and its projection. It
@@ -74,7 +50,7 @@ func (d douglasRachford) updateCones(b *block) (residual float64) {
 		c := &b.cones[j]
 		b.bound[j] = (b.centre[j] + 2*c.bound - c.height) / 2
 		rise := b.bound[j] - c.bound
-		yy, dd, ww := b.mix.relaxAny(b.Problem, j, c.w, b.z, c.shrink, d.relaxation)
+		yy, dd, ww := b.relaxRow(b.Problem, j, c.w, b.z, c.shrink, d.relaxation)
 		c.backoff, c.norm, c.height = math.Sqrt(yy), math.Sqrt(ww), c.height+d.relaxation*rise
 		c.project()
 		residual += b.rho[j] * (dd + rise*rise)

@@ -24,24 +24,9 @@ const (
 type fullADMM struct {
 	fixed bool
 
-	cones   []cone
-	storage []float64
-	target  []float64
-	force   []float64
-	gains   gainSystem
-	mix     mixedCones
-	qp      multiplierQP
-}
-
-// cone is the state of one row.
-type cone struct {
-	w       []float64 // w_y
-	norm    float64   // ‖w_y‖
-	height  float64   // w_p
-	shrink  float64   // κ, with ν = κ w_y
-	bound   float64   // p̃
-	backoff float64   // ‖y‖
-	natural float64   // the row's stiffness when it stands alone
+	coneSet
+	target []float64
+	qp     multiplierQP
 }
 
 // Solve implements [Solver].
@@ -54,7 +39,7 @@ func (s *fullADMM) Solve(p *Problem, x *Iterate, stop Stop) (result Result) {
 			}
 			s.retune(p, x)
 		}
-		s.updateGains(p, x)
+		s.updateGains(p, x.Z, x.Rho)
 		s.updateStep(p)
 		movement := s.updateCones(p, x)
 		result.Converged = settled(p, x.Value, s.qp.mu, movement, stop.Gap)
@@ -66,99 +51,20 @@ func (s *fullADMM) Solve(p *Problem, x *Iterate, stop Stop) (result Result) {
 
 // start builds the point w that has the iterate's gains and multipliers.
 func (s *fullADMM) start(p *Problem, x *Iterate) {
-	size := 0
-	for j := range p.Rows {
-		size += p.coneSize(&p.Rows[j])
-	}
-	s.storage = kernel.Zeroed(s.storage, size)
-	s.cones = kernel.Resize(s.cones, len(p.Rows))
 	s.target = kernel.Resize(s.target, len(p.Rows))
 	s.qp.start(p, x.Mu)
-	if p.Mix != nil {
-		s.mix.start(p, x.Z)
-	}
-	rest := s.storage
+	s.load(p, x.Z)
 	for j := range p.Rows {
-		r, c, mu := &p.Rows[j], &s.cones[j], s.qp.mu[j]
-		c.w, rest = rest[:p.coneSize(r)], rest[p.coneSize(r):]
-		yy, _, _ := s.mix.relaxAny(p, j, c.w, x.Z, 0, 1)
-		c.backoff, c.norm = math.Sqrt(yy), math.Sqrt(yy)
-		c.natural = naturalPenalty(p, j)
+		r, c := &p.Rows[j], &s.cones[j]
 		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
 		x.Rho[j] = paperPenalty
 		if !s.fixed {
-			x.Rho[j] = firstPenalty(r, c, mu, x.Value[j])
-		}
-		c.height = c.backoff - mu/x.Rho[j]
-		if c.backoff > 0 {
-			c.rescale(1 + mu/(x.Rho[j]*c.backoff))
-		}
-		c.project()
-	}
-	if p.Mix == nil {
-		s.recoverApexDuals(p, x)
-	}
-	s.factor(p, x)
-}
-
-// atApex reports whether a row holds a command on its limit with no feedback.
-func atApex(r *Row, c *cone, mu float64) bool {
-	return mu > 0 && r.Len == 1 && c.backoff < 10*r.Unit
-}
-
-// recoverApexDuals sets w for the rows at the apex of their cones, where y says nothing
-// of the dual. It is what balances the pull of all other rows on the gains, up to the
-// length μ.
-func (s *fullADMM) recoverApexDuals(p *Problem, x *Iterate) {
-	found := false
-	for j := range p.Rows {
-		found = found || atApex(&p.Rows[j], &s.cones[j], s.qp.mu[j])
-	}
-	if !found {
-		return
-	}
-	s.force = kernel.Zeroed(s.force, len(x.Z))
-	for j := range p.Rows {
-		if r, c := &p.Rows[j], &s.cones[j]; s.qp.mu[j] > 0 && !atApex(r, c, s.qp.mu[j]) {
-			p.pull(r, s.force, c.w, -x.Rho[j]*(1-c.shrink), 0)
+			x.Rho[j] = firstPenalty(r, c, s.qp.mu[j], x.Value[j])
 		}
 	}
-	for j := range p.Rows {
-		r, c, mu := &p.Rows[j], &s.cones[j], s.qp.mu[j]
-		if !atApex(r, c, mu) {
-			continue
-		}
-		clear(c.w)
-		square, _, _ := p.relax(r, c.w, s.force, 0, 1)
-		c.norm = math.Sqrt(square)
-		c.rescale(1 / max(kernel.Dot(r.B, r.B), c.norm/mu) / x.Rho[j])
-		p.pull(r, s.force, c.w, -x.Rho[j], 0)
-		_, _, square = p.relax(r, c.w, x.Z, 0, 1)
-		c.norm = math.Sqrt(square)
-		c.project()
-	}
-}
-
-func (s *fullADMM) factor(p *Problem, x *Iterate) {
-	s.gains.update(p, x.Rho)
-	if p.Mix != nil {
-		s.mix.update(p, x.Rho)
-	}
+	s.addDuals(p, x.Z, s.qp.mu, x.Rho)
+	s.factor(p, x.Rho)
 	s.qp.update(p, x.Rho)
-}
-
-// updateGains is block 2's update of Z.
-func (s *fullADMM) updateGains(p *Problem, x *Iterate) {
-	if p.Mix != nil {
-		s.mix.updateGains(p, &s.gains, s.cones, x.Rho, x.Z)
-		return
-	}
-	clear(x.Z)
-	for j := range p.Rows {
-		c, rho := &s.cones[j], x.Rho[j]
-		p.pull(&p.Rows[j], x.Z, c.w, rho*(2*c.shrink-1), -rho)
-	}
-	s.gains.solve(p, x.Z)
 }
 
 // updateStep is block 2's update of (δu, p), which the multipliers stand for.
@@ -192,26 +98,6 @@ func (s *fullADMM) updateCones(p *Problem, x *Iterate) (movement float64) {
 		movement += x.Rho[j] * (dd + rise*rise)
 	}
 	return movement
-}
-
-// project finds the nearest point of the cone to w.
-func (c *cone) project() {
-	switch {
-	case c.norm <= c.height:
-		c.shrink, c.bound = 1, c.height
-	case c.norm <= -c.height:
-		c.shrink, c.bound = 0, 0
-	default:
-		c.bound = (c.norm + c.height) / 2
-		c.shrink = c.bound / c.norm
-	}
-}
-
-func (c *cone) rescale(factor float64) {
-	for i := range c.w {
-		c.w[i] *= factor
-	}
-	c.norm *= factor
 }
 
 // settled is the stopping test. Unlike the paper's, it looks at the true

@@ -135,7 +135,7 @@ func (m *interiorPoint) evaluate(b *block) {
 	for j := range m.pairs {
 		c := &b.cones[j]
 		clear(c.w)
-		yy, _, _ := b.mix.relaxAny(b.Problem, j, c.w, b.z, 0, 1)
+		yy, _, _ := b.relaxRow(b.Problem, j, c.w, b.z, 0, 1)
 		c.backoff = math.Sqrt(yy)
 		b.bound[j] = max(c.backoff, b.centre[j])
 	}

@@ -80,7 +80,7 @@ func TestALooseSolveLeavesASlackConesBoundAtItsCentre(t *testing.T) {
 		b block
 		m interiorPoint
 	)
-	b.load(p, x)
+	b.start(p, x)
 	b.centre[0] = 2
 	m.start(&b, x.Mu)
 	if m.solve(&b, 0.01, Stop{}); b.bound[0] != 2 {

@@ -75,14 +75,6 @@ func (m *mixedCones) relax(j int, w []float64, kappa, alpha float64) (yy, dd, ww
 	return kernel.Relax(m.shape(), w, m.c[j*m.width:], m.ones, m.image[j*m.width:], kappa, alpha)
 }
 
-// relaxAny is relax for a problem with or without a Mix. z holds the gains.
-func (m *mixedCones) relaxAny(p *Problem, j int, w, z []float64, kappa, alpha float64) (yy, dd, ww float64) {
-	if p.Mix == nil {
-		return p.relax(&p.Rows[j], w, z, kappa, alpha)
-	}
-	return m.relax(j, w, kappa, alpha)
-}
-
 // pull is the first half of [kernel.Pull] for row j. gather is the second.
 func (m *mixedCones) pull(j int, w []float64, beta, gamma float64) {
 	kernel.Pull(m.shape(), m.pulled[j*m.width:], m.ones, w, m.c[j*m.width:], beta, gamma)

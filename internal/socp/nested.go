@@ -35,15 +35,11 @@ type nested struct {
 // block is block 1's problem, and the state that its solvers have in common.
 type block struct {
 	*Problem
+	coneSet
 	z, rho []float64
 	centre []float64 // v
 	bound  []float64 // p̃
-
-	cones   []cone
-	storage []float64
-	zeros   []float64 // NX×Stride
-	gains   gainSystem
-	mix     mixedCones
+	zeros  []float64 // NX×Stride
 }
 
 // blockSolver solves block 1 over and over, as its centre moves.
@@ -77,17 +73,17 @@ func (s *nested) Solve(p *Problem, x *Iterate, stop Stop) (result Result) {
 // start sets p = p̃ = ‖y‖ at the iterate, and returns a guess at the first movement.
 func (s *nested) start(p *Problem, x *Iterate) (movement float64) {
 	b := &s.block
-	b.load(p, x)
+	b.start(p, x)
 	s.height = kernel.Resize(s.height, len(p.Rows))
 	s.target = kernel.Resize(s.target, len(p.Rows))
 	s.qp.start(p, x.Mu)
 	for j := range p.Rows {
 		r, c, mu := &p.Rows[j], &b.cones[j], s.qp.mu[j]
+		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
 		x.Rho[j] = paperOuterPenalty
 		if !s.fixed {
-			x.Rho[j] = idealPenalty(r, c, mu)
+			x.Rho[j] = firstPenalty(r, c, mu, x.Value[j])
 		}
-		x.Value[j] = r.Offset - s.qp.gramMu[j] + c.backoff
 		s.height[j], b.centre[j] = c.backoff, c.backoff-mu/x.Rho[j]
 		movement += min(mu+x.Rho[j]*max(x.Value[j], 0), r.Cap) * math.Abs(x.Value[j])
 	}
@@ -96,36 +92,12 @@ func (s *nested) start(p *Problem, x *Iterate) (movement float64) {
 	return movement
 }
 
-// load takes in a problem, and sets each cone's w to its y at the iterate.
-func (b *block) load(p *Problem, x *Iterate) {
+// start takes in a problem, and sets each cone's w to its y at the iterate.
+func (b *block) start(p *Problem, x *Iterate) {
 	b.Problem, b.z, b.rho = p, x.Z, x.Rho
 	b.centre = kernel.Resize(b.centre, len(p.Rows))
 	b.bound = kernel.Resize(b.bound, len(p.Rows))
-	b.cones = kernel.Resize(b.cones, len(p.Rows))
-	size := 0
-	for j := range p.Rows {
-		size += p.coneSize(&p.Rows[j])
-	}
-	b.storage = kernel.Zeroed(b.storage, size)
-	if p.Mix != nil {
-		b.mix.start(p, x.Z)
-	}
-	rest := b.storage
-	for j := range b.cones {
-		c, size := &b.cones[j], p.coneSize(&p.Rows[j])
-		*c, rest = cone{w: rest[:size], natural: naturalPenalty(p, j)}, rest[size:]
-		yy, _, _ := b.mix.relaxAny(p, j, c.w, x.Z, 0, 1)
-		c.norm = math.Sqrt(yy)
-		c.backoff = c.norm
-	}
-}
-
-// factor prepares the gain update for one weight on each cone.
-func (b *block) factor(weights []float64) {
-	b.gains.update(b.Problem, weights)
-	if b.Mix != nil {
-		b.mix.update(b.Problem, weights)
-	}
+	b.load(p, x.Z)
 }
 
 // updateStep is block 2 and the dual update. It returns the primal and dual
@@ -156,13 +128,8 @@ func (s *nested) retune(p *Problem, x *Iterate) {
 	b, old := &s.block, s.target
 	copy(old, x.Rho)
 	for j := range p.Rows {
-		r, mu := &p.Rows[j], s.qp.mu[j]
-		ideal := idealPenalty(r, &b.cones[j], mu)
-		if x.Value[j] > r.Slack && mu < r.Cap {
-			ideal = max(ideal, min(3*old[j], 10*ideal))
-		}
-		x.Rho[j] = min(max(ideal, old[j]/retuneMost), old[j]*retuneMost)
-		b.centre[j] = s.height[j] - mu/x.Rho[j]
+		x.Rho[j] = nextPenalty(&p.Rows[j], &b.cones[j], s.qp.mu[j], x.Value[j], old[j])
+		b.centre[j] = s.height[j] - s.qp.mu[j]/x.Rho[j]
 	}
 	s.qp.update(p, x.Rho)
 	s.solver.reweigh(b, old)

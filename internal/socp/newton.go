@@ -75,7 +75,7 @@ func (s *newtonSystem) factorCones() {
 	for j := range s.pairs {
 		s.kappa[j] = s.pairs[j].kappa
 	}
-	s.block.factor(s.kappa)
+	s.block.factor(s.block.Problem, s.kappa)
 }
 
 // factorCoupling factors the dense system.

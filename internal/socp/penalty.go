@@ -53,7 +53,16 @@ func firstPenalty(r *Row, c *cone, mu, value float64) float64 {
 	return idealPenalty(r, c, mu)
 }
 
-// retune moves each penalty towards its ideal, and raises that of a broken row.
+// nextPenalty moves the penalty rho towards its ideal, and raises that of a broken row.
+func nextPenalty(r *Row, c *cone, mu, value, rho float64) float64 {
+	ideal := idealPenalty(r, c, mu)
+	if value > r.Slack && mu < r.Cap {
+		ideal = max(ideal, min(boost*rho, boostMost*ideal))
+	}
+	return min(max(ideal, rho/retuneMost), rho*retuneMost)
+}
+
+// retune takes the next penalties if they are worth a new factorisation.
 // It rescales the duals so that they keep their meaning.
 func (s *fullADMM) retune(p *Problem, x *Iterate) {
 	if s.fixed {
@@ -61,23 +70,17 @@ func (s *fullADMM) retune(p *Problem, x *Iterate) {
 	}
 	worthwhile := false
 	for j := range p.Rows {
-		r, c, rho := &p.Rows[j], &s.cones[j], x.Rho[j]
-		ideal := idealPenalty(r, c, s.qp.mu[j])
-		if x.Value[j] > r.Slack && s.qp.mu[j] < r.Cap {
-			ideal = max(ideal, min(boost*rho, boostMost*ideal))
-		}
-		s.target[j] = min(max(ideal, rho/retuneMost), rho*retuneMost)
+		rho := x.Rho[j]
+		s.target[j] = nextPenalty(&p.Rows[j], &s.cones[j], s.qp.mu[j], x.Value[j], rho)
 		worthwhile = worthwhile || s.target[j] > retuneWhen*rho || s.target[j]*retuneWhen < rho
 	}
 	if !worthwhile {
 		return
 	}
 	for j := range p.Rows {
-		c, ratio := &s.cones[j], x.Rho[j]/s.target[j]
-		c.rescale(c.shrink + (1-c.shrink)*ratio)
-		c.height = c.bound + (c.height-c.bound)*ratio
-		c.project()
+		s.cones[j].reweigh(x.Rho[j] / s.target[j])
 		x.Rho[j] = s.target[j]
 	}
-	s.factor(p, x)
+	s.factor(p, x.Rho)
+	s.qp.update(p, x.Rho)
 }
