@@ -120,6 +120,15 @@ func newEstimator(b *body, prior *estimator.Set) (*estimator.Estimator, error) {
 	case prior != nil:
 		s.Delay = prior.Delay
 	}
+	e, err := estimator.New(estimator.Settings{Model: s.Model, Dt: s.Dt, Horizon: s.Horizon})
+	if err != nil {
+		return nil, err
+	}
+	var usual estimator.Set
+	e.Set(&usual)
+	for i, factor := range b.roughness {
+		s.Spread = append(s.Spread, factor*math.Sqrt(usual.Covariance.At(i, i)))
+	}
 	return estimator.New(s)
 }
 

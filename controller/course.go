@@ -40,7 +40,7 @@ func (s *Solver) chart(sc *scene) *course {
 		f.Cell = clamp(b.settings.RobotRadius*0.6, 0.1, 0.5)
 	}
 	f.Tight = sc.tight
-	f.Roomy = max(roomShare*sc.spread[sc.maxHorizon], sc.tight+allowance)
+	f.Roomy = max(roomShare*sc.spread[sc.longest], sc.tight+allowance)
 	f.Field.Reset(sc.grown, sc.floor, f.Roomy+f.Cell)
 	sc.field = &f.Field
 

@@ -194,9 +194,17 @@ func TestOnceExecutesOnePlanWithItsFeedback(t *testing.T) {
 	}
 }
 
+func TestOnceLengthensItsHorizonToReachTheGoal(t *testing.T) {
+	r := newRig(t, sim.TurtleBot3, params{"mode": "once"}, nil)
+	r.goTo(1, 0.3)
+	if r.arrive(12); r.Status().Plans != 1 {
+		t.Errorf("it took %d plans", r.Status().Plans)
+	}
+}
+
 func TestOnceSaysWhenTheGoalIsOutOfReachOrMissed(t *testing.T) {
 	r := newRig(t, sim.TurtleBot3, params{"mode": "once"}, func(s *sim.Scenario) { s.Body.Gain = []float64{0.4, 1} })
-	r.goTo(3, 0)
+	r.goTo(30, 0)
 	r.run(1)
 	if r.expectStop(controller.NoPlan); !strings.Contains(r.Status().Detail, "horizon") {
 		t.Errorf("the detail is %q", r.Status().Detail)

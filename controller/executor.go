@@ -122,7 +122,12 @@ func (c *Controller) Deliver(now time.Duration, result *Result) {
 	case plan != nil && plan.Status == planner.Certified:
 		c.pending, c.warm, c.warmStep = &execution{result: result, first: r.step}, plan, r.step
 	case r.mission == c.missions:
-		c.why, c.retry, c.room = result.why, now+max(retryTime, 2*(now-r.issued)), min(result.room, max(mostRoom, 2*c.settings.RobotRadius))
+		wait := retryTime
+		if c.settings.Mode == Once && plan != nil { // such an attempt is costly
+			wait <<= min(2+c.mission.failures, 7)
+			c.mission.failures++
+		}
+		c.why, c.retry, c.room = result.why, now+wait, min(result.room, max(mostRoom, 2*c.settings.RobotRadius))
 		if result.why.reason == NoProgress || result.why.reason == NoRoute {
 			c.interrupt(result.why)
 		}

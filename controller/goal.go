@@ -41,6 +41,8 @@ type mission struct {
 	blocked cause
 	// nearest is the least way left so far.
 	nearest float64
+	// failures counts the attempts of mode once that gave no plan.
+	failures int
 	// captured says that the position is reached, and spent that the one plan of mode once has run.
 	captured, arrived, spent bool
 }

@@ -43,10 +43,13 @@ func newQuadcopter(s Settings) *quadcopter {
 
 	step, rest := mat.NewDense(v.nx, v.nx, nil), make([]float64, v.nx)
 	v.pilot.Linearize(step.RawMatrix().Data, make([]float64, v.nx*v.nu), rest, rest, s.Dt)
-	v.responses = make([]*mat.Dense, s.Horizon+1)
+	v.responses = make([]*mat.Dense, v.longestHorizon()+1)
 	for t := range v.responses {
-		v.responses[t] = new(mat.Dense)
-		v.responses[t].Pow(step, t)
+		if v.responses[t] = new(mat.Dense); t == 0 {
+			v.responses[t].Pow(step, 0)
+		} else {
+			v.responses[t].Mul(step, v.responses[t-1])
+		}
 	}
 	return v
 }
@@ -75,7 +78,7 @@ func (v *quadcopter) limit(u []float64) {
 	u[3] = clamp(u[3], -topYawRate, topYawRate)
 }
 
-func (v *quadcopter) actuate(cmd *Command, x, u []float64, _ float64) {
+func (v *quadcopter) actuate(cmd *Command, x, u []float64, _, _ float64) {
 	demand := v.pilot.demand(x, u)
 	lift := max(demand.Z, 0.3*gravity)
 	demand = shorten(r3.Vec{X: demand.X, Y: demand.Y}, lift*math.Tan(v.settings.Limits.Tilt))
@@ -135,7 +138,7 @@ func (v *quadcopter) restingPoint(x []float64) r3.Vec {
 func (v *quadcopter) budget(s *scene) {
 	var variance [atYaw]float64
 	var speed, tilt float64
-	for t, response := range v.responses {
+	for t, response := range v.responses[:len(s.spread)] {
 		for i := range variance {
 			row := response.RowView(i)
 			variance[i] += s.tau * mat.Inner(row, s.set.Covariance, row)
@@ -148,7 +151,7 @@ func (v *quadcopter) budget(s *scene) {
 		}
 		s.spread[t] = 1.08 * width(0, atVelocity)
 		if t > v.minHorizon && (width(atVelocity, atRoll) > 0.6*v.topSpeed || width(atRoll, atYaw) > 0.6*v.settings.Limits.Tilt) {
-			s.maxHorizon = min(s.maxHorizon, t-1)
+			s.longest = min(s.longest, t-1)
 		} else {
 			speed, tilt = width(atVelocity, atRoll), width(atRoll, atYaw)
 		}

@@ -30,9 +30,10 @@ type scene struct {
 	spread []float64
 	// tight is the least clearance at which a plan can be expected.
 	tight float64
-	// speed, acceleration and maxHorizon are what the tube leaves of the limits.
+	// speed and acceleration are what the tube leaves of the limits.
 	speed, acceleration float64
-	maxHorizon          int
+	// The horizon may be from shortest to longest.
+	shortest, longest int
 
 	path *route.Path
 	// reference and guess are the follower's states and setpoints.
@@ -41,13 +42,13 @@ type scene struct {
 	barred bool
 }
 
-// measure sizes the tube and grows the obstacles, appending them to buffer.
-func (s *scene) measure(buffer []route.Obstacle) {
+// measure sizes the tube of a horizon and grows the obstacles, reusing buffer.
+func (s *scene) measure(horizon int, buffer []route.Obstacle) {
 	settings := &s.body.settings
 	// A plan meets the residuals of its lead as well as those of its horizon.
 	s.tau = s.set.Tau * settings.Disturbance.Scale * settings.Disturbance.Scale *
-		max(1, float64(settings.Horizon+s.lead)/float64(s.set.Horizon))
-	s.spread, s.maxHorizon = make([]float64, settings.Horizon+1), settings.Horizon
+		max(1, float64(horizon+s.lead)/float64(s.set.Horizon))
+	s.spread, s.shortest, s.longest = make([]float64, horizon+1), s.body.minHorizon, horizon
 	s.vehicle.budget(s)
 	s.tight = tightShare * s.spread[s.body.minHorizon]
 
@@ -62,11 +63,11 @@ func (s *scene) measure(buffer []route.Obstacle) {
 		}
 		variance = max(variance, row)
 	}
-	s.margin = settings.Obstacles.Padding + math.Sqrt(s.tau*variance)*(math.Sqrt(1+s.set.Delay/settings.Dt)-1)
+	s.margin = settings.Obstacles.Padding + math.Sqrt(s.tau*variance)*(math.Sqrt(1+(s.set.Delay+s.body.smoothing)/settings.Dt)-1)
 	s.floor = s.body.floor + s.margin
 
 	// Between two steps that both clear a circle, the chord cuts into it.
-	halfStride := s.body.topSpeed * settings.Dt / 2
+	halfStride := s.halfStride()
 	s.grown = buffer[:0]
 	for _, o := range s.obstacles {
 		r := o.Radius + s.margin
@@ -74,6 +75,8 @@ func (s *scene) measure(buffer []route.Obstacle) {
 		s.grown = append(s.grown, o)
 	}
 }
+
+func (s *scene) halfStride() float64 { return s.body.topSpeed * s.body.settings.Dt / 2 }
 
 // aim returns the point of the route, at most look beyond along, that can be
 // approached from p without cutting a corner too closely.
@@ -122,7 +125,7 @@ func (s *scene) follow(steps int) {
 // fittingHorizon returns the longest horizon over which the tube has room round
 // the reference, and at whose end the robot can stop.
 func (s *scene) fittingHorizon() int {
-	horizon := s.body.minHorizon
+	horizon := s.shortest
 	for t := horizon + 1; t < len(s.reference) && s.field.Clearance(s.body.position(s.reference[t])) >= s.spread[t]; t++ {
 		if s.canStop(s.reference[t]) {
 			horizon = t
@@ -149,5 +152,5 @@ func (s *scene) isHalted() bool {
 			effort = max(effort, math.Abs(u[0])/s.body.topSpeed, math.Abs(u[1])/s.body.topTurn)
 		}
 	}
-	return effort < 0.01
+	return effort < 0.03
 }

@@ -1,14 +1,9 @@
 package controller
 
 import (
-	"cmp"
-	"fmt"
-	"math"
-	"slices"
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/estimator"
@@ -100,26 +95,10 @@ func (s *Solver) Solve(r *Request) *Result {
 	return result
 }
 
-func (s *Solver) answer(result *Result, sc *scene) error {
-	sc.measure(s.grown)
-	s.grown = sc.grown
-	result.course = s.chart(sc)
-
-	here := sc.body.position(sc.start)
-	clearance, actual := sc.field.Clearance(here), clearanceAt(here, sc.obstacles, sc.body.floor)
-	result.room = max(0, actual-clearance) + sc.tight + allowance
-	tooClose := because(TooClose, "the clearance is %.3f m, and a certified plan needs about %.3f m", actual, result.room)
-	switch {
-	case clearance < sc.spread[0]/2-allowance:
-		result.why = tooClose
-		return nil
-	case result.course == nil:
-		result.why = because(NoRoute, "obstacles close every way to the goal")
+func (s *Solver) answer(result *Result, sc *scene) (err error) {
+	if !s.survey(result, sc, sc.body.settings.Horizon) {
 		return nil
 	}
-	sc.path = result.course.path
-
-	var err error
 	if sc.body.settings.Mode == Once {
 		err = s.planOnce(result, sc)
 	} else {
@@ -128,10 +107,36 @@ func (s *Solver) answer(result *Result, sc *scene) error {
 	if err != nil || result.Plan == nil || result.Plan.Status == planner.Certified {
 		return err
 	}
-	if result.why = noPlan(result.Plan); clearance < sc.tight {
-		result.why = tooClose
+	if result.why = noPlan(result.Plan); sc.field.Clearance(sc.body.position(sc.start)) < sc.tight {
+		result.why = sc.tooClose(result.room)
+	} else if sc.body.settings.Mode == Once {
+		result.why.detail += "; start from a fitted set with disturbance.file, or use mode receding"
 	}
 	return nil
+}
+
+// survey sizes the tube of a horizon and finds the route. It reports whether a plan is worth trying.
+func (s *Solver) survey(result *Result, sc *scene, horizon int) bool {
+	sc.measure(horizon, s.grown)
+	s.grown = sc.grown
+	result.course = s.chart(sc)
+	here := sc.body.position(sc.start)
+	result.room = sc.margin + sc.halfStride()*sc.halfStride()/(2*max(sc.body.settings.RobotRadius, sc.halfStride())) + sc.tight + allowance
+	switch {
+	case sc.field.Clearance(here) < sc.spread[0]/2-allowance:
+		result.why = sc.tooClose(result.room)
+	case result.course == nil:
+		result.why = because(NoRoute, "obstacles close every way to the goal")
+	default:
+		sc.path = result.course.path
+		return true
+	}
+	return false
+}
+
+func (s *scene) tooClose(room float64) cause {
+	clearance := clearanceAt(s.body.position(s.start), s.obstacles, s.body.floor)
+	return because(TooClose, "the clearance is %.3f m, and a certified plan needs about %.3f m", clearance, room)
 }
 
 func noPlan(plan *planner.Plan) cause {
@@ -144,53 +149,20 @@ func noPlan(plan *planner.Plan) cause {
 
 // replan tracks the follower over the longest horizon that has room, or failing that the shortest.
 func (s *Solver) replan(result *Result, sc *scene) error {
-	if sc.follow(sc.maxHorizon); sc.isHalted() {
+	if sc.follow(sc.longest); sc.isHalted() {
 		result.why = because(NoProgress, "the way ahead is too narrow: a certified plan needs about %.3f m of clearance", result.room)
 		return nil
 	}
 	horizon := sc.fittingHorizon()
-	if horizon < sc.maxHorizon {
+	if horizon < sc.longest {
 		sc.follow(horizon)
 	}
 	err := s.solve(result, sc, sc.problem(), sc.warm)
-	if err != nil || result.Plan.Status == planner.Certified || horizon == sc.body.minHorizon && sc.warm == nil {
+	if err != nil || result.Plan.Status == planner.Certified || horizon == sc.shortest && sc.warm == nil {
 		return err
 	}
-	sc.follow(sc.body.minHorizon)
+	sc.follow(sc.shortest)
 	return s.solve(result, sc, sc.problem(), nil)
-}
-
-// planOnce plans the whole way, into the largest box within the goal's
-// tolerance. If the tube cannot be made to fit that, it settles for a wider box.
-func (s *Solver) planOnce(result *Result, sc *scene) error {
-	settings := &sc.body.settings
-	length, seconds := sc.path.Length(), float64(settings.Horizon)*settings.Dt
-	if reach := sc.body.topSpeed * seconds; length-settings.Goal.Tolerance > reach {
-		result.why = because(NoPlan, "the goal is %.2f m away and one plan reaches %.2f m: raise horizon, or use mode receding", length, reach)
-		return nil
-	}
-	top := sc.speed
-	for sc.speed = min(top, max(1.2*length/seconds, top/5)); ; sc.speed = min(top, 1.15*sc.speed) {
-		sc.follow(settings.Horizon)
-		if sc.speed == top || route.Distance(sc.body.position(sc.reference[settings.Horizon]), sc.goal) < settings.Goal.Tolerance/3 {
-			break
-		}
-	}
-	for _, widening := range []float64{1, 1.6, 2.5} {
-		p := sc.problem()
-		sc.aimAtGoal(p, widening)
-		if err := s.solve(result, sc, p, nil); err != nil {
-			return err
-		}
-		if result.Plan.Status == planner.Certified {
-			if widening > 1 {
-				result.why = because(GoalUncertain, "the plan is certain to end only within %.2f m of the goal: "+
-					"raise horizon, or start from a fitted set with disturbance.file", widening*settings.Goal.Tolerance)
-			}
-			break
-		}
-	}
-	return nil
 }
 
 // solve fills in the result's plan, certified only if it clears every obstacle
@@ -203,7 +175,7 @@ func (s *Solver) solve(result *Result, sc *scene, p *planner.Problem, warm *plan
 	}
 	w := &s.warm
 	if settings.Mode == Once {
-		w, options.Tolerance, options.MaxLinearizations, options.TimeLimit = &s.cold, 0, 0, 0
+		w, options.Tolerance, options.MaxLinearizations, options.TimeLimit = &s.cold, 0, onceLinearizations, 0
 	}
 	if w.planner == nil || w.settings != options {
 		fresh, err := planner.New(options)
@@ -270,73 +242,4 @@ func sphere(o route.Obstacle) planner.Sphere {
 		centre = centre[:2]
 	}
 	return planner.Sphere{Center: centre, Radius: o.Radius}
-}
-
-// problem returns the problem of tracking the reference.
-func (s *scene) problem() *planner.Problem {
-	initial := new(mat.SymDense)
-	initial.ScaleSym(float64(s.lead), s.set.Covariance)
-	p := &planner.Problem{
-		Model: s.body.planned, Horizon: len(s.guess), Dt: s.body.settings.Dt, Start: s.start,
-		Obstacles: s.nearObstacles(), Cost: planner.Cost{Reference: s.reference},
-		Disturbance: planner.Disturbance{Tau: s.tau, Initial: initial, Step: s.set.Covariance, Mean: s.set.Mean, BodyFrame: true},
-	}
-	s.vehicle.constrain(p, s)
-	return p
-}
-
-// nearObstacles returns those that the reference comes closest to.
-func (s *scene) nearObstacles() []planner.Sphere {
-	type candidate struct {
-		index int
-		gap   float64
-	}
-	var near []candidate
-	horizon := len(s.guess)
-	stride := s.body.topSpeed * s.body.settings.Dt
-	slack, middle := 2*s.spread[horizon]+2*stride, s.body.position(s.reference[horizon/2])
-	for i, o := range s.grown {
-		if limit := o.Radius + slack + stride*float64(horizon/2+1); r3.Norm2(o.Offset(middle)) > limit*limit {
-			continue
-		}
-		gap := math.Inf(1)
-		for _, x := range s.reference[1:] {
-			gap = min(gap, o.Clearance(s.body.position(x)))
-		}
-		if gap < slack {
-			near = append(near, candidate{i, gap})
-		}
-	}
-	if len(near) > firstObstacles {
-		slices.SortFunc(near, func(a, b candidate) int { return cmp.Compare(a.gap, b.gap) })
-		near = near[:firstObstacles]
-		slices.SortFunc(near, func(a, b candidate) int { return a.index - b.index })
-	}
-	spheres := make([]planner.Sphere, len(near))
-	for i, c := range near {
-		spheres[i] = sphere(s.grown[c.index])
-	}
-	return spheres
-}
-
-// aimAtGoal makes p end in the goal's box, widened by a factor.
-func (s *scene) aimAtGoal(p *planner.Problem, widening float64) {
-	b, goal := s.body, &s.body.settings.Goal
-	half := widening * goal.Tolerance / math.Sqrt(float64(b.dim))
-	end := slices.Clone(s.reference[p.Horizon])
-	for i, centre := range []float64{s.goal.X, s.goal.Y, s.goal.Z}[:b.dim] {
-		p.Goal.Min, p.Goal.Max = append(p.Goal.Min, centre-half), append(p.Goal.Max, centre+half)
-		end[i] = centre
-	}
-	p.Cost.Reference = append(slices.Clone(s.reference[:p.Horizon]), end)
-}
-
-// cause is a Reason with its sentence. The zero value is no reason.
-type cause struct {
-	reason Reason
-	detail string
-}
-
-func because(reason Reason, format string, args ...any) cause {
-	return cause{reason, fmt.Sprintf(format, args...)}
 }

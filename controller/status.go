@@ -1,6 +1,9 @@
 package controller
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // Phase is what the controller is doing.
 type Phase string
@@ -44,6 +47,16 @@ const (
 	ClockJump        Reason = "clock_jump"
 	TooManyObstacles Reason = "too_many_obstacles"
 )
+
+// cause is a Reason with its sentence. The zero value is no reason.
+type cause struct {
+	reason Reason
+	detail string
+}
+
+func because(reason Reason, format string, args ...any) cause {
+	return cause{reason, fmt.Sprintf(format, args...)}
+}
 
 // Status is what the controller is doing and why.
 type Status struct {

@@ -5,6 +5,8 @@ import "slices"
 // table declares every parameter, once.
 var table = slices.Concat(coreTable, nodeTable)
 
+const maxHorizon = 200
+
 var coreTable = []Parameter{
 	{
 		Name: "model", Default: Unicycle, Choices: []string{Unicycle, Quadcopter}, ReadOnly: true,
@@ -17,8 +19,8 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Mode },
 	},
 	{
-		Name: "horizon", Default: 20, Min: 2, Max: 200, Unit: "steps",
-		Description: "The length of a plan. In receding mode plans are shorter where there is no room for the whole tube.",
+		Name: "horizon", Default: 20, Min: 2, Max: maxHorizon, Unit: "steps",
+		Description: "The length of a plan. In receding mode plans are shorter where there is no room for the whole tube; in mode once, longer if the goal needs it.",
 		field:       func(s *Settings) any { return &s.Horizon },
 	},
 	{

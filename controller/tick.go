@@ -71,7 +71,7 @@ func (c *Controller) send(sighted bool, elapsed float64) {
 		c.track.at(c.scratch, c.now+duration(c.estimator.Delay()), c.estimator)
 	}
 	if sighted && (c.body.flies() || !c.braking) {
-		c.vehicle.actuate(cmd, c.scratch, c.u, elapsed)
+		c.vehicle.actuate(cmd, c.scratch, c.u, elapsed, (c.boundary-c.now).Seconds()+c.settings.Dt)
 	} else {
 		c.makeSafe(cmd)
 	}
@@ -103,6 +103,9 @@ func (c *Controller) beginStep() bool {
 	c.tally.Steps++
 
 	from, delay := c.spare, c.estimator.Delay()
+	if !c.replay.active {
+		delay += b.smoothing
+	}
 	copy(from, c.z)
 	c.track.at(c.z, c.boundary+duration(delay), c.estimator)
 	whole := c.running && passed == 1 && c.boundary-dt >= c.track.since

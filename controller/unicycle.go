@@ -14,14 +14,20 @@ import (
 // The follower's habits. They are gentle, because what a lagging base makes of
 // an abrupt command ends up in the disturbance set.
 const (
-	lookTime     = 0.9 // s of travel to the point that it steers at, beyond the delay
-	settleTime   = 0.7 // s, the time constant of the last approach and of turns on the spot
-	rampTime     = 0.8 // s from rest to the cruising speed or turn rate
-	turnShare    = 0.5 // of the greatest turn rate
-	fastestTurn  = 1.2 // rad/s
-	spotTurn     = 0.9 // rad of bearing beyond which it turns on the spot
+	lookTime    = 0.9 // s of travel to the point that it steers at, beyond the delay
+	settleTime  = 0.7 // s, the time constant of the last approach and of turns on the spot
+	rampTime    = 0.8 // s from rest to the cruising speed or turn rate
+	turnShare   = 0.5 // of the greatest turn rate
+	fastestTurn = 1.2 // rad/s
+	spotTurn    = 0.9 // rad of bearing beyond which it turns on the spot
+	rampShare   = 0.7 // of the acceleration limits
+	// With less room than the tube of roomySteps, it slows, down to slowShare.
+	roomySteps   = 6
+	slowShare    = 0.35
 	creepShare   = 0.25
 	trackingTime = 0.5 // s of travel at top speed that cost 1 as a tracking error
+	// smallRobotSpeed, in m/s, is that of the robots that the estimator's prior suits.
+	smallRobotSpeed = 0.3
 	// gainUnit is the size of disturbance at which feedback costs gain_cost, as a
 	// share of the limits.
 	gainUnit = 0.1
@@ -44,11 +50,12 @@ func newUnicycle(s Settings) *unicycle {
 		v.topSpeed, v.topTurn = min(v.topSpeed, wheel), min(v.topTurn, wheel/arm)
 	}
 	v.cruiseTurn = min(turnShare*v.topTurn, fastestTurn)
-	v.minHorizon = 3
-	if a := s.Limits.Acceleration[0]; a > 0 {
-		v.minHorizon += int(v.topSpeed / (a * s.Dt))
+	v.minHorizon = 2
+	if v.isRamped() {
+		v.smoothing = (s.Dt - 1/s.ControlRate) / 2
 	}
-	v.minHorizon = min(v.minHorizon, s.Horizon)
+	size := max(1, v.topSpeed/smallRobotSpeed)
+	v.roughness = []float64{size, size, math.Sqrt(size)}
 	return v
 }
 
@@ -68,9 +75,18 @@ func (v *unicycle) fitDiamond(u []float64, share float64) {
 	}
 }
 
-func (v *unicycle) actuate(cmd *Command, _, u []float64, elapsed float64) {
+func (v *unicycle) isRamped() bool {
+	return v.settings.Limits.Acceleration[0] > 0 || v.settings.Limits.Acceleration[1] > 0
+}
+
+// actuate, under an acceleration limit, spreads each change over its whole
+// step. That is the same as half a step more of delay, and so no disturbance.
+func (v *unicycle) actuate(cmd *Command, _, u []float64, elapsed, left float64) {
 	// Both entries move along one line, so the command stays within convex limits.
 	share := 1.0
+	if ticks := math.Round(left * v.settings.ControlRate); v.isRamped() && ticks > 1 {
+		share = 1 / ticks
+	}
 	for i, a := range v.settings.Limits.Acceleration {
 		if change := math.Abs(u[i] - cmd.U[i]); a > 0 && change > a*elapsed {
 			share = min(share, a*elapsed/change)
@@ -99,15 +115,27 @@ func (v *unicycle) creep(u, x, _ []float64, direction r3.Vec, opens func(r3.Vec)
 
 func (v *unicycle) restingPoint(x []float64) r3.Vec { return v.position(x) }
 
-// budget assumes that feedback undoes a heading error within a step or two.
-// Errors along the way matter less, since obstacles are mostly passed sideways.
+// budget assumes that feedback undoes a heading error within a step or two, as
+// far as the spare turn rate allows; what is left of it leads the robot ever
+// farther aside. Errors along the way matter less, since obstacles are mostly
+// passed sideways.
 func (v *unicycle) budget(s *scene) {
-	covariance := s.set.Covariance
+	dt, width := v.settings.Dt, func(i int) float64 { return math.Sqrt(s.tau * s.set.Covariance.At(i, i)) }
+	along, aside, heading := width(0), width(1), width(2)
+	spare := v.topTurn - v.cruiseTurn
+	if a := v.settings.Limits.Acceleration[1]; a > 0 {
+		spare = min(spare, (1-rampShare)*a*dt)
+	}
+	lasting := max(0, heading-spare*dt)
 	s.speed = v.settings.Planner.Cruise * v.topSpeed
-	stride := s.speed * v.settings.Dt
-	perStep := covariance.At(1, 1) + stride*stride*covariance.At(2, 2) + covariance.At(0, 0)/4
 	for t := range s.spread {
-		s.spread[t] = math.Sqrt(s.tau * (float64(t+s.lead)*perStep + covariance.At(0, 0)*3/4))
+		// The shortest plans are for tight places, where the follower is slow.
+		steps, stride := float64(t+s.lead), s.speed*dt*clamp(float64(t)/roomySteps, slowShare, 1)
+		perStep := aside*aside + along*along/4 + stride*stride*(heading*heading+lasting*lasting*steps*steps/3)
+		s.spread[t] = math.Sqrt(steps*perStep + along*along*3/4)
+	}
+	if a := v.settings.Limits.Acceleration[0]; a > 0 {
+		s.shortest = min(s.longest, s.shortest+int(math.Abs(s.previous[0])/(a*dt)))
 	}
 }
 
@@ -120,7 +148,12 @@ func (v *unicycle) steer(u, x, previous []float64, along float64, steps int, s *
 		v.ramp(u, previous, steps)
 		return
 	}
-	look := s.speed * (max(lookTime, 3*dt) + s.set.Delay)
+	cruise := s.speed
+	if roomy := s.spread[min(roomySteps, len(s.spread)-1)]; roomy > s.tight {
+		room := min(s.field.Clearance(p), s.field.Clearance(s.path.At(along+s.speed*settle)))
+		cruise *= slowShare + (1-slowShare)*clamp((room-s.tight)/(roomy-s.tight), 0, 1)
+	}
+	look := (s.speed + cruise) / 2 * (max(lookTime, 3*dt) + s.set.Delay)
 	target := s.aim(p, along, look)
 	distance := route.Distance(p, target)
 	bearing := wrap(math.Atan2(target.Y-p.Y, target.X-p.X) - x[2])
@@ -131,7 +164,7 @@ func (v *unicycle) steer(u, x, previous []float64, along float64, steps int, s *
 		return
 	}
 
-	speed := min(s.speed, left/settle)
+	speed := min(cruise, left/settle)
 	if a := v.settings.Limits.Acceleration[0]; a > 0 {
 		speed = min(speed, math.Sqrt(a*left))
 	}
@@ -161,7 +194,7 @@ func (v *unicycle) ramp(u, previous []float64, steps int) {
 		rise := top * dt / rampTime
 		fall := 2 * rise
 		if a := v.settings.Limits.Acceleration[i]; a > 0 {
-			rise, fall = min(rise, 0.7*a*dt), min(fall, 0.7*a*dt)
+			rise, fall = min(rise, rampShare*a*dt), min(fall, rampShare*a*dt)
 			u[i] = clamp(u[i], -fall*float64(steps), fall*float64(steps))
 		}
 		if previous[i] < 0 {
@@ -180,7 +213,7 @@ func (v *unicycle) constrain(p *planner.Problem, s *scene) {
 			p.ControlLimits = append(p.ControlLimits, planner.HalfSpace{Normal: normal, Offset: wheel})
 		}
 	}
-	if limits.Acceleration[0] > 0 || limits.Acceleration[1] > 0 {
+	if v.isRamped() {
 		p.Rate = planner.Rate{Max: []float64{math.Inf(1), math.Inf(1)}, Previous: s.previous}
 		for i, a := range limits.Acceleration {
 			if a > 0 {

@@ -20,8 +20,8 @@ type vehicle interface {
 	// limit brings a setpoint within the limits.
 	limit(u []float64)
 	// actuate writes the command for setpoint u at state x, elapsed seconds after
-	// the command that cmd still holds.
-	actuate(cmd *Command, x, u []float64, elapsed float64)
+	// the command that cmd still holds, with left seconds of the step to go.
+	actuate(cmd *Command, x, u []float64, elapsed, left float64)
 	// safe writes the command for when the state is unknown.
 	safe(cmd *Command, mean []float64)
 	// hold writes the setpoint that stays at, or stops near, a place and heading.
@@ -57,8 +57,11 @@ type body struct {
 	floor float64
 	// minHorizon is the fewest steps to which a plan may be cut for lack of room.
 	minHorizon int
-	// delay is assumed, in seconds, until data show another.
-	delay float64
+	// delay is assumed until data show another, and smoothing is what actuate
+	// adds to it, in seconds.
+	delay, smoothing float64
+	// roughness scales the estimator's guess at the disturbances, state by state, unless nil.
+	roughness []float64
 }
 
 func newVehicle(s Settings) vehicle {
@@ -69,6 +72,14 @@ func newVehicle(s Settings) vehicle {
 }
 
 func (b *body) shape() *body { return b }
+
+// longestHorizon bounds the plans: that of mode once grows to reach its goal.
+func (b *body) longestHorizon() int {
+	if b.settings.Mode == Once {
+		return maxHorizon
+	}
+	return b.settings.Horizon
+}
 
 func (b *body) flies() bool { return b.dim == 3 }
 
