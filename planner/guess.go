@@ -21,7 +21,7 @@ func (pl *Planner) raceOwnGuesses() {
 		s := pl.newSearch()
 		k.writeRest(s.now.u)
 		s.beginOpenLoop()
-		pl.race()
+		s.run(8) // enough to see which obstacle is in the way
 		pl.raceGuesses(pl.otherSides())
 	}
 	if pl.goesOn() {
@@ -117,7 +117,6 @@ func (pl *Planner) shakenGuesses() (guesses [][]float64) {
 // sides. Each is a nominal plan, forced past that obstacle by a half-space.
 func (pl *Planner) otherSides() (guesses [][]float64) {
 	s := pl.leader()
-	s.restoreBest()
 	l, t := s.dearestObstacle()
 	if l == nil {
 		return nil
