@@ -90,14 +90,24 @@ func Parse(name string, text []byte) (Value, error) {
 	return Value{file: name}.child(root, "", root.Line), nil
 }
 
-var (
-	parserPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-	tabIndent    = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
-)
+var parserPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+// slips are what typing and pasting leave in a file, and the parser's own messages do not name.
+var slips = []struct {
+	pattern *regexp.Regexp
+	cause   string
+}{
+	{regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`), "the line is indented with a tab; YAML needs spaces"},
+	{regexp.MustCompile("(?m)^ *```"), "the line is a code fence, pasted along with the text; remove it"},
+	{regexp.MustCompile(`(?m)^[^#\n]*[\x{a0}\x{2007}\x{202f}\x{200b}\x{3000}]`), "the line holds a no-break or other special space; type a plain one"},
+	{regexp.MustCompile(`(?m)^ *[\w.]+:[\w[]`), "a space must follow the colon"},
+}
 
 func syntaxError(name string, text []byte, err error) error {
-	if at := tabIndent.FindIndex(text); at != nil {
-		return fmt.Errorf("%s:%d: the line is indented with a tab; YAML needs spaces", name, 1+bytes.Count(text[:at[0]], []byte("\n")))
+	for _, slip := range slips {
+		if at := slip.pattern.FindIndex(text); at != nil {
+			return fmt.Errorf("%s:%d: %s", name, 1+bytes.Count(text[:at[0]], []byte("\n")), slip.cause)
+		}
 	}
 	cause := err.Error()
 	if m := parserPrefix.FindStringSubmatch(cause); m != nil {
