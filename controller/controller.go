@@ -79,6 +79,8 @@ type stepper struct {
 	// differs by from the model's step out of the last z.
 	z, u, residual []float64
 	delay          float64
+	// interrupted says that u was not in force for the whole step.
+	interrupted bool
 	// braking says that the command is the safe one, whatever the acceleration limits.
 	braking bool
 	// holding says that the robot is keeping to place. facing is the heading to keep.
@@ -167,6 +169,9 @@ func (c *Controller) Configure(s Settings) error {
 		s.RobotRadius != old.RobotRadius || s.Obstacles.Padding != old.Obstacles.Padding || !reflect.DeepEqual(s.Vehicle, old.Vehicle) {
 		c.interrupt(cause{})
 		c.running = c.running && s.Dt == old.Dt
+	}
+	if m := c.mission; m != nil && s.Mode != old.Mode {
+		m.spent = false
 	}
 	c.retry = c.now
 	return nil

@@ -40,8 +40,13 @@ func (s *Solver) chart(sc *scene) *course {
 		f.Cell = clamp(b.settings.RobotRadius*0.6, 0.1, 0.5)
 	}
 	f.Tight = sc.tight
-	f.Roomy = max(roomShare*sc.spread[sc.longest], sc.tight+allowance)
-	f.Field.Reset(sc.grown, sc.floor, f.Roomy+f.Cell)
+	f.Roomy = roomShare * sc.spread[sc.longest]
+	reach := f.Roomy + f.Cell
+	if b.settings.Mode == Receding {
+		f.Roomy = min(f.Roomy, mostTight*sc.tight)
+	}
+	f.Roomy = max(f.Roomy, sc.tight+allowance)
+	f.Field.Reset(sc.grown, sc.floor, reach)
 	sc.field = &f.Field
 
 	p := b.position(sc.start)

@@ -56,6 +56,7 @@ func (c *Controller) interrupt(why cause) {
 	}
 	c.active, c.pending, c.warm, c.escaping, c.braking, c.why = nil, nil, nil, false, true, why
 	c.epoch++
+	c.interrupted = true
 }
 
 // request returns the job of planning from a coming step, or nil if none is due.

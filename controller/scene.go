@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// roomShare of the full tube's width is the clearance that routes prefer.
+	// roomShare of the full tube's width is the clearance that routes prefer,
+	// up to mostTight times what they need: a shorter plan beats a long detour.
 	roomShare = 1.25
+	mostTight = 3
 	// tightShare of the shortest plan's tube is the clearance that they need.
 	tightShare = 1.15
 )
@@ -38,8 +40,9 @@ type scene struct {
 	path *route.Path
 	// reference and guess are the follower's states and setpoints.
 	reference, guess [][]float64
-	// barred says that the follower was held back for lack of clearance.
-	barred bool
+	// barred says that the follower was held back for lack of clearance, and
+	// barredAtOnce that it was at its first step.
+	barred, barredAtOnce bool
 }
 
 // measure sizes the tube of a horizon and grows the obstacles, reusing buffer.
@@ -113,10 +116,14 @@ func (s *scene) follow(steps int) {
 	s.reference, s.guess = rows(steps+1, b.nx), rows(steps, b.nu)
 	copy(s.reference[0], s.start)
 	previous, along := s.previous, 0.0
+	s.barred = false
 	for t, u := range s.guess {
 		x := s.reference[t]
 		along = s.path.Project(b.position(x), along, along+3*b.topSpeed*b.settings.Dt+0.1, 0)
 		s.vehicle.steer(u, x, previous, along, steps-t, s)
+		if t == 0 {
+			s.barredAtOnce = s.barred
+		}
 		b.advance(s.reference[t+1], x, u, s.set.Mean)
 		previous = u
 	}
@@ -139,18 +146,16 @@ func (s *scene) canStop(x []float64) bool {
 	return s.field.Clearance(s.vehicle.restingPoint(x)) >= -allowance
 }
 
-// isHalted reports whether the follower is barred, and neither moves nor turns.
+// isHalted reports whether the follower is barred from the start, and neither moves nor turns.
 func (s *scene) isHalted() bool {
-	if !s.barred {
+	const idle = 0.02 // of the limits
+	b, u := s.body, s.guess[min(1, len(s.guess)-1)]
+	switch {
+	case !s.barredAtOnce:
 		return false
+	case b.flies():
+		seconds := float64(len(s.guess)) * b.settings.Dt
+		return route.Distance(vec(s.reference[len(s.guess)]), vec(s.start)) < idle*b.topSpeed*seconds
 	}
-	var effort float64
-	for t, u := range s.guess {
-		if s.body.flies() {
-			effort = max(effort, route.Distance(vec(s.reference[t+1]), vec(s.start))/(float64(len(s.guess))*s.body.settings.Dt*s.body.topSpeed))
-		} else {
-			effort = max(effort, math.Abs(u[0])/s.body.topSpeed, math.Abs(u[1])/s.body.topTurn)
-		}
-	}
-	return effort < 0.03
+	return math.Abs(s.previous[0]) < idle*b.topSpeed && math.Abs(s.guess[0][1]) < idle*b.topTurn && math.Abs(u[0]) < idle*b.topSpeed
 }

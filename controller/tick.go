@@ -108,7 +108,7 @@ func (c *Controller) beginStep() bool {
 	}
 	copy(from, c.z)
 	c.track.at(c.z, c.boundary+duration(delay), c.estimator)
-	whole := c.running && passed == 1 && c.boundary-dt >= c.track.since
+	whole := c.running && passed == 1 && c.boundary-dt >= c.track.since && (!c.interrupted || c.replay.active)
 	if !c.running || c.boundary-dt < c.track.since {
 		c.facing, c.holding = c.z[b.heading], false
 	}
@@ -129,7 +129,7 @@ func (c *Controller) beginStep() bool {
 		b.addTurned(c.residual, c.set.Mean, 1, c.z[b.heading])
 	}
 	c.estimator.Set(&c.set)
-	c.running, c.delay = true, delay
+	c.running, c.delay, c.interrupted = true, delay, false
 	return true
 }
 
@@ -182,7 +182,7 @@ func (c *Controller) decide() *Request {
 // finish lets the robot come to rest at its goal, and turns it there after the
 // one plan of mode once. A turn on the spot needs no certificate.
 func (c *Controller) finish(m *mission) {
-	if c.active != nil || c.pending != nil || c.escaping {
+	if c.active != nil || c.pending != nil || c.escaping || c.outstanding != nil && c.outstanding.epoch == c.epoch {
 		c.interrupt(cause{})
 	}
 	c.why, c.braking = cause{}, false
