@@ -105,8 +105,7 @@ func (r *Recording) scan() (*fitter, error) {
 			s.adopt(state, command)
 		}
 		if second || s.state == state && s.command == command {
-			s.release(s.state, true)
-			s.release(s.command, true)
+			s.release(maxNanos)
 			return consumer, consumer.finish(s.state, s.command)
 		}
 	}
@@ -160,24 +159,23 @@ func (s *survey) visit(st *stream, m *sample) bool {
 	if s.decided && c != s.state && c != s.command {
 		return true
 	}
-	c.backlog = append(c.backlog, *m)
-	if s.held++; !s.decided && (len(c.backlog) == sortWindow || s.held == maxBacklog) {
+	full := c.backlog.add(m)
+	if s.held++; !s.decided && (full || s.held == maxBacklog) {
 		state, command, _ := s.choice() // likewise
 		s.adopt(state, command)
 	}
-	if len(c.backlog) == sortWindow {
-		s.release(c, false)
+	if len(c.backlog) >= sortWindow {
+		s.release(c.backlog.settled())
 	}
 	return true
 }
 
-func (s *survey) release(c *candidate, all bool) {
-	if c == nil {
-		return
+// release hands on both streams up to one log time, which keeps them in step.
+func (s *survey) release(until int64) {
+	if c := s.state; c != nil {
+		c.backlog.release(until, func(m *sample) bool { s.consumer.takeState(c.stream, m); return true })
 	}
-	take := s.consumer.takeCommand
-	if c.isState {
-		take = s.consumer.takeState
+	if c := s.command; c != nil {
+		c.backlog.release(until, func(m *sample) bool { s.consumer.takeCommand(c.stream, m); return true })
 	}
-	c.backlog.release(all, func(m *sample) bool { take(c.stream, m); return true })
 }

@@ -158,14 +158,11 @@ func (r *Recording) inOrder(st *stream, visit func(*sample) bool) error {
 	var held backlog
 	more := true
 	err := r.source.read(func(s *stream) bool { return s == st }, func(_ *stream, s *sample) bool {
-		if !s.broken {
-			held = append(held, *s)
-		}
-		more = len(held) < sortWindow || held.release(false, visit)
+		more = s.broken || !held.add(s) || held.release(held.settled(), visit)
 		return more
 	})
 	if err == nil && more {
-		held.release(true, visit)
+		held.release(maxNanos, visit)
 	}
 	return err
 }

@@ -136,8 +136,9 @@ func TestTheOrderOfStorageDoesNotMatter(t *testing.T) {
 	result, err := fitRecords(t, records, Options{})
 	expectTruth(t, "shuffled", result, err)
 
-	// Longer than the window, with one topic after the other.
-	const length = (sortWindow + 1000) * bagtest.StatePeriod
+	// With one topic after the other, and more commands than can wait for their states.
+	const states = 2 * (maxAhead + sortWindow)
+	const length = states * bagtest.StatePeriod
 	for _, topics := range [][]string{{"/odom", "/cmd_vel"}, {"/cmd_vel", "/odom"}} {
 		result, err := Fit(bagtest.Bag(t, func(yield func(record) bool) {
 			for _, topic := range topics {
@@ -148,7 +149,7 @@ func TestTheOrderOfStorageDoesNotMatter(t *testing.T) {
 				}
 			}
 		}), settingsOf(t, "unicycle"), Options{})
-		if expectTruth(t, topics[0]+" first", result, err); result.States != sortWindow+1000 || result.Commands != result.States/2 {
+		if expectTruth(t, topics[0]+" first", result, err); result.States != states || result.Commands != result.States/2 {
 			t.Errorf("%s first: %d states, %d commands", topics[0], result.States, result.Commands)
 		}
 	}

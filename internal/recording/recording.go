@@ -131,22 +131,35 @@ const sortWindow = 1 << 14
 // backlog holds a stream's samples that are not yet handed on.
 type backlog []sample
 
-// release hands on, in order, all samples or the older three quarters, until
-// visit returns false.
-func (b *backlog) release(all bool, visit func(*sample) bool) bool {
-	held := *b
-	for i := 1; i < len(held); i++ {
-		if held[i].log < held[i-1].log {
-			slices.SortStableFunc(held, func(a, b sample) int { return cmp.Compare(a.log, b.log) })
-			break
+// add holds s, and reports whether the backlog is now full.
+func (b *backlog) add(s *sample) bool {
+	if len(*b) == cap(*b) && len(*b) >= sortWindow/64 {
+		*b = slices.Grow(*b, sortWindow-len(*b)) // one step, for a stream that is not sparse
+	}
+	*b = append(*b, *s)
+	return len(*b) >= sortWindow
+}
+
+func (b backlog) sort() {
+	for i := 1; i < len(b); i++ {
+		if b[i].log < b[i-1].log {
+			slices.SortStableFunc(b, func(a, b sample) int { return cmp.Compare(a.log, b.log) })
+			return
 		}
 	}
-	n := len(held)
-	if !all {
-		n -= n / 4
-	}
-	for i := range n {
-		if !visit(&held[i]) {
+}
+
+// settled returns the log time up to which a full backlog is taken to be complete.
+func (b backlog) settled() int64 {
+	b.sort()
+	return b[len(b)*7/8].log
+}
+
+// release hands on, in order, the samples logged by a time, until visit returns false.
+func (b *backlog) release(until int64, visit func(*sample) bool) bool {
+	held, n := *b, 0
+	for held.sort(); n < len(held) && held[n].log <= until; n++ {
+		if !visit(&held[n]) {
 			return false
 		}
 	}

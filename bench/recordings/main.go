@@ -1,0 +1,194 @@
+//go:build linux
+
+// Command recordings times `nrto fit` beside the Python package rosbags, and
+// `nrto replay` against real time. `make bench-recordings` runs it;
+// docs/recordings.md gives the method.
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/bagtest"
+	"github.com/nrto-go/nrto/internal/recording"
+)
+
+var (
+	nrto   = flag.String("nrto", "bin/nrto", "the program to time")
+	python = flag.String("python", "python3", "a Python that has rosbags")
+	runs   = flag.Int("runs", 5, "take the median of this many runs, of those under 3 s")
+	small  = flag.Bool("small", false, "leave out the bags of 2 GB")
+	inner  = flag.Bool("inner", false, "only print the seconds that a fit takes within this process, and its messages")
+)
+
+const peer = "bench/recordings/peer.py"
+
+// generated is a drive, stored as rosbag2 does by default.
+type generated struct {
+	name      string
+	length    time.Duration
+	imageSize int // of each of ten camera frames a second
+	large     bool
+}
+
+var drives = []generated{
+	{"30 min", 30 * time.Minute, 0, false},
+	{"10 min and a camera", 10 * time.Minute, 340_000, true},
+	{"34 h", 34 * time.Hour, 0, true},
+}
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	action := compare
+	if *inner {
+		action = fitWithin
+	}
+	if err := action(flag.Args()); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func fitWithin(paths []string) error {
+	start := time.Now()
+	settings, err := controller.NewSettings(nil)
+	if err != nil {
+		return err
+	}
+	result, err := recording.Fit(paths[0], settings, recording.Options{StateTopic: "/odom", CommandTopic: "/cmd_vel"})
+	fmt.Println(time.Since(start).Seconds(), result.States+result.Commands)
+	return err
+}
+
+func compare(paths []string) error {
+	fmt.Println("| Bag | MB | Messages | rosbags, s | fit, s | Ratio | As programs | fit, MB | replay, × real time | replay, MB |")
+	fmt.Println("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |")
+	for _, path := range paths {
+		if err := row(filepath.Base(path), path); err != nil {
+			return err
+		}
+	}
+	for _, drive := range drives {
+		if drive.large && *small {
+			continue
+		}
+		if err := drive.rows(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g generated) rows() error {
+	dir, err := os.MkdirTemp("", "nrto-bench-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	source, stored := filepath.Join(dir, "source"), filepath.Join(dir, "stored")
+	if err := bagtest.Write(source, bagtest.Drive(g.length)); err != nil {
+		return err
+	}
+	for _, storage := range []string{"sqlite3", "mcap"} {
+		_, err := once(*python, peer, source, "--store", stored, "--storage", storage, "--image-size", strconv.Itoa(g.imageSize))
+		if err == nil {
+			err = row(g.name+", "+storage, stored)
+		}
+		if err == nil {
+			err = os.RemoveAll(stored)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func row(name, path string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	topics := []string{path, "--json", "--state-topic", "/odom", "--command-topic", "/cmd_vel"}
+	var results [4]outcome
+	for i, command := range [][]string{
+		{*python, peer, path}, {self, "-inner", path}, append([]string{*nrto, "fit"}, topics...), append([]string{*nrto, "replay"}, topics...),
+	} {
+		if results[i], err = median(command); err != nil {
+			return err
+		}
+	}
+	theirs, ours, fit, replay := results[0], results[1], results[2], results[3]
+	if theirs.messages != ours.messages {
+		return fmt.Errorf("%s: rosbags read %d messages and nrto %d", name, theirs.messages, ours.messages)
+	}
+	var replayed struct{ Seconds float64 }
+	if err := json.Unmarshal(replay.output, &replayed); err != nil {
+		return err
+	}
+	fmt.Printf("| %s | %.0f | %d | %.3g | %.3g | %.1f | %.1f | %.0f | %.0f | %.0f |\n", name, megabytes(path), ours.messages,
+		theirs.within, ours.within, theirs.within/ours.within, theirs.seconds/fit.seconds, fit.megabytes, replayed.Seconds/replay.seconds, replay.megabytes)
+	return nil
+}
+
+func megabytes(dir string) (size float64) {
+	files, _ := filepath.Glob(filepath.Join(dir, "*"))
+	for _, file := range append(files, dir) {
+		if info, err := os.Stat(file); err == nil {
+			size += float64(info.Size()) / 1e6
+		}
+	}
+	return size
+}
+
+// outcome is a run of a program. within and messages are what it printed, if it times itself.
+type outcome struct {
+	seconds, megabytes, within float64
+	messages                   int
+	output                     []byte
+}
+
+func once(command ...string) (outcome, error) {
+	var errs bytes.Buffer
+	cmd := exec.CommandContext(context.Background(), command[0], command[1:]...)
+	cmd.Stderr = &errs
+	start := time.Now()
+	output, err := cmd.Output()
+	if err != nil {
+		return outcome{}, fmt.Errorf("%q: %w\n%s", command, err, &errs)
+	}
+	o := outcome{seconds: time.Since(start).Seconds(), output: output}
+	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
+		o.megabytes = float64(usage.Maxrss) * 1024 / 1e6
+	}
+	_, _ = fmt.Sscan(string(output), &o.within, &o.messages) // only some print these
+	return o, nil
+}
+
+// median returns the median times of a command, and its largest memory.
+func median(command []string) (o outcome, err error) {
+	var seconds, within []float64
+	var peak float64
+	for len(seconds) == 0 || len(seconds) < *runs && o.seconds < 3 {
+		if o, err = once(command...); err != nil {
+			return o, err
+		}
+		seconds, within, peak = append(seconds, o.seconds), append(within, o.within), max(peak, o.megabytes)
+	}
+	slices.Sort(seconds)
+	slices.Sort(within)
+	o.seconds, o.within, o.megabytes = seconds[len(seconds)/2], within[len(within)/2], peak
+	return o, nil
+}
