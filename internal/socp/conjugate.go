@@ -2,6 +2,7 @@ package socp
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -70,6 +71,7 @@ func (c *conjugateGradient) solve(p *Problem, system linearSystem, z, side []flo
 // of rows. With the identity for the first factor it is [gainSystem], which
 // therefore preconditions it.
 type mixedSystem struct {
+	mix         []float64 // the Mix that correlation was made from
 	correlation []float64 // Mix Mixᵀ, (NX·Stride)²
 	outer       []float64 // Σ ρ b bᵀ, (NU·Stride)²
 	weight      []float64 // 2/s², or zero
@@ -82,16 +84,21 @@ type mixedSystem struct {
 
 func (s *mixedSystem) start(p *Problem) {
 	n := p.NX * p.Stride
-	s.scratch = kernel.Resize(s.scratch, p.NZ*n)
+	s.weight = p.gainWeights(s.weight)
+	s.side = kernel.Resize(s.side, p.NU*n)
+	// A planner's linearisations all have the same Mix, and its square is costly.
+	if len(s.correlation) == n*n && slices.Equal(s.mix, p.Mix) {
+		return
+	}
+	s.mix = kernel.Resize(s.mix, len(p.Mix))
 	for l := range n {
 		for k, v := range p.Mix[l*p.NZ:][:p.NZ] {
-			s.scratch[k*n+l] = v
+			s.mix[k*n+l] = v
 		}
 	}
 	s.correlation = kernel.Resize(s.correlation, n*n)
-	kernel.Mul(n, n, p.NZ, p.Mix, p.NZ, 1, s.scratch, n, s.correlation, n)
-	s.weight = p.gainWeights(s.weight)
-	s.side = kernel.Resize(s.side, p.NU*n)
+	kernel.Mul(n, n, p.NZ, p.Mix, p.NZ, 1, s.mix, n, s.correlation, n)
+	copy(s.mix, p.Mix)
 }
 
 // gainWeights returns the Hessian of the gains' cost, 2/s², with zero for the
