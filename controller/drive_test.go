@@ -27,7 +27,7 @@ func TestDrivesRoundObstaclesAndStaysStill(t *testing.T) {
 		}
 	}
 	r.run(3)
-	r.goTo(2.2, 0) // a publisher that repeats itself
+	r.goTo(2.202, 0) // as when localisation nudges the goal
 	r.run(1)
 	r.arrive(0)
 }

@@ -21,6 +21,8 @@ const (
 	// inside, and settles for nearShare if it gets no closer.
 	captureShare = 0.5
 	nearShare    = 0.9
+	// A goal within nudgeShare of the tolerance of the last is the same goal.
+	nudgeShare = 0.04
 	// restingSpeed is the speed, in m/s, under which a quadcopter can have arrived.
 	restingSpeed = 0.25
 	// stallTime without progress has the route searched again, and giveUpTime is reported.
@@ -63,8 +65,9 @@ func (c *Controller) SetPath(now time.Duration, path []Goal) error {
 		c.abandon(cause{BadGoal, err.Error()})
 		return c.refuse(err)
 	}
-	// Publishers repeat themselves, which must neither restart nor unsettle the robot.
-	if m := c.mission; m != nil && slices.Equal(m.waypoints, path) && (!m.spent || m.arrived) {
+	// Publishers repeat themselves, and localisation nudges a goal. Neither may
+	// restart or unsettle the robot.
+	if m := c.mission; m != nil && slices.EqualFunc(m.waypoints, path, c.isSameGoal) && (!m.spent || m.arrived) {
 		return nil
 	}
 	c.mission = &mission{waypoints: slices.Clone(path), nearest: math.Inf(1)}
@@ -77,6 +80,12 @@ func (c *Controller) SetPath(now time.Duration, path []Goal) error {
 	}
 	c.checkGoal()
 	return nil
+}
+
+func (c *Controller) isSameGoal(a, b Goal) bool {
+	goal := &c.settings.Goal
+	return route.Distance(c.body.position(a.Position[:]), c.body.position(b.Position[:])) <= nudgeShare*goal.Tolerance &&
+		(!goal.UseHeading || math.Abs(wrap(a.Heading-b.Heading)) <= nudgeShare*goal.HeadingTolerance)
 }
 
 func (c *Controller) checkPath(path []Goal) error {
@@ -187,7 +196,11 @@ func (c *Controller) checkArrival() bool {
 	if c.headingError(c.z) > captureShare*goal.HeadingTolerance {
 		return c.settings.Mode == Once
 	}
-	m.arrived = route.Distance(b.position(measured), m.goal) <= goal.Tolerance && c.headingError(measured) <= goal.HeadingTolerance &&
+	share := 1 - nudgeShare
+	if m.spent {
+		share = 1 // it will come no closer
+	}
+	m.arrived = route.Distance(b.position(measured), m.goal) <= share*goal.Tolerance && c.headingError(measured) <= share*goal.HeadingTolerance &&
 		(!b.flies() || route.Norm(vec(measured[atVelocity:])) < restingSpeed)
 	return true
 }

@@ -55,7 +55,7 @@ func newUnicycle(s Settings) *unicycle {
 		v.smoothing = (s.Dt - 1/s.ControlRate) / 2
 	}
 	size := max(1, v.topSpeed/smallRobotSpeed)
-	v.roughness = []float64{size, size, math.Sqrt(size)}
+	v.roughness = []float64{size, size, size}
 	return v
 }
 
