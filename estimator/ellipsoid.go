@@ -12,6 +12,11 @@ const folds = 5
 // smallSample widens τ for a fit to few windows, which understate a high quantile.
 const smallSample = 0.75
 
+// maxSurprise bounds a residual's held-out energy, as a multiple of that under
+// the whole fit. A lone jolt on a smooth robot would otherwise count twice: in a
+// vast τ, and in the covariance that τ multiplies.
+const maxSurprise = 3
+
 // moments are weighted sums of residuals and of their products (lower triangle).
 type moments struct {
 	weight       float64
@@ -169,20 +174,23 @@ func (c *calibrator) fit(e *ellipsoid, residuals []float64) (tau, newest float64
 		c.parts[fold(k)].add(residuals[k*nx:(k+1)*nx], weight)
 	}
 	c.energies = slices.Grow(c.energies[:0], n)[:n]
+	c.fitWithout(e, -1)
+	independent := c.rest.weight / float64(c.horizon)
 	for f := range c.parts {
 		c.fitWithout(&c.heldOut, f)
 		for k := range n {
 			if fold(k) == f {
-				c.energies[k] = c.heldOut.energy(residuals[k*nx : (k+1)*nx])
+				r := residuals[k*nx : (k+1)*nx]
+				c.energies[k] = min(c.heldOut.energy(r), maxSurprise*e.energy(r))
 			}
 		}
 	}
-	c.fitWithout(e, -1)
 
 	c.windows = appendWindows(c.windows[:0], c.energies, c.horizon, c.keep)
 	newest = c.windows[0].energy
-	independent := c.rest.weight / float64(c.horizon)
-	return quantile(c.windows, c.coverage) * (1 + smallSample/(1+independent)), newest
+	tau = quantile(c.windows, c.coverage) * (1 + smallSample/(1+independent))
+	// Under this, the set would not hold even a disturbance the size of the floor.
+	return max(tau, float64(c.horizon)), newest
 }
 
 // fitWithout fits e to every fold but one.

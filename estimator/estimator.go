@@ -36,7 +36,8 @@ type Estimator struct {
 	search   *delaySearch
 	inertia  *inertia
 	tracker  *tracker
-	delay    float64
+	// pairedDelay is what delay was when the tracker began on its residuals.
+	delay, pairedDelay float64
 
 	previous, u, r, next, drift []float64
 }
@@ -55,7 +56,7 @@ func New(s Settings) (*Estimator, error) {
 	state := func() []float64 { return make([]float64, b.nx) }
 	return &Estimator{
 		settings: s, robot: b, log: newCommandLog(b), sampler: newSampler(b), tracker: tracker, inertia: newInertia(b),
-		search: newDelaySearch(b, s.MaxDelay, 1-1.0/delayMemory), delay: s.Delay,
+		search: newDelaySearch(b, s.MaxDelay, 1-1.0/delayMemory), delay: s.Delay, pairedDelay: s.Delay,
 		previous: state(), r: state(), next: state(), drift: state(), u: make([]float64, b.nu),
 	}, nil
 }
@@ -89,7 +90,7 @@ func (e *Estimator) State(t float64, x []float64) {
 func (e *Estimator) step(t float64, x []float64, follows bool) {
 	if follows {
 		if !e.settings.FixedDelay && e.search.add(&e.log, t, e.previous, x) {
-			e.delay, _ = e.search.estimate(e.delay)
+			e.reviseDelay()
 		}
 		if !e.settings.OwnSteps {
 			e.log.average(e.u, t-e.delay-e.robot.dt, t-e.delay)
@@ -97,6 +98,16 @@ func (e *Estimator) step(t float64, x []float64, follows bool) {
 		}
 	}
 	copy(e.previous, x)
+}
+
+// reviseDelay follows the search. Residuals that were paired with commands
+// half a step off or more describe the wrong delay, not the robot.
+func (e *Estimator) reviseDelay() {
+	e.delay, _ = e.search.estimate(e.delay)
+	if math.Abs(e.delay-e.pairedDelay) >= e.robot.dt/2 {
+		e.pairedDelay = e.delay
+		e.tracker.reset()
+	}
 }
 
 // Observe learns from one step, in which u took the robot from one state to
@@ -172,9 +183,7 @@ func (e *Estimator) SetCoverage(coverage float64) {
 		return
 	}
 	e.settings.Coverage, k.coverage, k.calibrator.coverage, k.correction = coverage, coverage, coverage, 0
-	if k.stats.Residuals >= firstFitSteps {
-		k.refit()
-	}
+	k.refit()
 }
 
 // Stats returns the counts so far.

@@ -280,3 +280,27 @@ func TestAGivenSetThatIsTooSmallGrowsWithinAWindow(t *testing.T) {
 		t.Errorf("the set reaches %g rad, and a usual window's headings alone take %g", got, want)
 	}
 }
+
+func TestOneJoltOnASmoothRobotGivesASetOfItsOwnSize(t *testing.T) {
+	s := unicycleSettings()
+	s.OwnSteps = true
+	e := must(New(s))
+	const jolt = 0.04
+	for k := range 200 {
+		to := []float64{0.04, 0, 0}
+		if k == 50 {
+			to[2] = jolt
+		}
+		e.Observe([]float64{0, 0, 0}, []float64{0.2, 0}, to)
+		if got := reach(current(e), 2); k > 55 && (got < 0.9*jolt || got > 3*jolt) {
+			t.Fatalf("step %d: the set reaches %g rad", k, got)
+		}
+	}
+}
+
+func TestWhatWasLearntUnderAWrongDelayIsForgotten(t *testing.T) {
+	e, r := must(New(unicycleSettings())), newRover(11)
+	r.delay = 0.6
+	r.drive(e, 120)
+	near(t, "spread of the heading", spread(current(e), 2), r.std[2], 0.4*r.std[2])
+}

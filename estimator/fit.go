@@ -60,7 +60,7 @@ func (r *Recording) Fit() (*Report, error) {
 	c, e := newCalibrator(r.settings, r.robot, 1), newEllipsoid(nx)
 	report.HoldoutCoverage = holdoutCoverage(c, residuals, nx)
 	tau, _ := c.fit(&e, residuals)
-	report.Set.fill(&r.settings, &e, max(tau, 1))
+	report.Set.fill(&r.settings, &e, tau)
 	report.Set.Delay, report.Set.Residuals = delay, n
 	report.Residuals = slices.Collect(slices.Chunk(residuals, nx))
 
@@ -253,7 +253,7 @@ func holdoutCoverage(c *calibrator, residuals []float64, nx int) float64 {
 		}
 		windows = appendWindows(windows[:0], energies, c.horizon, 1)
 		for _, w := range windows {
-			if total++; w.energy <= max(tau, 1) {
+			if total++; w.energy <= tau {
 				covered++
 			}
 		}

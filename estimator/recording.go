@@ -3,8 +3,8 @@ package estimator
 import "math"
 
 const (
-	// recordingBudget bounds the numbers that a Recording keeps: 8 MB.
-	recordingBudget = 1 << 20
+	// recordingBudget bounds the numbers that a Recording keeps: 2 MB.
+	recordingBudget = 1 << 18
 	// stretchWindows is the length of the stretches that are kept or dropped whole.
 	stretchWindows = 10
 )
@@ -14,7 +14,7 @@ const (
 // interleave in any way.
 //
 // It keeps the state at every step and each change of command. Past a fixed
-// budget, which holds some hours of driving, it keeps only evenly spaced
+// budget, which holds an hour or more of driving, it keeps only evenly spaced
 // stretches of the log.
 type Recording struct {
 	settings Settings

@@ -148,3 +148,17 @@ func TestASluggishBaseGivesNeitherGlitchesNorRest(t *testing.T) {
 		t.Errorf("offline, %d kept and %d set aside; online, %+v", len(report.Residuals), report.SetAside, stats)
 	}
 }
+
+// One operation is 28 hours of states at 20 Hz, more than a 1 GB bag holds.
+func BenchmarkLongRecording(b *testing.B) {
+	for b.Loop() {
+		recording, x := must(NewRecording(unicycleSettings())), make([]float64, 3)
+		for i := range 2_000_000 {
+			now := 0.05 * float64(i)
+			x[0] = 0.2*now + 1e-4*float64(i%7)
+			recording.State(now, x)
+			recording.Command(now, []float64{0.2 + 0.001*float64(i/1000%2), 0})
+		}
+		must(recording.Fit())
+	}
+}

@@ -19,9 +19,9 @@ const (
 	firstFitSteps = 5
 	// correctionRate is the rise of log τ after a window's length of misses.
 	correctionRate = 0.3
-	// A window shows a change if its energy is changeEnergy times τ, and
+	// A window shows a change if its energy is changeEnergy·τ/coverage², and
 	// changeSteps of its steps each took more than their share of τ.
-	changeEnergy = 2
+	changeEnergy = 1.8
 	changeSteps  = 0.6
 	// glitchBurst glitches among the last 16 steps are a change in the robot.
 	glitchBurst = 6
@@ -34,6 +34,11 @@ type tracker struct {
 	horizon    int
 	window     int // max(horizon, minWindow)
 	coverage   float64
+
+	// first is the prior that it began with.
+	first      ellipsoid
+	firstTau   float64
+	firstSteps int
 
 	prior    ellipsoid
 	priorTau float64
@@ -77,19 +82,19 @@ func newTracker(s Settings, b *robot) (*tracker, error) {
 	k := &tracker{
 		robot: b, calibrator: newCalibrator(s, b, 1-1/float64(memoryWindows*window)),
 		horizon: s.Horizon, window: window, coverage: s.Coverage,
-		prior: start, priorTau: tau, priorSteps: priorWindows * window,
+		first: start, firstTau: tau, firstSteps: priorWindows * window, prior: newEllipsoid(b.nx),
 		residuals: make([]float64, 0, keptWindows*window*b.nx), base: make([]float64, b.nx),
-		fitted: newEllipsoid(b.nx), current: newEllipsoid(b.nx), tau: tau,
+		fitted: newEllipsoid(b.nx), current: newEllipsoid(b.nx),
 		trials: make([]trial, s.Horizon), r: make([]float64, b.nx),
 	}
 	if s.Prior != nil {
-		k.priorSteps = loadedWindows * window
+		k.firstSteps = loadedWindows * window
 	}
-	k.current.copyFrom(&start)
+	k.reset()
 	for i := range k.trials {
 		k.trials[i].ellipsoid = newEllipsoid(b.nx)
 	}
-	k.stats.Coverage, k.stats.PriorShare = s.Coverage, 1
+	k.stats.Coverage = s.Coverage
 	return k, nil
 }
 
@@ -120,7 +125,7 @@ func (k *tracker) add(residual []float64, did activity, slack []float64) Verdict
 	if k.store(r); changed {
 		k.startOver()
 	}
-	if n := k.stats.Residuals; n >= firstFitSteps && (n < k.window || n%refitSteps == 0) {
+	if n := k.stats.Residuals - k.priorFrom; n < k.window || n%refitSteps == 0 {
 		k.refit()
 	}
 	return Learnt
@@ -185,7 +190,9 @@ func (k *tracker) score(r []float64) (changed bool) {
 		k.correction += correctionRate / float64(k.window) * (k.coverage - held)
 		k.correction = min(max(k.correction, -0.7), 1)
 	}
-	return k.horizon >= minWindow && k.coverage < 1 && closed.spent > changeEnergy*closed.tau && float64(closed.rough) >= changeSteps*float64(k.horizon)
+	// A set of low coverage is often far exceeded by chance.
+	far := closed.spent*k.coverage*k.coverage > changeEnergy*closed.tau
+	return k.horizon >= minWindow && k.coverage < 1 && far && float64(closed.rough) >= changeSteps*float64(k.horizon)
 }
 
 // startOver forgets all but the last window, which shows the robot as it now
@@ -197,6 +204,17 @@ func (k *tracker) startOver() {
 	floats.Sub(k.prior.mean, k.base)
 	k.priorTau, k.priorSteps, k.priorFrom = k.tau, k.window, k.stats.Residuals
 	k.correction, k.judgeFrom = 0, k.stats.Residuals+k.horizon
+}
+
+// reset forgets every residual, and goes back to the set that it began with.
+// What hovering has shown of the centre stays.
+func (k *tracker) reset() {
+	k.residuals = k.residuals[:0]
+	k.prior.copyFrom(&k.first)
+	k.current.copyFrom(&k.first)
+	floats.Add(k.current.mean, k.base)
+	k.tau, k.priorTau, k.priorSteps, k.priorFrom = k.firstTau, k.firstTau, k.firstSteps, k.stats.Residuals
+	k.correction, k.judgeFrom, k.stats.PriorShare = 0, k.stats.Residuals+k.horizon-1, 1
 }
 
 func (k *tracker) store(r []float64) {
@@ -212,9 +230,12 @@ func (k *tracker) store(r []float64) {
 // refit fits the stored residuals, and blends the result with what is left of
 // the prior. The shapes τ·covariance are blended, not their factors.
 func (k *tracker) refit() {
+	if len(k.residuals) < firstFitSteps*k.robot.nx {
+		return
+	}
 	tau, newest := k.calibrator.fit(&k.fitted, k.residuals)
 	// The newest window makes the set grow at once, before it sways the quantile.
-	tau = max(tau*math.Exp(k.correction), newest, 1)
+	tau = max(tau*math.Exp(k.correction), newest, float64(k.horizon))
 
 	n := float64(k.stats.Residuals - k.priorFrom)
 	share := max(0, 1-n/float64(k.priorSteps))

@@ -60,7 +60,7 @@ func (s *Scenario) fault() (key, cause string) {
 	c.within("change.factor", 0, 100, s.Change.Factor)
 	c.within("time_limit", 0.1, maxSeconds, s.TimeLimit)
 	c.within("latency", 0, 10, s.Latency)
-	s.Scene.check(&c, dim)
+	s.checkScene(&c, dim)
 	s.Body.check(&c, s.Robot == Quadcopter)
 	if c.key != "" {
 		return c.key, c.cause
@@ -79,7 +79,7 @@ func (s *Scenario) fault() (key, cause string) {
 	return c.key, c.cause
 }
 
-func (s *Scene) check(c *checker, dim int) {
+func (s *Scene) checkScene(c *checker, dim int) {
 	markers := float64(len(s.Obstacles))
 	for i, o := range s.Obstacles {
 		key := fmt.Sprintf("obstacles[%d]", i)
