@@ -20,7 +20,7 @@ endef
 .PHONY: help build bin/nrto ros-packages run dist clean
 
 help: ## List the targets
-	@grep -hE '^[a-z][a-z0-9-]*:.*## ' $(MAKEFILE_LIST) | awk -F':.*## ' '{printf "  make %-12s %s\n", $$1, $$2}'
+	@grep -hE '^[a-z][a-z0-9-]*:.*## ' $(MAKEFILE_LIST) | awk -F':.*## ' '{printf "  make %-14s %s\n", $$1, $$2}'
 
 build: bin/nrto ros-packages ## Build bin/nrto and the ROS packages
 
@@ -33,7 +33,7 @@ bin/nrto:
 ros-packages: bin/nrto
 	$(WITH_ROS) scripts/build-node
 
-run: build ## Drive a simulated robot over ROS 2, leaving a picture and a bag in out/ [BAG=, SCENARIO=, PARAMS=]
+run: build ## Drive a simulated robot over ROS 2, leaving a picture and a bag in out/ [BAG=, SCENARIO=, PARAMS=, SEED=, OUT=]
 	@$(WITH_ROS) scripts/run-demo
 
 dist: build ## Pack an archive in dist/ that runs outside the checkout
