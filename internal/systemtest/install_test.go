@@ -71,8 +71,12 @@ func TestColconBuildsAClonedWorkspace(t *testing.T) {
 		git --git-dir="$1/nrto.git" --work-tree="$0" -c user.name=test -c user.email=test@example.invalid \
 			-c commit.gpgsign=false commit --quiet --no-verify --message=Snapshot
 		git clone --quiet "file://$1/nrto.git" "$1/src/nrto"`, checkout(t), work)
-	output := d.Run("bash", "-c", `cd "$0" && exec colcon build`, work)
-	wantText(t, output, "2 packages finished")
+	build := d.Start("bash", "-c", `cd "$0" && exec colcon build`, work)
+	build.WaitFor("Finished <<< nrto_msgs")
+	build.WaitFor("2 packages finished")
+	if status := build.Wait(); status != 0 {
+		t.Fatalf("colcon exited with status %d", status)
+	}
 	wantWorkingInstall(t, d, filepath.Join(work, "install", "setup.bash"))
 }
 
