@@ -31,20 +31,21 @@ const benchPeriod = time.Second / 30
 // "delay" runs on /clock, which the robot advances just after each state so that a command falls due
 // at once; it is the time from publishing the state to receiving that command, both DDS hops
 // included. "jitter" runs on system time, and is how far the gap between two commands is off the
-// period. Under "stress" the plans are long and frequent, and the collector hardly rests.
+// period. Under "stress" the plans are long, frequent and made by the slowest solver, and a
+// memory limit that cannot be met keeps the collector running. The robot subscribes to the path and tube, as RViz would.
 func BenchmarkCommandPath(b *testing.B) {
 	for _, load := range []struct {
-		name, gc   string
-		parameters []string
+		name, memoryLimit string
+		parameters        []string
 	}{
-		{"default", "100", nil},
-		{"stress", "1", []string{"horizon:=150", "dt:=0.0667", "planner.max_linearizations:=50"}},
+		{"default", "off", nil},
+		{"stress", "1MiB", []string{"horizon:=200", "dt:=0.0667", "solver:=ipm"}},
 	} {
 		for _, measure := range []string{"delay", "jitter"} {
 			b.Run(load.name+"/"+measure, func(b *testing.B) {
 				d := rostest.NewDomain(b)
 				d.Join()
-				d.Env = append(d.Env, "GOGC="+load.gc, "GODEBUG=gctrace=1")
+				d.Env = append(d.Env, "GOMEMLIMIT="+load.memoryLimit, "GODEBUG=gctrace=1")
 				args := []string{"--ros-args", "-p", "command.type:=twist_stamped", "-p", fmt.Sprint("use_sim_time:=", measure == "delay")}
 				for _, p := range load.parameters {
 					args = append(args, "-p", p)
@@ -130,6 +131,8 @@ func newBenchRobot(b *testing.B, simTime bool) *benchRobot {
 	}
 	_, err = subscribeAll(r.executor, func(_ string, err error) { r.check(err) },
 		input{"cmd_vel", rcl.QoS{}, &r.command, func() error { r.arrived = time.Now(); return nil }},
+		input{name + "/path", rcl.QoS{}, new(msgs.Path), func() error { return nil }},
+		input{name + "/tube", rcl.QoS{}, new(msgs.MarkerArray), func() error { return nil }},
 		input{name + "/status", rcl.QoS{}, &r.status, func() error {
 			r.solving += float64(r.status.Plans-r.plans) * r.status.SolveSeconds
 			r.plans = r.status.Plans

@@ -19,7 +19,7 @@ func TestMetronomeKeepsItsRate(t *testing.T) {
 		"half as fast":     {func(w time.Duration) time.Duration { return w / 2 }, 150},
 		"paused":           {func(time.Duration) time.Duration { return time.Hour }, 295},
 		"looping":          {func(w time.Duration) time.Duration { return w % (4 * time.Second) }, 300},
-		"a leap ahead":     {func(w time.Duration) time.Duration { return w + w/(5*time.Second)*time.Hour }, 300},
+		"a leap ahead":     {func(w time.Duration) time.Duration { return w + 1000*w.Truncate(5*time.Second) }, 300},
 	} {
 		var m metronome
 		got := 0

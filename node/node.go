@@ -22,6 +22,10 @@ import (
 // exitTimeout bounds all that follows the last command. What is stuck by then ends with the process.
 const exitTimeout = 500 * time.Millisecond
 
+// replanShare is the part of a horizon that one replan may take, so that it cannot outlast the plan
+// in force.
+const replanShare = 0.25
+
 type node struct {
 	ros      *rcl.Node
 	log      *rosio.Log
@@ -103,7 +107,13 @@ func (n *node) setUpSolver() error {
 	if err != nil {
 		return err
 	}
-	n.solve, n.release = (&controller.Solver{Backend: backend}).Solve, release
+	solver := &controller.Solver{Backend: backend}
+	n.release = release
+	n.solve = func(r *controller.Request) *controller.Result {
+		s := n.settings.Load()
+		solver.TimeLimit = time.Duration(replanShare * float64(s.Horizon) * s.Dt * float64(time.Second))
+		return solver.Solve(r)
+	}
 	return nil
 }
 

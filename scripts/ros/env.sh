@@ -4,6 +4,8 @@
 # A ROS 2 that the user has sourced wins. Otherwise $NRTO_ROS (jazzy or kilted) names the wheels,
 # and $wheels is the folder that holds them. Sourcing this twice, even for two distros, is safe.
 
+: "${root:?}"
+
 # prepend VAR DIR and append VAR DIR add a folder to a colon-separated list.
 prepend() { export "$1=$2${!1:+:${!1}}"; }
 append() { export "$1=${!1:+${!1}:}$2"; }
