@@ -1,6 +1,10 @@
 package estimator
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	delayCandidates = 41
@@ -20,22 +24,28 @@ type delaySearch struct {
 	weight  float64
 	// sum and squares are the moments of each candidate's residuals, and r the latest.
 	sum, squares, r []float64
-	u               []float64
+	u, lastU        []float64
 }
 
 func newDelaySearch(b *robot, maxDelay, keep float64) *delaySearch {
 	n := delayCandidates * b.nx
 	return &delaySearch{
 		robot: b, spacing: maxDelay / (delayCandidates - 1), keep: keep,
-		sum: make([]float64, n), squares: make([]float64, n), r: make([]float64, n), u: make([]float64, b.nu),
+		sum: make([]float64, n), squares: make([]float64, n), r: make([]float64, n),
+		u: make([]float64, b.nu), lastU: make([]float64, b.nu),
 	}
+}
+
+// informative reports whether the command changed within reach of the step that ends at t.
+func (d *delaySearch) informative(log *commandLog, t float64) bool {
+	return log.index(t) != log.index(t-d.robot.dt-d.spacing*(delayCandidates-1))
 }
 
 // add scores the step that ends at t. It reports false if the step says nothing
 // of the delay: the command was constant, or no delay explains it.
 func (d *delaySearch) add(log *commandLog, t float64, from, to []float64) bool {
 	b := d.robot
-	if log.index(t) == log.index(t-b.dt-d.spacing*(delayCandidates-1)) {
+	if !d.informative(log, t) {
 		return false
 	}
 	explained := false
@@ -43,6 +53,11 @@ func (d *delaySearch) add(log *commandLog, t float64, from, to []float64) bool {
 		end := t - float64(c)*d.spacing
 		log.average(d.u, end-b.dt, end)
 		r := d.r[c*b.nx : (c+1)*b.nx]
+		if c > 0 && floats.EqualApprox(d.u, d.lastU, 1e-12) {
+			copy(r, d.r[(c-1)*b.nx:])
+			continue
+		}
+		copy(d.lastU, d.u)
 		b.residual(r, from, d.u, to)
 		explained = explained || !exceeds(r, b.gate) && b.activity(from, d.u, to) != resting
 	}

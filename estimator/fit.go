@@ -72,7 +72,8 @@ func (r *Recording) Fit() (*Report, error) {
 		report.warn("%d steps or messages were set aside against %d kept: the state estimate is unreliable", report.SetAside, n)
 	}
 	if r.stride > 1 {
-		report.warn("the recording is long, so the fit and its counts of steps use one stretch of %g s in every %g", r.stretch, r.stride)
+		report.warn("the recording is long, so it was sampled: %g s of every %g s were fitted, and only their steps are counted",
+			r.stretch, r.stride*r.stretch)
 	}
 	return report, nil
 }
@@ -81,13 +82,30 @@ func (r *Report) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
+// delaySteps is about the most steps that a fit searches for the delay.
+const delaySteps = 2000
+
 func (r *Recording) findDelay(report *Report) float64 {
 	s := r.settings
 	if s.FixedDelay {
 		return s.Delay
 	}
 	search := newDelaySearch(r.robot, s.MaxDelay, 1)
-	r.eachStep(func(t float64, from, to []float64) { search.add(&r.log, t, from, to) })
+	var informative, k int
+	r.eachStep(func(t float64, _, _ []float64) {
+		if search.informative(&r.log, t) {
+			informative++
+		}
+	})
+	r.eachStep(func(t float64, from, to []float64) {
+		if !search.informative(&r.log, t) {
+			return
+		}
+		// Multiples of the golden ratio spread evenly, and fall in with no rhythm of the commands.
+		if k++; math.Mod(float64(k)*math.Phi, 1)*float64(informative) < delaySteps {
+			search.add(&r.log, t, from, to)
+		}
+	})
 	delay, found := search.estimate(s.Delay)
 	// The data show a delay if they reject at least one end of the range.
 	if _, bounded := search.estimate(s.MaxDelay); !found && !bounded {
