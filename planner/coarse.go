@@ -75,7 +75,7 @@ func refined(coarse *Plan, steps int, factor float64) *Plan {
 
 // refined shares the multiplier of a limit on a coarse command among its short steps.
 func (w *warmStart) refined(steps int, factor float64) *warmStart {
-	fine := &warmStart{horizon: steps, damping: w.damping / factor, price: w.price}
+	fine := &warmStart{horizon: steps, damping: w.damping / factor}
 	for _, row := range w.active {
 		from := int(math.Round(float64(row.step) * factor))
 		to := from + 1

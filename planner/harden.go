@@ -44,7 +44,7 @@ func (s *search) allowForErrors(p *prober) (holds bool) {
 			continue
 		}
 		if s.expired() {
-			s.allowance[row] = math.Abs(value) + pt.backoff[row] // not searched, so not to be certified
+			s.allowance[row] = math.Abs(value) + roundingGap // not searched, so not to be certified
 			return false
 		}
 		highest := min(p.climb(row), maxNumber)

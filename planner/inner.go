@@ -1,8 +1,6 @@
 package planner
 
 import (
-	"math"
-
 	"github.com/nrto-go/nrto/internal/kernel"
 	"github.com/nrto-go/nrto/internal/socp"
 )
@@ -65,10 +63,7 @@ func (s *search) solveCones() {
 	for j, row := range s.rows {
 		cone := &s.cones.Rows[j]
 		cone.Offset = s.now.value[row] + s.allowance[row] + s.aim[j] + s.drift[j] + s.miss[j]
-		cone.Cap = math.Inf(1)
-		if j < s.onState {
-			cone.Cap = s.price / s.slope[j]
-		}
+		cone.Cap = s.price / s.priced(j)
 		cone.Slack = min(loose*s.aim[j]/2, s.size(j))
 		cone.Unit = 1e-4 * s.sway[j]
 		x.Mu[j] = s.mu[row]

@@ -12,6 +12,8 @@ const (
 	firstPriceShare = 150
 	priceRise       = 5
 	priceRange      = 1e5
+	// commandWeight is how much dearer a limit on the commands is to break.
+	commandWeight = 100
 )
 
 // merit is the augmented Lagrangian of the working set, at the latest multipliers.
@@ -52,27 +54,37 @@ func (s *search) charge(j int, value float64) float64 {
 	return m*value - compliance*(m-mu)*(m-mu)/2
 }
 
-// choosePrice sets the first price once there are rows on the state to measure it by:
-// moving one as far as the commands can is worth some multiple of the cost.
+// choosePrice sets the first price, and the length that it buys once there are rows on
+// the state to measure that by. The price leaves room for a warm start's multipliers.
 func (s *search) choosePrice() {
-	if s.firstPrice > 0 {
-		return
+	if s.length == 0 {
+		for j := range s.onState {
+			s.length = max(s.length, s.sway[j]/s.slope[j])
+		}
 	}
-	sway := 0.0
-	for j := range s.onState {
-		sway = max(sway, s.sway[j]/s.slope[j])
+	if s.firstPrice == 0 {
+		s.firstPrice = firstPriceShare * (s.costScale() + 0.01*s.fullEffort)
+		s.price = s.firstPrice
+		for j, row := range s.rows {
+			s.price = max(s.price, 10*s.mu[row]*s.priced(j))
+		}
 	}
-	if sway > 0 {
-		s.firstPrice = firstPriceShare * (s.costScale() + 0.01*s.fullEffort) / sway
-		s.price = max(s.price, s.firstPrice)
+}
+
+// priced is how much of a row's violation the price buys, so that the cap on its
+// multiplier is price/priced.
+func (s *search) priced(j int) float64 {
+	if j < s.onState {
+		return s.length * s.slope[j]
 	}
+	return s.sway[j] / commandWeight
 }
 
 func (s *search) highestPrice() float64 { return priceRange * s.firstPrice }
 
 // strained reports whether the subproblem had to break a row.
 func (s *search) strained() bool {
-	for j := range s.onState {
+	for j := range s.rows {
 		if s.answer.Mu[j] >= s.cones.Rows[j].Cap && s.answer.Value[j] > s.cones.Rows[j].Slack {
 			return true
 		}
@@ -87,9 +99,11 @@ func (s *search) raisePrice() bool {
 		return false
 	}
 	before, after := 0.0, 0.0
-	for j, row := range s.rows[:s.onState] {
-		before += max(0, s.margin(s.now, row)+s.aim[j]) / s.slope[j]
-		after += max(0, s.answer.Value[j]) / s.slope[j]
+	for j, row := range s.rows {
+		if j < s.onState || s.answer.Mu[j] >= s.cones.Rows[j].Cap {
+			before += max(0, s.margin(s.now, row)+s.aim[j]) / s.priced(j)
+			after += max(0, s.answer.Value[j]) / s.priced(j)
+		}
 	}
 	if after < before/2 {
 		return false

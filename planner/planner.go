@@ -3,6 +3,7 @@ package planner
 import (
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/nrto-go/nrto/internal/socp"
@@ -91,7 +92,7 @@ func (pl *Planner) Replan(dst *Plan, p *Problem, previous *Plan, shift int) erro
 	s.readPolicy(s.now, previous, shift)
 	s.loadWarmStart(&previous.warm, shift)
 	s.begin()
-	s.run(pl.settings.MaxLinearizations + 1)
+	s.run(math.MaxInt)
 	pl.close(dst)
 	return nil
 }
@@ -104,7 +105,13 @@ func (pl *Planner) open(p *Problem) error {
 	if pl.settings.TimeLimit > 0 {
 		pl.deadline = pl.began.Add(pl.settings.TimeLimit)
 	}
-	return pl.task.compile(p, pl.settings.Nominal)
+	if err := pl.task.compile(p, pl.settings.Nominal); err != nil {
+		return err
+	}
+	if rows := len(pl.task.owner); pl.settings.Rules.AllConstraints && rows > maxDense {
+		return fmt.Errorf("planner: the problem has %d constraints; without a working set the limit is %d", rows, maxDense)
+	}
+	return nil
 }
 
 // helper returns a Planner for a rough solve on the side, by the same deadline.
@@ -195,37 +202,4 @@ func (k *task) checkGuess(guess [][]float64) error {
 		}
 	}
 	return nil
-}
-
-// Certify rolls out UBar and Gains of plan on p, and fills in the rest: XBar,
-// Tube, Cost, Margin, and Status, which is Certified or Infeasible.
-func Certify(p *Problem, plan *Plan) error {
-	e, pt, err := examine(p, plan)
-	if err != nil {
-		return err
-	}
-	e.writeOutcome(plan, pt)
-	plan.Status = Infeasible
-	if pt.margin <= 0 {
-		plan.Status = Certified
-	}
-	return nil
-}
-
-// examine evaluates the policy of plan on p.
-func examine(p *Problem, plan *Plan) (*evaluator, *point, error) {
-	k := new(task)
-	if err := k.compile(p, false); err != nil {
-		return nil, nil, err
-	}
-	if err := checkPolicy(plan, k.nx, k.nu); err != nil {
-		return nil, nil, err
-	}
-	if len(plan.UBar) != k.steps {
-		return nil, nil, fmt.Errorf("planner: the plan has %d steps; the problem's horizon is %d", len(plan.UBar), k.steps)
-	}
-	e, pt := new(evaluator), new(point)
-	e.bind(k)
-	e.readPolicy(pt, plan, 0)
-	return e, pt, nil
 }

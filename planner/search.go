@@ -24,9 +24,9 @@ type search struct {
 
 	curvature curvature
 	damping   float64
-	// price is the most that is paid to move a state one unit towards a limit.
-	price, firstPrice float64
-	gap               float64 // the accuracy asked of the subproblem
+	// price is the most that is paid to move a state by length towards a limit.
+	price, firstPrice, length float64
+	gap                       float64 // the accuracy asked of the subproblem
 
 	step
 	outlook        float64 // the merit after the last step
@@ -40,6 +40,7 @@ type search struct {
 	warm, hardened             bool
 	status                     Status // Unsolved while it goes on
 	linearizations, iterations int
+	budget                     int // the count of linearisations at which it stops
 	onDevice                   bool
 }
 
@@ -47,7 +48,7 @@ type search struct {
 // least violating.
 type record struct {
 	u, z         []float64
-	cost, excess float64 // excess is the largest margin, or zero if certified
+	cost, excess float64 // excess is zero if it is certified
 	current      bool    // it is the search's current point
 }
 
@@ -74,13 +75,13 @@ func (s *search) prepare(k *task, deadline time.Time) {
 	if k.set.nz > 0 {
 		s.cones.Mix, s.cones.NZ = k.set.mix, k.set.nz
 	}
-	s.rows, s.damping, s.price, s.firstPrice = s.rows[:0], 0, 0, 0
+	s.rows, s.damping, s.firstPrice, s.length = s.rows[:0], 0, 0, 0
 	s.warm, s.hardened, s.linearizations, s.iterations, s.onDevice = false, false, 0, 0, false
 }
 
 // begin starts from the current point, or starts again after the rows have changed.
 func (s *search) begin() {
-	s.leastViolation = math.Inf(1)
+	s.leastViolation, s.budget = math.Inf(1), s.linearizations+s.settings.MaxLinearizations
 	s.status, s.share, s.calm, s.stalled, s.lapsed = Unsolved, 0, 0, 0, false
 	s.promise = s.costScale()
 	if s.warm {
@@ -101,13 +102,18 @@ func (s *search) costScale() float64 { return s.now.cost + 1e-5*s.fullEffort }
 // tolerance is the fall in cost that is not worth another step.
 func (s *search) tolerance() float64 { return s.settings.Tolerance * s.costScale() }
 
-// excess is a point's largest margin, or zero if it is certified.
+// excess is a point's largest margin, or zero if it is certified. Limits on the commands
+// weigh more: a plan that comes near its goal by breaking them is not the nearer one.
 func (s *search) excess(pt *point) (excess float64) {
 	if math.IsNaN(pt.margin) {
 		return math.MaxFloat64
 	}
 	for j := range pt.value {
-		if margin := s.margin(pt, j); margin > excess {
+		margin := s.margin(pt, j)
+		if j >= s.stateRows {
+			margin *= commandWeight
+		}
+		if margin > excess {
 			excess = margin
 		}
 	}
@@ -146,7 +152,7 @@ func (s *search) run(count int) {
 		switch {
 		case s.expired():
 			s.status = TimeLimit
-		case s.linearizations >= s.settings.MaxLinearizations:
+		case s.linearizations >= s.budget:
 			s.status = IterationLimit
 		default:
 			s.iterate()

@@ -45,7 +45,8 @@ type Settings struct {
 	// Tolerance is the relative fall in cost below which a certified plan is
 	// not improved further. Zero means 1e-3.
 	Tolerance float64
-	// MaxLinearizations bounds the work on each guess, repeatably. Zero means 200.
+	// MaxLinearizations bounds the work on each guess, and on each round of
+	// NRTO-LE, repeatably. Zero means 200.
 	MaxLinearizations int
 	// TimeLimit bounds a solve. Zero means none. The best plan found by then is
 	// returned, and it may well be certified.

@@ -56,7 +56,6 @@ func (s *search) linearizeStateRows() {
 	}
 	s.sweeper.writeGradients(&s.evaluator, s.now, s.stateGradients)
 	s.sizeStateRows()
-	s.choosePrice()
 }
 
 // linearizeCommandRows completes the subproblem with the rows on the commands and
@@ -74,6 +73,7 @@ func (s *search) linearizeCommandRows() {
 	for j := s.onState; j < m; j++ {
 		s.writeCommandRow(j)
 	}
+	s.choosePrice()
 }
 
 // listRows appends the members among a range of rows, each with a cone of zeros in storage.

@@ -9,7 +9,7 @@ import (
 
 // nudge is the share of a worst disturbance over which the back-off's gradient
 // is taken as a difference of Jacobians.
-const nudge = 1e-3
+const nudge = 3e-4
 
 // sweeper differentiates rows on the state, all at once: each matrix below has
 // a column, or lane, for each row.
@@ -18,7 +18,7 @@ type sweeper struct {
 	lanes, last int // last is the latest step of any row
 	limit       []*limit
 	step        []int
-	frozen []bool // the row's back-off is taken as constant
+	frozen      []bool // the row's back-off is taken as constant
 
 	adjoint []float64 // (c_t, b_t) = ∂g/∂(ζ_t, u_t), for each step
 	worst   []float64 // y, with lanes fastest and then time

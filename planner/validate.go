@@ -14,6 +14,8 @@ import (
 const (
 	maxHorizon = 2000
 	maxStates  = 128
+	maxDense   = 8192      // commands along the horizon, or rows without a working set
+	maxEntries = 1 << 22   // of the Jacobians along the horizon
 	maxRows    = 2_000_000 // constraints, counting each step
 	maxGeneral = 3000      // rows or columns of Γ
 	maxNumber  = 1e12      // beyond it, squares and products lose all meaning
@@ -137,6 +139,8 @@ func (p *Problem) checkShapes() error {
 		return fmt.Errorf("planner: the model has %d states and %d commands; each must be from 1 to %d", nx, nu, maxStates)
 	case p.Horizon < 1 || p.Horizon > maxHorizon:
 		return fmt.Errorf("planner: Horizon is %d; it must be from 1 to %d", p.Horizon, maxHorizon)
+	case p.Horizon*nu > maxDense || p.Horizon*nx*(nx+nu) > maxEntries:
+		return fmt.Errorf("planner: Horizon is %d; for a model of this size the limit is %d", p.Horizon, min(maxDense/nu, maxEntries/(nx*(nx+nu))))
 	case !(p.Dt > 0 && p.Dt <= maxNumber):
 		return fmt.Errorf("planner: Dt is %v; it must be positive and finite", p.Dt)
 	}
@@ -152,6 +156,11 @@ func (p *Problem) checkShapes() error {
 
 func (p *Problem) checkCommandLimits(c *checker, nu int) {
 	c.box("Control", p.Control, nu)
+	for a, low := range p.Control.Min {
+		if c.err == nil && low == p.Control.Max[a] {
+			c.failf("Control fixes command %d at %v; it needs some room", a, low)
+		}
+	}
 	c.halfSpaces("ControlLimits", p.ControlLimits, nu)
 	c.optional("Rate.Previous", p.Rate.Previous, nu)
 	if p.Rate.Max != nil && len(p.Rate.Max) != nu {
@@ -253,6 +262,9 @@ func (p *Problem) checkDisturbance(c *checker, nx int) {
 		c.failf("Disturbance has Gamma or S, so it must not have Initial, Step or BodyFrame")
 	}
 	nz := (p.Horizon + 1) * nx
+	if nz > maxGeneral {
+		c.failf("a general Disturbance over %d states in all is past the limit of %d", nz, maxGeneral)
+	}
 	c.matrix("Disturbance.Gamma", d.Gamma, nz, 0)
 	if d.Gamma != nil {
 		_, nz = d.Gamma.Dims()

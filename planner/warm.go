@@ -4,9 +4,9 @@ import "math"
 
 // warmStart is what a replan takes over from a plan besides its policy.
 type warmStart struct {
-	horizon        int
-	active         []activeRow
-	damping, price float64
+	horizon int
+	active  []activeRow
+	damping float64
 }
 
 // activeRow is a row that had a multiplier.
@@ -18,7 +18,7 @@ type activeRow struct {
 }
 
 func (s *search) saveWarmStart(w *warmStart) {
-	w.horizon, w.active, w.damping, w.price = s.steps, w.active[:0], s.damping, 0
+	w.horizon, w.active, w.damping = s.steps, w.active[:0], s.damping
 	if s.best.excess > 0 {
 		w.damping = 0 // a failed search leaves multipliers that mean nothing
 		return
@@ -32,9 +32,6 @@ func (s *search) saveWarmStart(w *warmStart) {
 		if l.kind == obstacleLimit {
 			copy(active.centre[:], l.normal)
 		}
-		if l.onState() {
-			w.price = max(w.price, 10*mu)
-		}
 		w.active = append(w.active, active)
 	}
 }
@@ -42,7 +39,7 @@ func (s *search) saveWarmStart(w *warmStart) {
 // loadWarmStart gives each earlier multiplier to its row, shift steps sooner. A
 // limit on the last step alone stays there.
 func (s *search) loadWarmStart(w *warmStart, shift int) {
-	s.damping, s.price, s.warm = w.damping, w.price, true
+	s.damping, s.warm = w.damping, true
 	for i := range w.active {
 		active := &w.active[i]
 		l := s.successor(active)

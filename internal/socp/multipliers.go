@@ -163,19 +163,23 @@ func (q *multiplierQP) hold(j int) {
 // solve moves μ to the minimum for target.
 func (q *multiplierQP) solve(p *Problem, target []float64) {
 	q.measure(target)
+	released, from := -1, 0.0
 	for range 4*q.m + 4 {
 		blocked := q.newtonStep(p)
 		q.multiply(p)
 		q.measure(target)
 		if blocked >= 0 {
-			q.hold(blocked)
+			if q.hold(blocked); blocked == released && q.mu[blocked] == from {
+				return // only rounding sends a multiplier straight back
+			}
+			released = -1
 			continue
 		}
-		j := q.worstBound(p)
-		if j < 0 {
+		if released = q.worstBound(p); released < 0 {
 			return
 		}
-		q.release(p, j)
+		from = q.mu[released]
+		q.release(p, released)
 	}
 }
 
@@ -221,7 +225,7 @@ func (q *multiplierQP) worstBound(p *Problem) int {
 		if q.mu[j] > 0 {
 			push = -push
 		}
-		if free || push <= 1e-9*p.Rows[j].Unit {
+		if free || push <= 1e-9*p.Rows[j].Unit+1e-12*math.Abs(q.gramMu[j]) {
 			continue
 		}
 		if gain := push * push / (p.Gram[j*q.pitch+j] + q.soft[j]); gain > most {

@@ -10,6 +10,8 @@ const (
 	// A row's penalty is at least a share of its natural one.
 	idleShare   = 0.01
 	activeShare = 2
+	// Past this share, 1/ρ no longer keeps dependent rows apart in block 2's factor.
+	stiffestShare = 1e10
 	// A broken row's penalty grows by boost at each retuning, up to boostMost
 	// times its ideal.
 	boost     = 3
@@ -42,7 +44,7 @@ func idealPenalty(r *Row, c *cone, mu float64) float64 {
 	if !r.Short() {
 		curvature *= 2
 	}
-	return max(curvature, activeShare*c.natural)
+	return min(max(curvature, activeShare*c.natural), stiffestShare*c.natural)
 }
 
 // firstPenalty is the ideal one, where a broken row counts as active.
