@@ -71,15 +71,15 @@ func gemmCall(m, n, k, gap int, transposed, add bool) call {
 	if transposed {
 		aRow, aCol = 1, m+gap
 	}
-	product := Mul
-	if add {
-		product = MulAdd
-	}
-	return call{
+	c := call{
 		sizes:  []int{extent(m, aRow, k, aCol), extent(k, bPitch, n, 1), extent(m, cPitch, n, 1)},
-		kernel: func(v [][]float64) { product(m, n, k, v[0], aRow, aCol, v[1], bPitch, v[2], cPitch) },
+		kernel: func(v [][]float64) { Mul(m, n, k, v[0], aRow, aCol, v[1], bPitch, v[2], cPitch) },
 		twin:   func(v [][]float64) { gemmGo(m, n, k, v[0], aRow, aCol, v[1], bPitch, v[2], cPitch, add) },
 	}
+	if add {
+		c.kernel = func(v [][]float64) { MulAdd(m, n, k, v[0], aRow, aCol, v[1], bPitch, v[2], cPitch) }
+	}
+	return c
 }
 
 func matVecCall(m, n, gap int) call {

@@ -32,11 +32,12 @@ func sampleProblem(seed uint64, nx, nu, steps, rows int) *Problem {
 		last := 1 + random.IntN(steps)
 		r := Row{Len: kernel.PadLanes(last + 1), Offset: 0.3*random.NormFloat64() - 0.4, Cap: 100, Slack: 1e-6, Unit: 0.01}
 		if j%4 == 3 {
-			r.From, r.Len = last-1, 1
+			r.Len = min(1+j/4%2, last) // a limit on a command, or on its rate
+			r.From = last - r.Len
 		}
 		r.B, r.C = make([]float64, nu*r.Len), make([]float64, nx*r.Len)
 		if r.Short() {
-			r.B[random.IntN(nu)] = 1
+			copy(r.B[random.IntN(nu)*r.Len:], []float64{1, -1}[:r.Len])
 		}
 		adjoint := normal(1, nx, 1/math.Sqrt(float64(nx)))
 		for t := last; t >= 0 && !r.Short(); t-- {

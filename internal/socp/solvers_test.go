@@ -29,7 +29,6 @@ func solveTightly(t *testing.T, s Solver, p *Problem) *Iterate {
 	if !result.Converged {
 		t.Fatalf("no convergence in %d iterations", result.Iterations)
 	}
-	t.Log(result.Iterations, "iterations")
 	return x
 }
 
@@ -79,12 +78,12 @@ func TestKnownOptima(t *testing.T) {
 	eachSolver(t, func(t *testing.T, s Solver) {
 		for _, c := range cases {
 			for _, p := range []*Problem{c.p, withMix(c.p, 4, func(_, _ int) float64 { return 1 })} {
+				if p.Mix != nil && p.Variance[0] == 0 {
+					continue // a zero row of Mix takes c away
+				}
 				x := coldIterate(p)
 				result := s.Solve(p, x, Stop{Gap: 1e-10, MaxIterations: 5000})
 				got, want := []float64{x.Z[1], x.Mu[0], x.Value[0]}, []float64{c.z, c.mu, c.value}
-				if p.Mix != nil && c.p.Variance[0] == 0 {
-					continue // a zero row of Mix takes c away
-				}
 				if !result.Converged || !floats.EqualApprox(got, want, 1e-4) {
 					t.Errorf("%s, NZ = %d: %+v with Z, μ, value = %v, want %v", c.name, p.NZ, result, got, want)
 				}
@@ -107,6 +106,29 @@ func TestSolversAreOptimalAndAgree(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestThePapersPenaltiesReachTheSameOptimum(t *testing.T) {
+	plain := sampleProblem(2, 2, 2, 7, 6)
+	for _, p := range []*Problem{plain, correlated(plain, 0.9)} {
+		for _, name := range solverNames {
+			x := solveTightly(t, New(Method{Name: name, FixedPenalty: true}), p)
+			if checkOptimal(t, makeDense(p), x); slices.Min(x.Rho) != slices.Max(x.Rho) {
+				t.Errorf("%s has the penalties %v", name, x.Rho)
+			}
+		}
+	}
+}
+
+func TestARowThatCannotHoldLeavesAFiniteIterate(t *testing.T) {
+	p := oneRow(1, 2, 0, 1, math.Inf(1))
+	eachSolver(t, func(t *testing.T, s Solver) {
+		x := coldIterate(p)
+		result := s.Solve(p, x, Stop{Gap: 1e-6, MaxIterations: 200})
+		if result.Converged || !(math.Abs(x.Value[0]-1) < 1e-3) || !(x.Mu[0] < math.Inf(1)) {
+			t.Errorf("%+v with the value %g and the multiplier %g", result, x.Value[0], x.Mu[0])
+		}
+	})
 }
 
 func TestAnOrthogonalMixGivesTheClosedFormsAnswer(t *testing.T) {
