@@ -112,6 +112,9 @@ func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Camp
 	if campaign.Settings, err = scenario.Settings(values); err != nil {
 		return campaign, err
 	}
+	if radius := campaign.Settings.RobotRadius; radius < scenario.Body.Radius {
+		out.Warn("robot_radius is %g m, but the scenario's %s has a radius of %g m", radius, scenario.Robot, scenario.Body.Radius)
+	}
 	if c.runs > 1 {
 		campaign.Progress = func(label string) (step, done func()) {
 			bar := out.Progress(label, c.runs)

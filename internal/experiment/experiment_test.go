@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"go.uber.org/goleak"
 
 	"github.com/nrto-go/nrto/controller"
@@ -124,7 +125,10 @@ func TestTheRobotariumProcedureNeedsItsFeedback(t *testing.T) {
 
 // The set of the open-loop trials goes to the controller as it would on the node.
 func TestModeOnceRepeatsTheProcedure(t *testing.T) {
-	s, path := RobotariumScenario(), filepath.Join(t.TempDir(), "set.yaml")
+	s, path := campaign("robotarium", 1).Scenario, filepath.Join(t.TempDir(), "set.yaml")
+	if diff := cmp.Diff(RobotariumScenario(), s, cmpopts.IgnoreFields(sim.Scenario{}, "Parameters", "replay")); diff != "" {
+		t.Errorf("the example is not the built-in task:\n%s", diff)
+	}
 	if err := must(RunRobotarium(s, 10, 1, 1)).Set().Save(path); err != nil {
 		t.Fatal(err)
 	}

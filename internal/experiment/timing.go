@@ -28,6 +28,9 @@ type Timing struct {
 	ColdCertified int `json:"cold_certified"`
 }
 
+// coldTolerance is as loose as the controller's for a replan, so that neither solve gains by stopping early.
+const coldTolerance = 0.02
+
 // Latency is in seconds.
 type Latency struct {
 	Median cli.Number `json:"median"`
@@ -61,7 +64,7 @@ func (c Campaign) Time() ([]Run, Timing, error) {
 	if err != nil {
 		return nil, timing, err
 	}
-	solver, err := planner.New(planner.Settings{Solver: planner.Solver(c.Settings.Solver), Threads: 1})
+	solver, err := planner.New(planner.Settings{Solver: planner.Solver(c.Settings.Solver), Threads: 1, Tolerance: coldTolerance})
 	if err != nil {
 		return nil, timing, err
 	}
