@@ -5,6 +5,7 @@ bench-recordings: bin/nrto .deps/bag-readers/.stamp ## Time fit beside rosbags, 
 
 FUZZTIME ?= 1m
 
+# SQLite only writes a seed, and takes minutes to instrument.
 fuzz-recordings: ## Fuzz the MCAP, SQLite, CDR and CSV parsers, and fit and replay behind them [FUZZTIME=1m]
 	for package in internal/mcap internal/sqlite msgs internal/csvlog internal/replay; do \
-		go test ./$$package -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 5s || exit 1; done
+		go test ./$$package -gcflags='modernc.org/...=-d=libfuzzer=0' -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 5s || exit 1; done

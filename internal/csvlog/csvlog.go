@@ -217,6 +217,9 @@ func (l *Log) read(visit func(*Row) bool) error {
 		cells, err := reader.Read()
 		switch {
 		case errors.Is(err, io.EOF):
+			if rows.gaps > 0 {
+				l.warn("%d states or commands lack a value and are left out, the first in line %d", rows.gaps, rows.firstGap)
+			}
 			return nil
 		case errors.Is(err, textfile.ErrBinary):
 			l.warn("the file is cut short after line %d, where zero bytes begin", rows.line)

@@ -109,6 +109,13 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 }
 
+func TestRowsWithGapsAreLeftOutAndReported(t *testing.T) {
+	rows, log, err := readText(t.TempDir(), plainLog+"1,NaN,0,0,,\n#N/A,0,0,0,0,0\n", Options{})
+	if err != nil || len(rows) != 2 || !strings.Contains(strings.Join(log.Warnings(), ""), "2 states or commands lack a value and are left out, the first in line 4") {
+		t.Errorf("%d rows, error %v", len(rows), err)
+	}
+}
+
 func TestAFileCutShortKeepsItsWholeRows(t *testing.T) {
 	for _, tail := range []string{"1,2,3", "1,2,3,4,5,1e", "1,2\x00\x00\x00\x00"} {
 		rows, log, err := readText(t.TempDir(), plainLog+strings.Repeat("1,0,0,0,0,0\n", 1000)+tail, Options{})

@@ -15,6 +15,8 @@ type rowParser struct {
 	// was negative.
 	started bool
 	shift   int64
+	// gaps counts the states and commands that lack a value.
+	gaps, firstGap int
 }
 
 // parse fills p.row, which holds nothing after a blank row, a comment or a
@@ -22,7 +24,13 @@ type rowParser struct {
 func (p *rowParser) parse(cells []string) (err error) {
 	p.row = Row{}
 	cell := cellAt(cells, p.time.index)
-	if isBlank(cell) || strings.HasPrefix(cells[0], "#") || cell == p.headings[p.time.index].text {
+	if strings.HasPrefix(cells[0], "#") && !isBlank(cells[0]) || cell != "" && cell == p.headings[p.time.index].text {
+		return nil
+	}
+	if isBlank(cell) {
+		if state, _ := p.values(cells, p.state); state {
+			p.noteGap()
+		}
 		return nil
 	}
 	if len(cells) > len(p.headings) && slices.ContainsFunc(cells[len(p.headings):], func(c string) bool { return trim(c) != "" }) {
@@ -77,11 +85,10 @@ func (p *rowParser) takeUnits(cells []string) bool {
 
 // values reads a group of columns, and reports whether all have a value.
 func (p *rowParser) values(cells []string, columns []column) (whole bool, err error) {
-	whole = len(columns) > 0
+	found := 0
 	for _, c := range columns {
 		cell := cellAt(cells, c.index)
 		if isBlank(cell) {
-			whole = false
 			continue
 		}
 		v, err := parseNumber(cell, p.comma)
@@ -89,8 +96,18 @@ func (p *rowParser) values(cells []string, columns []column) (whole bool, err er
 			return false, p.cellError(c, cell, err)
 		}
 		p.row.Values[c.role] = v * c.scale
+		found++
 	}
-	return whole, nil
+	if found > 0 && found < len(columns) {
+		p.noteGap()
+	}
+	return found > 0 && found == len(columns), nil
+}
+
+func (p *rowParser) noteGap() {
+	if p.gaps++; p.gaps == 1 {
+		p.firstGap = p.line
+	}
 }
 
 func (p *rowParser) cellError(c column, cell string, err error) error {
