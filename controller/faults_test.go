@@ -286,7 +286,7 @@ func TestAnyEventsGiveValidCommands(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		var solver controller.Solver
+		solver := controller.Solver{TimeLimit: time.Millisecond}
 		var result *controller.Result
 		now, pose := time.Second, controller.Observation{Position: [3]float64{0, 0, 1}, Orientation: [4]float64{3: 1}}
 		for range 60 {

@@ -9,7 +9,11 @@ import (
 )
 
 const (
+	// A single plan gets onceLinearizations, and oncePatience times the time of a replan.
 	onceLinearizations = 40
+	oncePatience       = 5
+	// onceStates bounds the states, over all steps, of a plan that is lengthened.
+	onceStates = 360
 	// leisure is the time of a lengthened plan over that of its route at cruising
 	// speed. The difference is left to feedback.
 	leisure = 1.5
@@ -24,12 +28,13 @@ func (s *Solver) planOnce(result *Result, sc *scene) error {
 			return err
 		}
 	}
+	longest := sc.body.longestHorizon()
 	const turnTime = 1.5 // s
 	steps := int(math.Ceil((leisure*length/sc.speed + turnTime) / settings.Dt))
 	switch {
-	case steps > maxHorizon && result.Plan == nil:
-		result.why = because(NoPlan, "the goal is %.2f m away, beyond the longest horizon, of %d steps: use mode receding", length, maxHorizon)
-	case steps > settings.Horizon && steps <= maxHorizon && s.survey(result, sc, steps):
+	case steps > longest && result.Plan == nil:
+		result.why = because(NoPlan, "the goal is %.2f m away, beyond a plan of %d steps: raise horizon, or use mode receding", length, longest)
+	case steps > settings.Horizon && steps <= longest && s.survey(result, sc, steps):
 		return s.planToGoal(result, sc, steps)
 	}
 	return nil
@@ -48,20 +53,30 @@ func (s *Solver) planToGoal(result *Result, sc *scene, horizon int) error {
 			break
 		}
 	}
-	for _, widening := range []float64{1, 1.6, 2.5, 4} {
+	// Failures are slow, so the widest box goes first: without a plan for it there is none.
+	var best Result
+	for _, widening := range []float64{4, 1, 1.6, 2.5} {
 		p := sc.problem()
 		sc.aimAtGoal(p, widening)
 		if err := s.solve(result, sc, p, nil); err != nil {
 			return err
 		}
-		if result.Plan.Status == planner.Certified {
-			if widening > 1 {
-				result.why = because(GoalUncertain, "the plan is certain to end only within %.2f m of the goal; "+
-					"start from a fitted set with disturbance.file", widening*tolerance)
+		if result.Plan.Status != planner.Certified {
+			if best.Plan == nil {
+				return nil
 			}
+			continue
+		}
+		first := best.Plan == nil
+		if best = *result; widening > 1 {
+			best.why = because(GoalUncertain, "the plan is certain to end only within %.2f m of the goal; "+
+				"start from a fitted set with disturbance.file", widening*tolerance)
+		}
+		if !first {
 			break
 		}
 	}
+	*result = best
 	return nil
 }
 

@@ -59,8 +59,8 @@ type Result struct {
 type Solver struct {
 	// Backend is nil for the CPU.
 	Backend planner.Backend
-	// TimeLimit bounds each solve of a replan in wall time. Zero means none,
-	// which makes runs repeatable.
+	// TimeLimit bounds each solve of a replan in wall time; one of mode once
+	// gets five times that. Zero means none, which makes runs repeatable.
 	TimeLimit time.Duration
 
 	warm, cold workspace
@@ -175,7 +175,7 @@ func (s *Solver) solve(result *Result, sc *scene, p *planner.Problem, warm *plan
 	}
 	w := &s.warm
 	if settings.Mode == Once {
-		w, options.Tolerance, options.MaxLinearizations, options.TimeLimit = &s.cold, 0, onceLinearizations, 0
+		w, options.Tolerance, options.MaxLinearizations, options.TimeLimit = &s.cold, 0, onceLinearizations, oncePatience*s.TimeLimit
 	}
 	if w.planner == nil || w.settings != options {
 		fresh, err := planner.New(options)

@@ -5,8 +5,6 @@ import "slices"
 // table declares every parameter, once.
 var table = slices.Concat(coreTable, nodeTable)
 
-const maxHorizon = 200
-
 var coreTable = []Parameter{
 	{
 		Name: "model", Default: Unicycle, Choices: []string{Unicycle, Quadcopter}, ReadOnly: true,
@@ -19,7 +17,7 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Mode },
 	},
 	{
-		Name: "horizon", Default: 20, Min: 2, Max: maxHorizon, Unit: "steps",
+		Name: "horizon", Default: 20, Min: 2, Max: 200, Unit: "steps",
 		Description: "The length of a plan. In receding mode plans are shorter where there is no room for the whole tube; in mode once, longer if the goal needs it.",
 		field:       func(s *Settings) any { return &s.Horizon },
 	},

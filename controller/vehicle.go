@@ -76,7 +76,7 @@ func (b *body) shape() *body { return b }
 // longestHorizon bounds the plans: that of mode once grows to reach its goal.
 func (b *body) longestHorizon() int {
 	if b.settings.Mode == Once {
-		return maxHorizon
+		return max(b.settings.Horizon, onceStates/b.nx)
 	}
 	return b.settings.Horizon
 }
