@@ -15,6 +15,8 @@ const (
 	// A route is given up for one that costs this share of it or less, so that
 	// the robot does not dither between equals.
 	betterShare = 0.9
+	// leastRoom, in metres, is preferred however well the robot has behaved so far.
+	leastRoom = 0.025
 )
 
 // course is the route to a mission's goal, handed from each result to the next
@@ -45,8 +47,8 @@ func (s *Solver) chart(sc *scene) *course {
 	if b.settings.Mode == Receding {
 		f.Roomy = min(f.Roomy, mostTight*sc.tight)
 	}
-	f.Roomy = max(f.Roomy, sc.tight+allowance)
-	f.Field.Reset(sc.grown, sc.floor, reach)
+	f.Roomy = max(f.Roomy, sc.tight+allowance, leastRoom*min(1, b.settings.Disturbance.Scale))
+	f.Field.Reset(sc.grown, sc.floor, max(reach, f.Roomy))
 	sc.field = &f.Field
 
 	p := b.position(sc.start)

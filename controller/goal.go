@@ -21,6 +21,8 @@ const (
 	// inside, and settles for nearShare if it gets no closer.
 	captureShare = 0.5
 	nearShare    = 0.9
+	// A quadcopter that got there is left to hover within gustShare of the tolerance.
+	gustShare = 3
 	// A goal within nudgeShare of the tolerance of the last is the same goal.
 	nudgeShare = 0.04
 	// restingSpeed is the speed, in m/s, under which a quadcopter can have arrived.
@@ -184,6 +186,8 @@ func (c *Controller) checkArrival() bool {
 	// A path may pass its own end on the way.
 	atEnd := m.wanted == nil || m.course != nil && left < 2*goal.Tolerance+4*b.topSpeed*c.settings.Dt
 	switch {
+	case m.captured && b.flies() && !m.spent && distance < gustShare*goal.Tolerance:
+		// The hover controller rides out a gust better than a new approach would.
 	case distance > goal.Tolerance || !atEnd:
 		m.captured = false
 	case distance <= captureShare*goal.Tolerance, m.spent,
