@@ -2,17 +2,24 @@
 
 from pathlib import Path
 
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, SetLaunchConfiguration
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, SetLaunchConfiguration
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 
 HERE = Path(__file__).resolve().parent
 
 
+def require_bag(context: LaunchContext) -> None:
+    """Stand in for launch's own check, which ignores what an including file was given."""
+    if not context.launch_configurations["bag"]:
+        raise ValueError("name the recording to replay, as in bag:=my_bag")
+
+
 def generate_launch_description() -> LaunchDescription:
     """Play the bag on its own clock, and move the commands to topics that no robot listens to."""
     arguments = {
+        "bag": ("", "Required: a rosbag2 recording, by its folder or one of its files"),
         "state_topic": ("", "The bag's state topic, if it has several"),
         "command_topic": ("", "The bag's command topic, if it has several"),
         "loop": ("false", "Start again at the end"),
@@ -27,8 +34,8 @@ def generate_launch_description() -> LaunchDescription:
     }
     return LaunchDescription(
         [
-            DeclareLaunchArgument("bag", description="A rosbag2 recording: its folder, or one of its files"),
             *(DeclareLaunchArgument(name, default_value=v, description=text) for name, (v, text) in arguments.items()),
+            OpaqueFunction(function=require_bag),
             *(SetLaunchConfiguration(name, value) for name, value in fixed.items()),
             IncludeLaunchDescription(PythonLaunchDescriptionSource(str(HERE / "stand_in.launch.py"))),
         ]
