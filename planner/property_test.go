@@ -44,7 +44,7 @@ func TestNoProblemGetsAFalseCertificateOrANaN(t *testing.T) {
 		if floats.HasNaN(slices.Concat(slices.Concat(slices.Concat(plan.Gains...), plan.UBar, plan.XBar)...)) {
 			t.Errorf("seed %d: the %v plan has a NaN", seed, plan.Status)
 		}
-		if (plan.Status == Certified) != (plan.Margin <= 0) {
+		if plan.Status == Unsolved || (plan.Status == Certified) != (plan.Margin <= 0) {
 			t.Errorf("seed %d: the plan is %v with margin %g", seed, plan.Status, plan.Margin)
 		}
 		if plan.Status != Certified {

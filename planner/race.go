@@ -29,7 +29,10 @@ func (pl *Planner) race() {
 		running = running[:0]
 		for i, s := range pl.searches {
 			hopeful := !(s.hopedCost() > bar && s.likelyCost() > bar)
-			if s.status == Unsolved && hopeful && !slices.ContainsFunc(pl.searches[:i], s.trails) {
+			superfluous := slices.ContainsFunc(pl.searches[:i], func(earlier *search) bool {
+				return (earlier.status == Certified || slices.Contains(running, earlier)) && s.trails(earlier)
+			})
+			if s.status == Unsolved && hopeful && !superfluous {
 				running = append(running, s)
 			}
 		}
@@ -65,10 +68,9 @@ func (s *search) hopedCost() float64 {
 	return max(s.outlook-promisesBelow*s.promise, min(s.outlook, s.now.cost)/2) / (1 + 2/(age*age))
 }
 
-// trails reports whether the search has come to the path of an earlier one that is
-// still in the race or has a plan.
+// trails reports whether the search has come to the path of an earlier one.
 func (s *search) trails(earlier *search) bool {
-	if s.linearizations == 0 || earlier.status != Unsolved && earlier.best.excess > 0 {
+	if s.linearizations == 0 {
 		return false
 	}
 	apart, travel := 0.0, 0.0

@@ -1,0 +1,26 @@
+package planner
+
+import (
+	"slices"
+	"testing"
+)
+
+// The second search sets the bar and trails the first, which seems hopeless against it.
+func TestARaceNeverEndsWithEverySearchSittingOut(t *testing.T) {
+	p := detour()
+	pl, _ := New(Settings{})
+	if err := pl.open(p); err != nil {
+		t.Fatal(err)
+	}
+	for _, outlook := range []float64{1e6, 1} {
+		s := pl.newSearch()
+		copy(s.now.u, slices.Repeat([]float64{0.4, 0}, p.Horizon))
+		s.beginOpenLoop()
+		s.run(1)
+		clear(s.answer.Mu)
+		s.outlook, s.promise = outlook, 0
+	}
+	if pl.race(); pl.leader().status != Certified {
+		t.Errorf("the race ends with its leader %v", pl.leader().status)
+	}
+}
