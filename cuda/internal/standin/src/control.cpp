@@ -1,0 +1,119 @@
+// What tests use to plant faults and to see what happened.
+#include <algorithm>
+#include <condition_variable>
+#include <map>
+#include <mutex>
+
+#include "standin.h"
+
+namespace standin {
+namespace {
+
+const std::map<std::string, long> defaults = {
+    {"devices", 1}, {"version", 11080}, {"capability", 53}, {"unified", 1}, {"memory", 1L << 30},
+};
+
+std::mutex mutex;
+std::condition_variable resumed;
+std::map<std::string, long> counts, settings = defaults;
+std::string violations;
+struct {
+    std::string name;
+    long call;
+    Fault fault;
+} planted;
+
+// Tests use these only between launches.
+std::vector<Site> barriers;
+size_t removed = SIZE_MAX;
+
+}  // namespace
+
+double rootError = 1;
+
+Fault pass(const char* name) {
+    std::unique_lock lock(mutex);
+    if (++counts[name] != planted.call || planted.name != name) return Fault::none;
+    counts["faults"]++;
+    if (planted.fault != Fault::hang) return planted.fault;
+    resumed.wait(lock, [] { return planted.fault != Fault::hang; });
+    return Fault::none;
+}
+
+void count(const char* name, long n) {
+    std::lock_guard lock(mutex);
+    counts[name] += n;
+}
+
+long setting(const char* name) {
+    std::lock_guard lock(mutex);
+    return settings.at(name);
+}
+
+void violate(const std::string& what) {
+    std::lock_guard lock(mutex);
+    violations += what + "\n";
+}
+
+// Only the build that detects races numbers the barriers and can remove one.
+bool barrierRemoved([[maybe_unused]] const Site& site) {
+#ifdef DETECT_RACES
+    const size_t number = std::find(barriers.begin(), barriers.end(), site) - barriers.begin();
+    if (number == barriers.size()) barriers.push_back(site);
+    return number == removed;
+#else
+    return false;
+#endif
+}
+
+}  // namespace standin
+
+using namespace standin;
+
+#pragma GCC visibility push(default)
+extern "C" {
+
+// standin_reset forgets settings, faults and counts. What is still allocated stays counted.
+void standin_reset() {
+    std::lock_guard lock(mutex);
+    counts = {{"contexts", counts["contexts"]}};
+    settings = defaults;
+    planted = {};
+    removed = SIZE_MAX;
+}
+
+void standin_set(const char* name, long value) {
+    std::lock_guard lock(mutex);
+    settings.at(name) = value;
+}
+
+// standin_plant replaces the planted fault, which ends a hang. call counts from the next one, 1.
+void standin_plant(const char* name, long call, int fault) {
+    std::lock_guard lock(mutex);
+    planted = {name, counts[name] + call, Fault(fault)};
+    resumed.notify_all();
+}
+
+long standin_count(const char* name) {
+    std::lock_guard lock(mutex);
+    return std::string(name) == "allocations" ? allocations() : counts[name];
+}
+
+// standin_violations returns the misuses since its last call.
+const char* standin_violations() {
+    static std::string taken;
+    std::lock_guard lock(mutex);
+    taken = std::move(violations);
+    violations.clear();
+    return taken.c_str();
+}
+
+// standin_remove_barrier skips one of the barriers met so far and returns its place, or "" past the last.
+const char* standin_remove_barrier(long number) {
+    static std::string place;
+    removed = number;
+    place = removed < barriers.size() ? barriers[removed].text() : "";
+    return place.c_str();
+}
+}
+#pragma GCC visibility pop
