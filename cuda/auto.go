@@ -31,6 +31,7 @@ type auto struct {
 	spent   atomic.Int64 // nanoseconds in solves on the CPU
 	solving atomic.Int32 // solves under way
 	trials  chan trial   // holds one, and is sent to under the mutex
+	judged  atomic.Int32 // trials finished
 
 	mutex  sync.Mutex
 	faster map[size]bool
@@ -105,13 +106,13 @@ func (a *auto) prefersDevice(class size, c sample.Case, together int) bool {
 
 // judge runs the trials, and starts the device for the first.
 func (a *auto) judge() {
-	start := sync.OnceValue(a.start)
+	qualify := sync.OnceValue(a.qualify)
 	for {
 		select {
 		case <-a.life.Done():
 			return
 		case t := <-a.trials:
-			faster, err := false, start()
+			faster, err := false, qualify()
 			if err == nil {
 				faster, err = a.try(t)
 			}
@@ -120,6 +121,7 @@ func (a *auto) judge() {
 			}
 			a.mutex.Lock()
 			a.faster[t.size] = faster
+			a.judged.Add(1)
 			a.mutex.Unlock()
 		}
 	}

@@ -50,9 +50,10 @@ struct Strided {
 
 __device__ inline int lane() { return threadIdx.x % warpLanes; }
 __device__ inline int warp() { return threadIdx.x / warpLanes; }
-__device__ inline Strided byThread(int n) { return {int(threadIdx.x), blockThreads, n}; }
-__device__ inline Strided byWarp(int n) { return {warp(), blockWarps, n}; }
-__device__ inline Strided byLane(int n) { return {lane(), warpLanes, n}; }
+// The steps are not constants, which keeps the compiler from unrolling loops that mostly run once.
+__device__ inline Strided byThread(int n) { return {int(threadIdx.x), int(blockDim.x), n}; }
+__device__ inline Strided byWarp(int n) { return {warp(), int(blockDim.x) / warpSize, n}; }
+__device__ inline Strided byLane(int n) { return {lane(), warpSize, n}; }
 
 // With the rest of the shared memory, this stays under the 48 KiB that every device grants.
 constexpr int poolWords = 5632;
@@ -81,7 +82,7 @@ struct Arena {
 };
 
 // warpSum is called by all lanes of a warp, and gives each the same sum.
-__device__ inline double warpSum(double v) {
+__device__ __noinline__ double warpSum(double v) {
     for (int distance = warpLanes / 2; distance > 0; distance /= 2) {
         v += __shfl_xor_sync(allLanes, v, distance);
     }
@@ -92,7 +93,7 @@ __shared__ double warpValues[blockWarps];
 __shared__ int warpIndices[blockWarps];
 
 // blockSum gives every thread the same sum. It is a barrier.
-__device__ inline double blockSum(double v) {
+__device__ __noinline__ double blockSum(double v) {
     v = warpSum(v);
     if (lane() == 0) warpValues[warp()] = v;
     __syncthreads();
@@ -113,7 +114,7 @@ struct Least {
 };
 
 // blockLeast gives every thread the least of all. It is a barrier.
-__device__ inline Least blockLeast(Least least) {
+__device__ __noinline__ Least blockLeast(Least least) {
     for (int distance = warpLanes / 2; distance > 0; distance /= 2) {
         const double value = __shfl_xor_sync(allLanes, least.value, distance);
         least.offer(value, __shfl_xor_sync(allLanes, least.index, distance));

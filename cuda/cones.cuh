@@ -50,7 +50,7 @@ struct Cones {
 
     // relax evaluates y at the gains x.z, which it reads, and moves
     // w_y += α(y − κ w_y). It is a barrier.
-    __device__ void relax(double alpha) const {
+    __device__ __noinline__ void relax(double alpha) const {
         coneMap.apply(scratch, x.z);
         for (int j : byWarp(p.rows)) {
             const Extent cone = coneMap.extent(j);
@@ -85,7 +85,7 @@ struct Cones {
     }
 
     // project finds the nearest point of row j's cone to w. Its owner calls it.
-    __device__ void project(int j) const {
+    __device__ __noinline__ void project(int j) const {
         if (norm[j] <= height[j]) {
             shrink[j] = 1;
             bound[j] = height[j];
@@ -95,6 +95,14 @@ struct Cones {
             bound[j] = (norm[j] + height[j]) / 2;
             shrink[j] = bound[j] / norm[j];
         }
+    }
+
+    // lift follows relax: it moves row j's w_p by α·rise and projects. It returns the
+    // row's squared movement, weighted by its penalty. Its owner calls it.
+    __device__ double lift(int j, double alpha, double rise) const {
+        height[j] += alpha * rise;
+        project(j);
+        return x.rho[j] * (moved[j] + rise * rise);
     }
 
     // rescale multiplies each w_y by its owner's growth, and projects. It is a barrier.

@@ -47,31 +47,20 @@ func choose(choice string, o options) (backend, error) {
 	case "cpu":
 		return nil, nil
 	case "auto":
-		library, err := driver.Load(o.library)
-		if err != nil {
-			return nil, nil //nolint:nilerr // Most machines have no driver.
+		if d, err := loadDevice(o); err == nil {
+			return newAuto(d), nil
 		}
-		return newAuto(newDevice(library, o)), nil
+		return nil, nil
 	case "cuda":
-		d, err := openDevice(o)
+		d, err := loadDevice(o)
 		if err != nil {
+			return nil, fmt.Errorf("cuda: %w", err)
+		}
+		if err := d.qualify(); err != nil {
+			d.release()
 			return nil, fmt.Errorf("cuda: %w", err)
 		}
 		return d, nil
 	}
 	return nil, fmt.Errorf("cuda: unknown back end %q: choose auto, cpu or cuda", choice)
-}
-
-// openDevice returns a device that has passed its self-test.
-func openDevice(o options) (*device, error) {
-	library, err := driver.Load(o.library)
-	if err != nil {
-		return nil, err
-	}
-	d := newDevice(library, o)
-	if err := d.start(); err != nil {
-		d.release()
-		return nil, err
-	}
-	return d, nil
 }

@@ -57,22 +57,24 @@ type device struct {
 	warned    map[error]bool
 }
 
-func newDevice(library *driver.Library, o options) *device {
+// loadDevice loads the driver's library, and does not yet start it.
+func loadDevice(o options) (*device, error) {
+	library, err := driver.Load(o.library)
+	if err != nil {
+		return nil, err
+	}
 	d := &device{library: library, patience: o.patience, jobs: make(chan *job, maxBatch), warn: o.warn, warned: map[error]bool{}}
 	d.life, d.end = context.WithCancelCause(context.Background())
-	return d
+	return d, nil
 }
 
-// start starts the worker and runs the self-test. An error ends the device's life.
+// start starts the worker. An error ends the device's life.
 func (d *device) start() error {
 	ready := make(chan struct{})
 	d.goroutines.Go(func() { d.work(ready) })
 	select {
 	case <-ready:
 		d.goroutines.Go(d.watch)
-		if err := d.selfTest(); err != nil {
-			d.end(err)
-		}
 	case <-d.life.Done():
 	case <-time.After(d.patience.start):
 		d.end(fmt.Errorf("the NVIDIA driver did not start within %v", d.patience.start))

@@ -102,7 +102,7 @@ private:
         });
     }
 
-    __device__ static double dot(Vector a, Vector b) {
+    __device__ __noinline__ static double dot(Vector a, Vector b) {
         double sum = 0;
         forOwnGains([&](int g) { sum += a[g] * b[g]; });
         return blockSum(sum);

@@ -11,7 +11,7 @@ import (
 )
 
 // kernels lists the methods in the order of Method in problem.cuh.
-var kernels = []string{"fulladmm"}
+var kernels = []string{"fulladmm", "dr"}
 
 func hasKernel(m socp.Method) bool { return slices.Contains(kernels, m.Name) }
 
@@ -74,7 +74,7 @@ func (j *job) pack(m socp.Method, p *socp.Problem, x *socp.Iterate, stop socp.St
 	for i := range rows {
 		in = append(in, p.Gram[i*kernel.Pad(rows):][:rows]...)
 	}
-	j.input = append(append(append(in, x.Z[:gains]...), x.Mu[:rows]...), x.Rho[:rows]...)
+	j.input = append(append(in, x.Z[:gains]...), x.Mu[:rows]...)
 	j.output = kernel.Resize(j.output, 2+gains+3*rows)
 	j.workspace = workspaceWords(p)
 }
@@ -88,7 +88,7 @@ func steps(p *socp.Problem) (n int) {
 }
 
 // rowVectors is how many arrays the kernel has with an entry for each row.
-const rowVectors = 17
+const rowVectors = 19
 
 // workspaceWords bounds what the kernel takes from its Arena, which checks it.
 func workspaceWords(p *socp.Problem) int {

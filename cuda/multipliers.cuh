@@ -33,7 +33,7 @@ struct MultiplierArrays {
 __shared__ MultiplierArrays qp;
 
 // multiplyGram sets each thread's entries of Gram·μ. It reads all of x.mu.
-__device__ inline void multiplyGram() {
+__device__ __noinline__ void multiplyGram() {
     const int m = p.rows;
     for (int j : byThread(m)) {
         double sum = 0;
@@ -43,7 +43,7 @@ __device__ inline void multiplyGram() {
 }
 
 // reduce sets all of qp.reduced to U times the vector that starts at v[from].
-__device__ inline void reduce(int rank, Vector v, int from) {
+__device__ __noinline__ void reduce(int rank, Vector v, int from) {
     for (int i : byWarp(rank)) {
         double sum = 0;
         for (int j : byLane(p.rows)) sum += qp.u(i, j) * v[from + j];
@@ -54,7 +54,7 @@ __device__ inline void reduce(int rank, Vector v, int from) {
 }
 
 // expand returns entry j of Uᵀ·reduced. Any thread may call it.
-__device__ inline double expand(int rank, int j) {
+__device__ __noinline__ double expand(int rank, int j) {
     double sum = 0;
     for (int i = 0; i < rank; i++) sum += qp.reduced[i] * qp.u(i, j);
     return sum;

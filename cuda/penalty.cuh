@@ -2,10 +2,15 @@
 #pragma once
 #include "cones.cuh"
 
-constexpr double paperPenalty = 10;
-constexpr double idleShare = 1e-2;  // of its natural penalty, for a row that is slack
-constexpr double retuneMost = 10;   // the largest factor of one change
-constexpr double retuneWhen = 2;    // the smallest factor that is worth a new factorisation
+constexpr int retuneEvery = 5;     // iterations
+constexpr double retuneMost = 10;  // the largest factor of one change
+constexpr double retuneWhen = 2;   // the smallest factor that is worth a new factorisation
+
+// A row's penalty is at least a share of its natural one.
+constexpr double idleShare = 0.01;
+constexpr double activeShare = 2;
+// A broken row's penalty grows by this at each retuning.
+constexpr double boost = 3;
 
 __shared__ Vector naturalPenalties;
 
@@ -21,16 +26,26 @@ __device__ inline double naturalPenalty(int j) {
     return compliance < 1e-12 * r.unit / cap ? cap / r.unit : 1 / compliance;
 }
 
-// firstPenalty is multiplier over back-off. A slack row gets almost none.
-__device__ inline double firstPenalty(int j) {
-    return fmax(x.mu[j] / (cones.backoff[j] + p.row(j).unit), idleShare * naturalPenalties[j]);
+// idealPenalty is multiplier over back-off, and twice that for a row on the state.
+// A slack row gets almost none.
+__device__ __noinline__ double idealPenalty(int j) {
+    if (x.mu[j] == 0) return idleShare * naturalPenalties[j];
+    const Row r = p.row(j);
+    const double curvature = x.mu[j] / (cones.backoff[j] + r.unit) * (r.isShort() ? 1 : 2);
+    return fmax(curvature, activeShare * naturalPenalties[j]);
 }
 
-// nextPenalty moves towards the ideal, and raises the penalty of a broken row.
-__device__ inline double nextPenalty(int j) {
+// firstPenalty is the ideal one, where a broken row counts as active.
+__device__ inline double firstPenalty(int j) {
+    return x.mu[j] == 0 && x.value[j] > 0 ? activeShare * naturalPenalties[j] : idealPenalty(j);
+}
+
+// nextPenalty moves towards the ideal, and raises the penalty of a broken row up
+// to boostMost times that.
+__device__ __noinline__ double nextPenalty(int j, double boostMost) {
     const Row r = p.row(j);
     const double rho = x.rho[j];
-    double ideal = firstPenalty(j);
-    if (x.value[j] > r.slack && x.mu[j] < r.cap) ideal = fmax(ideal, fmin(3 * rho, 10 * ideal));
+    double ideal = idealPenalty(j);
+    if (x.value[j] > r.slack && x.mu[j] < r.cap) ideal = fmax(ideal, fmin(boost * rho, boostMost * ideal));
     return fmin(fmax(ideal, rho / retuneMost), rho * retuneMost);
 }

@@ -3,7 +3,7 @@
 #pragma once
 #include "block.cuh"
 
-enum Method { fullADMM };
+enum Method { fullADMM, douglasRachford };
 enum Outcome { badLayout, unfinished, converged };
 
 struct Result {
@@ -15,6 +15,9 @@ struct Result {
 struct Row {
     int from, length, start;
     double offset, cap, slack, unit;
+
+    // A short row is a limit on the commands.
+    __device__ bool isShort() const { return length < 8; }
 };
 
 constexpr int headerWords = 10;
@@ -31,7 +34,7 @@ struct Problem {
     double gap;
     Vector table, b, c, variance, mix;
     Vector gram;  // rows×rows
-    Vector firstZ, firstMu, firstRho;
+    Vector firstZ, firstMu;
 
     // A lane is one axis of one step's disturbance. Gain a of lane l is z[a·lanes + l].
     __device__ int lanes() const { return nx * stride; }
@@ -85,7 +88,6 @@ __device__ inline bool readJob(Vector input) {
     p.gram = next(p.rows * p.rows);
     p.firstZ = next(p.gains());
     p.firstMu = next(p.rows);
-    p.firstRho = next(p.rows);
     return used == input.size;
 }
 
@@ -99,10 +101,7 @@ __device__ inline void allocateIterate(Arena& arena) {
 // loadIterate takes in the warm start. It is a barrier.
 __device__ inline void loadIterate() {
     forOwnGains([](int g) { x.z[g] = p.firstZ[g]; });
-    for (int j : byThread(p.rows)) {
-        x.mu[j] = fmin(p.firstMu[j], p.row(j).cap);
-        x.rho[j] = p.firstRho[j];
-    }
+    for (int j : byThread(p.rows)) x.mu[j] = fmin(p.firstMu[j], p.row(j).cap);
     __syncthreads();
 }
 

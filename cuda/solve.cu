@@ -1,4 +1,5 @@
 // The kernel. Each block runs one job's whole inner loop.
+#include "dr.cuh"
 #include "fulladmm.cuh"
 
 constexpr int entryWords = 6;
@@ -10,6 +11,7 @@ __device__ inline bool allocate(Vector workspace) {
     arena.take(naturalPenalties, p.rows);
     cones.allocate(arena);
     qp.allocate(arena);
+    nested.allocate(arena);
     allocateIterate(arena);
     gainSystem.allocate(arena);
     coneMap.allocate(arena);
@@ -34,5 +36,6 @@ extern "C" __global__ void __launch_bounds__(blockThreads) solve(double* memory,
     }
     if (__syncthreads_or(refused)) return;
     loadIterate();
-    writeAnswer(output, FullADMM().solve());
+    measureStart();
+    writeAnswer(output, p.method == fullADMM ? FullADMM().solve() : NestedDR().solve());
 }

@@ -7,14 +7,18 @@ import (
 	"github.com/nrto-go/nrto/internal/socp"
 )
 
-var errNotFinite = errors.New("the GPU's answer is not finite")
+var (
+	errNoKernel  = errors.New("only the solvers fulladmm and dr run on the GPU")
+	errNotFinite = errors.New("the GPU's answer is not finite")
+)
 
 // Name implements [socp.Backend].
 func (*device) Name() string { return "cuda" }
 
-// NewSolver implements [socp.Backend]. A method that has no kernel runs on the CPU.
+// NewSolver implements [socp.Backend].
 func (d *device) NewSolver(m socp.Method) socp.Solver {
 	if !hasKernel(m) {
+		d.report(errNoKernel)
 		return socp.New(m)
 	}
 	return d.newSolver(m)

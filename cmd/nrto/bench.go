@@ -82,10 +82,11 @@ func (c *benchCommand) run(out cli.Output, paths []string) error {
 }
 
 func (c *benchCommand) measure(out cli.Output, cases []bench.Case) (*benchResult, error) {
-	settings, err := c.settings()
+	settings, release, err := c.settings(out)
 	if err != nil {
 		return nil, err
 	}
+	defer release()
 	effort := bench.Effort{Runs: c.runs}
 	if c.runs == 0 {
 		effort = bench.Effort{Runs: 21, Budget: time.Second}

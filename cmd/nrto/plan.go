@@ -53,10 +53,11 @@ func (c *planCommand) run(out cli.Output, path string) error {
 	if err != nil {
 		return err
 	}
-	settings, err := c.settings()
+	settings, release, err := c.settings(out)
 	if err != nil {
 		return err
 	}
+	defer release()
 	settings.Diagnose = !c.noDiagnosis
 	plan, err := planner.Solve(problem, settings)
 	if err != nil {

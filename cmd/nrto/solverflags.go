@@ -11,7 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/nrto-go/nrto/cuda"
 	"github.com/nrto-go/nrto/internal/bench"
+	"github.com/nrto-go/nrto/internal/cli"
 	"github.com/nrto-go/nrto/internal/suggest"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -42,27 +44,18 @@ func (f *solverFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&f.plainRules, "plain-rules", false, "all three of the paper's rules")
 }
 
-// settings returns what the flags ask for.
-func (f *solverFlags) settings() (planner.Settings, error) {
-	s := f.given
+// settings returns what the flags ask for, and a function that releases the back end.
+func (f *solverFlags) settings(out cli.Output) (s planner.Settings, release func(), err error) {
+	s = f.given
 	s.Solver = planner.Solver(f.solver.value)
 	if f.plainRules {
 		s.Rules = bench.PlainRules
 	}
 	if s.Nominal && s.LinearizationError {
-		return s, errors.New("--le and --nominal exclude each other: a nominal plan has no disturbance to back off for")
+		return s, nil, errors.New("--le and --nominal exclude each other: a nominal plan has no disturbance to back off for")
 	}
-	var err error
-	s.Backend, err = selectBackend(f.backend.value)
-	return s, err
-}
-
-// selectBackend returns the back end that --backend names. Nil is the CPU.
-func selectBackend(name string) (planner.Backend, error) {
-	if name == "cuda" {
-		return nil, errors.New("--backend cuda: this build has no CUDA back end")
-	}
-	return nil, nil
+	s.Backend, release, err = cuda.Select(f.backend.value, func(err error) { out.Warn("%v", err) })
+	return s, release, err
 }
 
 // choice is a flag with a fixed set of values.

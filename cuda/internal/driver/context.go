@@ -35,7 +35,8 @@ func (l *Library) Open(ptx, entry string) (*Context, error) {
 		return nil, err
 	}
 	if err := c.load(ptx, entry); err != nil {
-		return nil, errors.Join(err, c.Close())
+		_ = c.Close() // it can only repeat the fault
+		return nil, err
 	}
 	return c, nil
 }

@@ -4,6 +4,7 @@ package driver
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"unsafe"
 
 	"github.com/nrto-go/nrto/cuda/internal/dynlib"
@@ -60,6 +61,14 @@ type api struct {
 
 	LaunchKernel func(function handle, gridX, gridY, gridZ, blockX, blockY, blockZ, sharedBytes uint32,
 		on handle, parameters, extra **Pointer) result `c:"cuLaunchKernel"`
+}
+
+// Symbols lists the driver's functions that this package calls.
+func Symbols() (symbols []string) {
+	for field := range reflect.TypeFor[api]().Fields() {
+		symbols = append(symbols, field.Tag.Get("c"))
+	}
+	return symbols
 }
 
 // Library is a loaded driver.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -11,10 +12,15 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/nrto-go/nrto/internal/atomicfile"
 )
 
 // architectures are all that ptxas 12.9 knows, from sm_53 to sm_120.
 var architectures = []int{53, 60, 61, 62, 70, 72, 75, 80, 86, 87, 89, 90, 100, 101, 103, 120}
+
+// spotChecks are the oldest, a Jetson Orin's and the newest. Each takes seconds.
+var spotChecks = []int{53, 87, 120}
 
 const tableHead = "| Architecture | Registers | Shared memory, bytes | Stack, bytes | Spill stores, bytes | Spill loads, bytes |\n" +
 	"| --- | --- | --- | --- | --- | --- |\n"
@@ -30,36 +36,63 @@ var (
 	}
 )
 
-// manualWithTable returns the manual with ptxas's figures in its table.
-func manualWithTable(ptxas string) ([]byte, error) {
+// updateTable puts ptxas's figures for every architecture in the manual.
+func updateTable(ptxas string) error {
 	manual, err := os.ReadFile(manualPath)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if !table.Match(manual) {
-		return nil, fmt.Errorf("%s has no table that starts\n%s", manualPath, tableHead)
+		return fmt.Errorf("%s has no table that starts\n%s", manualPath, tableHead)
 	}
+	rows, err := assembleAll(ptxas, architectures)
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteFile(manualPath, table.ReplaceAllLiteral(manual, []byte(tableHead+strings.Join(rows, ""))))
+}
+
+// checkTable fails unless the manual has ptxas's figures for the spot checks.
+func checkTable(ptxas string) error {
+	manual, err := os.ReadFile(manualPath)
+	if err != nil {
+		return err
+	}
+	rows, err := assembleAll(ptxas, spotChecks)
+	if err != nil {
+		return err
+	}
+	for _, row := range rows {
+		if !bytes.Contains(manual, []byte(row)) {
+			return outOfDate(manualPath)
+		}
+	}
+	return nil
+}
+
+// assembleAll returns a row of the table for each architecture.
+func assembleAll(ptxas string, architectures []int) ([]string, error) {
 	dir, err := os.MkdirTemp("", "ptxas")
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 
-	figures, errs := make([]string, len(architectures)), make([]error, len(architectures))
+	rows, errs := make([]string, len(architectures)), make([]error, len(architectures))
 	var all sync.WaitGroup
 	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
 	for i, architecture := range architectures {
 		slots <- struct{}{}
 		all.Go(func() {
-			figures[i], errs[i] = assemble(ptxas, dir, architecture)
+			rows[i], errs[i] = assemble(ptxas, dir, architecture)
 			<-slots
 		})
 	}
 	all.Wait()
-	return table.ReplaceAllLiteral(manual, []byte(tableHead+tableRows(figures))), errors.Join(errs...)
+	return rows, errors.Join(errs...)
 }
 
-// assemble returns one architecture's cells. Each sums over the kernel and the
+// assemble returns one architecture's row. Each figure sums over the kernel and the
 // functions that it calls.
 func assemble(ptxas, dir string, architecture int) (cells string, err error) {
 	name := fmt.Sprintf("sm_%d", architecture)
@@ -78,19 +111,5 @@ func assemble(ptxas, dir string, architecture int) (cells string, err error) {
 		}
 		cells += fmt.Sprintf(" %d |", sum)
 	}
-	return cells, nil
-}
-
-// tableRows gives neighbouring architectures with equal figures one row.
-func tableRows(figures []string) string {
-	var rows strings.Builder
-	var names []string
-	for i, cells := range figures {
-		names = append(names, fmt.Sprintf("sm_%d", architectures[i]))
-		if i+1 == len(figures) || figures[i+1] != cells {
-			fmt.Fprintf(&rows, "| %s |%s\n", strings.Join(names, ", "), cells)
-			names = nil
-		}
-	}
-	return rows.String()
+	return "| " + name + " |" + cells + "\n", nil
 }

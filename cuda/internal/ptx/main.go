@@ -4,7 +4,7 @@
 //	ptx compile LIBNVRTC    write the PTX
 //	ptx check LIBNVRTC      fail unless the PTX is what compile would write
 //	ptx assemble PTXAS      assemble it for every architecture, and update the manual's table
-//	ptx check-table PTXAS   assemble it, and fail unless the manual's table is right
+//	ptx check-table PTXAS   assemble it for three, and fail unless the table has their figures
 package main
 
 import (
@@ -35,31 +35,35 @@ func run(args []string) error {
 	}
 	if len(args) == 2 {
 		switch verb, tool := args[0], args[1]; verb {
-		case "compile", "check":
-			text, err := compile(tool, sourceDir)
-			if err != nil {
-				return err
-			}
-			return settle(ptxPath, text, verb == "compile")
-		case "assemble", "check-table":
-			text, err := manualWithTable(tool)
-			if err != nil {
-				return err
-			}
-			return settle(manualPath, text, verb == "assemble")
+		case "compile":
+			return updatePTX(tool)
+		case "check":
+			return checkPTX(tool)
+		case "assemble":
+			return updateTable(tool)
+		case "check-table":
+			return checkTable(tool)
 		}
 	}
 	return errors.New("usage: ptx current | compile LIBNVRTC | check LIBNVRTC | assemble PTXAS | check-table PTXAS")
 }
 
-// settle writes text to path, or checks that it is there already.
-func settle(path string, text []byte, write bool) error {
-	if write {
-		return atomicfile.WriteFile(path, text)
+func updatePTX(library string) error {
+	text, err := compile(library, sourceDir)
+	if err != nil {
+		return err
 	}
-	old, err := os.ReadFile(path)
+	return atomicfile.WriteFile(ptxPath, text)
+}
+
+func checkPTX(library string) error {
+	text, err := compile(library, sourceDir)
+	if err != nil {
+		return err
+	}
+	old, err := os.ReadFile(ptxPath)
 	if err == nil && !bytes.Equal(old, text) {
-		return outOfDate(path)
+		return outOfDate(ptxPath)
 	}
 	return err
 }

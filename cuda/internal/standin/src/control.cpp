@@ -13,7 +13,7 @@ const std::map<std::string, long> defaults = {
     {"devices", 1}, {"version", 11080}, {"capability", 53}, {"unified", 1}, {"memory", 1L << 30},
 };
 
-std::mutex mutex;
+std::mutex controlMutex;
 std::condition_variable resumed;
 std::map<std::string, long> counts, settings = defaults;
 std::string violations;
@@ -32,7 +32,7 @@ size_t removed = SIZE_MAX;
 double rootError = 1;
 
 Fault pass(const char* name) {
-    std::unique_lock lock(mutex);
+    std::unique_lock lock(controlMutex);
     if (++counts[name] != planted.call || planted.name != name) return Fault::none;
     counts["faults"]++;
     if (planted.fault != Fault::hang) return planted.fault;
@@ -41,29 +41,24 @@ Fault pass(const char* name) {
 }
 
 void count(const char* name, long n) {
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     counts[name] += n;
 }
 
 long setting(const char* name) {
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     return settings.at(name);
 }
 
 void violate(const std::string& what) {
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     violations += what + "\n";
 }
 
-// Only the build that detects races numbers the barriers and can remove one.
-bool barrierRemoved([[maybe_unused]] const Site& site) {
-#ifdef DETECT_RACES
+bool barrierRemoved(const Site& site) {
     const size_t number = std::find(barriers.begin(), barriers.end(), site) - barriers.begin();
     if (number == barriers.size()) barriers.push_back(site);
     return number == removed;
-#else
-    return false;
-#endif
 }
 
 }  // namespace standin
@@ -75,7 +70,7 @@ extern "C" {
 
 // standin_reset forgets settings, faults and counts. What is still allocated stays counted.
 void standin_reset() {
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     counts = {{"contexts", counts["contexts"]}};
     settings = defaults;
     planted = {};
@@ -83,26 +78,26 @@ void standin_reset() {
 }
 
 void standin_set(const char* name, long value) {
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     settings.at(name) = value;
 }
 
 // standin_plant replaces the planted fault, which ends a hang. call counts from the next one, 1.
 void standin_plant(const char* name, long call, int fault) {
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     planted = {name, counts[name] + call, Fault(fault)};
     resumed.notify_all();
 }
 
 long standin_count(const char* name) {
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     return std::string(name) == "allocations" ? allocations() : counts[name];
 }
 
 // standin_violations returns the misuses since its last call.
 const char* standin_violations() {
     static std::string taken;
-    std::lock_guard lock(mutex);
+    std::lock_guard lock(controlMutex);
     taken = std::move(violations);
     violations.clear();
     return taken.c_str();

@@ -14,7 +14,12 @@
 // This is one constant for each use, so that the file's name has one address.
 #define SITE ([]() -> const standin::Site& { static constexpr standin::Site site{__FILE__, __LINE__}; return site; }())
 
+// Only the build that detects races numbers the barriers and can remove one.
+#ifdef DETECT_RACES
 #define __syncthreads() (standin::barrierRemoved(SITE) ? void() : void(standin::barrier(SITE, false)))
+#else
+#define __syncthreads() void(standin::barrier(SITE, false))
+#endif
 #define __syncthreads_or(vote) standin::barrier(SITE, vote)
 #define __shfl_xor_sync(mask, value, distance) shuffle(SITE, mask, value, distance)
 #define sqrt(v) (std::sqrt(v) * standin::rootError)
@@ -26,6 +31,7 @@
 using standin::blockDim;
 using standin::blockIdx;
 using standin::threadIdx;
+constexpr int warpSize = standin::warpSize;
 
 template <class T>
 static T shuffle(const standin::Site& site, unsigned mask, T value, unsigned distance) {

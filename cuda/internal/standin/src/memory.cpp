@@ -134,7 +134,8 @@ void checkAccess(const void* address, size_t bytes, bool write) {
             cell.written = epoch;
             cell.writer = thread;
         } else {
-            if (cell.written < launchStart) trap("thread %u reads memory that was not written", thread);
+            // The later cells of a structure may be padding.
+            if (i == first && cell.written < launchStart) trap("thread %u reads memory that was not written", thread);
             cell.reader = cell.read == epoch && cell.reader != thread ? manyReaders : thread;
             cell.read = epoch;
         }
@@ -152,8 +153,6 @@ ACCESS_HOOKS(1) ACCESS_HOOKS(2) ACCESS_HOOKS(4) ACCESS_HOOKS(8) ACCESS_HOOKS(16)
 void __tsan_read_range(void* address, size_t bytes) { checkAccess(address, bytes, false); }
 void __tsan_write_range(void* address, size_t bytes) { checkAccess(address, bytes, true); }
 void __tsan_init() {}
-void __tsan_func_entry(void*) {}
-void __tsan_func_exit() {}
 }
 #endif
 
