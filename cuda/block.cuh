@@ -32,7 +32,7 @@ struct Span {
 using Vector = Span<double>;
 
 template <class T>
-__device__ Span<T> spanAt(T* data, int size) {
+__device__ __forceinline__ Span<T> spanAt(T* data, int size) {
     CHECK_MEMORY(data, size * sizeof(T));
     return {data, size};
 }

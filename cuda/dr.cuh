@@ -28,7 +28,7 @@ public:
         for (int round = 0; round < p.maxIterations && !result.converged; round++) {
             if (round % retuneEvery == 0 && round > 0) {
                 if (cancelled()) break;
-                if (!p.fixedPenalty) retune();
+                if (!p.fixedPenalty) rank = retune();
             }
             const double remaining = solveBlock(blockShare * fmax(movement, p.gap * 1e-6), result.iterations);
             movement = updateStep();
@@ -40,7 +40,6 @@ public:
 private:
     static constexpr double paperPenalty = 40;
     static constexpr double paperRelaxation = 0.9;
-    static constexpr double boostMost = 10;
     static constexpr double blockShare = 0.01;  // of the last movement, as block 1's error
     static constexpr int drIterations = 20;     // the most in one solve of block 1
 
@@ -48,19 +47,13 @@ private:
 
     // start sets p = ‖y‖, and returns a guess at the first movement.
     __device__ double start() {
+        rank = warmStart(paperPenalty);
         double movement = 0;
         for (int j : byThread(p.rows)) {
-            setFirstPenalty(j, p.fixedPenalty ? paperPenalty : idealPenalty(j));
             nested.height[j] = cones.backoff[j];
             movement += fmin(x.mu[j] + x.rho[j] * fmax(x.value[j], 0.0), p.row(j).cap) * fabs(x.value[j]);
         }
-        rank = factor();
         return blockSum(movement);
-    }
-
-    __device__ void retune() {
-        for (int j : byThread(p.rows)) changePenalty(j, nextPenalty(j, boostMost));
-        rank = factor();
     }
 
     // solveBlock works on block 1, counts its iterations and returns its last residual.

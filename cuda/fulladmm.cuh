@@ -7,12 +7,12 @@
 class FullADMM {
 public:
     __device__ Result solve() {
-        start();
+        rank = warmStart(paperPenalty);
         Result result = {0, false};
         while (!result.converged && result.iterations < p.maxIterations) {
             if (result.iterations % retuneEvery == 0 && result.iterations > 0) {
                 if (cancelled()) break;
-                if (!p.fixedPenalty) retune();
+                if (!p.fixedPenalty && worthRetuning()) rank = retune();
             }
             updateGains();
             updateStep();
@@ -24,25 +24,17 @@ public:
 
 private:
     static constexpr double paperPenalty = 10;
-    static constexpr double boostMost = 100;
 
     int rank;  // the number of free multipliers
 
-    __device__ void start() {
-        for (int j : byThread(p.rows)) setFirstPenalty(j, p.fixedPenalty ? paperPenalty : firstPenalty(j));
-        rank = factor();
-    }
-
-    // retune changes the penalties if that is worth a factorisation.
-    __device__ void retune() {
+    // worthRetuning reports whether a penalty would change enough to be worth a factorisation.
+    __device__ bool worthRetuning() {
         bool worthwhile = false;
         for (int j : byThread(p.rows)) {
-            const double next = nextPenalty(j, boostMost);
+            const double next = nextPenalty(j);
             worthwhile |= next > retuneWhen * x.rho[j] || next * retuneWhen < x.rho[j];
         }
-        if (!__syncthreads_or(worthwhile)) return;
-        for (int j : byThread(p.rows)) changePenalty(j, nextPenalty(j, boostMost));
-        rank = factor();
+        return __syncthreads_or(worthwhile);
     }
 
     // updateStep is block 2's update of (δu, p), which the multipliers stand for.

@@ -93,7 +93,7 @@ const rowVectors = 19
 // workspaceWords bounds what the kernel takes from its Arena, which checks it.
 func workspaceWords(p *socp.Problem) int {
 	rows, gains, cones := len(p.Rows), p.NU*p.NX*p.Stride, p.NX*steps(p)
-	words := rows*(rows+rowVectors) + gains + p.NU*(p.NU+1)/2*(p.NX+1)*p.Stride
+	words := rows*(rows+rowVectors) + 2*gains + p.NU*(p.NU+1)/2*(p.NX+1)*p.Stride
 	if p.Mix != nil {
 		cones = rows * p.NZ
 		words += 3*gains + cones + p.NU*p.Stride*p.NZ

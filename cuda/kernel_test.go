@@ -67,21 +67,29 @@ func loosen(rows []socp.Row) {
 func TestKernelOnDegenerateProblems(t *testing.T) {
 	library, _ := standin.Driver(t)
 	d, _ := open(t, library, endless)
-	for name, change := range map[string]func(p *socp.Problem){
-		"no disturbance": func(p *socp.Problem) {
+	for name, change := range map[string]func(p *socp.Problem, x *socp.Iterate){
+		"no disturbance": func(p *socp.Problem, _ *socp.Iterate) {
 			clear(p.Variance)
 			for _, r := range p.Rows {
 				clear(r.C)
 			}
 		},
-		"nothing moves the rows": func(p *socp.Problem) {
+		"nothing moves the rows": func(p *socp.Problem, _ *socp.Iterate) {
 			clear(p.Gram)
 			for _, r := range p.Rows {
 				clear(r.B)
 			}
 		},
-		"all rows slack": func(p *socp.Problem) { loosen(p.Rows) },
-		"no caps": func(p *socp.Problem) {
+		"all rows slack": func(p *socp.Problem, _ *socp.Iterate) { loosen(p.Rows) },
+		"two rows of one step at their apex": func(p *socp.Problem, x *socp.Iterate) {
+			p.Rows[5] = p.Rows[2]
+			p.Rows[5].B = []float64{0.3, -1}
+			copy(x.Mu, []float64{0.5, 0, 0.01, 0.2, 0.1, 3})
+			for g := range x.Z {
+				x.Z[g] = 1e-3 * p.Variance[g%len(p.Variance)]
+			}
+		},
+		"no caps": func(p *socp.Problem, _ *socp.Iterate) {
 			for j := range p.Rows {
 				p.Rows[j].Cap = math.Inf(1)
 			}
@@ -89,7 +97,7 @@ func TestKernelOnDegenerateProblems(t *testing.T) {
 	} {
 		for _, m := range []socp.Method{fullADMM, dr} {
 			c := brief(2)
-			change(c.Problem)
+			change(c.Problem, c.Iterate)
 			if err := compare(d.NewSolver(m), m, c, true); err != nil {
 				t.Errorf("%s, %s: %v", name, m.Name, err)
 			}
@@ -135,13 +143,13 @@ func TestKernelNeedsEveryBarrier(t *testing.T) {
 	exercise := func() (err error) {
 		d, _ := open(t, library, endless)
 		defer d.release()
-		for _, nz := range []int{0, 4} {
-			c := sample.New(5, sample.Shape{NX: 2, NU: 2, Stride: 8, Rows: 10, NZ: nz})
+		for nz, m := range []socp.Method{dr, fullADMM} {
+			c := sample.New(5, sample.Shape{NX: 2, NU: 2, Stride: 8, Rows: 10, NZ: 4 * nz})
 			c.Stop.MaxIterations = 6
 			for j := range c.Iterate.Mu {
 				c.Iterate.Mu[j] = 0.1 // some will have to go back to zero
 			}
-			if err = compare(d.NewSolver(fullADMM), fullADMM, c, true); err != nil {
+			if err = compare(d.NewSolver(m), m, c, true); err != nil {
 				break
 			}
 		}

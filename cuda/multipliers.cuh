@@ -24,7 +24,7 @@ struct MultiplierArrays {
         arena.take(reduced, p.rows);
         arena.take(free, p.rows);
     }
-    // U comes last, since it is large and only its first rows are used.
+    // U comes late, since it is large and only its first rows are used.
     __device__ void allocateRoot(Arena& arena) { arena.take(root, p.rows * p.rows); }
 
     __device__ double& u(int i, int j) const { return root[i * p.rows + j]; }
@@ -83,7 +83,7 @@ __device__ __noinline__ int release(int rank, int k) {
 }
 
 // hold fixes multiplier k and returns the new rank. A reflection gathers U's
-// column k into its last row, which is dropped.
+// column k into its last row, which is dropped. A barrier must come before the next reduce.
 __device__ inline int hold(int rank, int k) {
     const int last = rank - 1;
     for (int i : byThread(rank)) qp.reduced[i] = qp.u(i, k);
@@ -94,7 +94,6 @@ __device__ inline int hold(int rank, int k) {
         for (int i = 0; i < last; i++) qp.u(i, j) = j == k ? 0 : qp.u(i, j) + scale * qp.reduced[i];
         if (j == k) qp.free[j] = false;
     }
-    __syncthreads();
     return last;
 }
 

@@ -9,8 +9,9 @@ constexpr double retuneWhen = 2;   // the smallest factor that is worth a new fa
 // A row's penalty is at least a share of its natural one.
 constexpr double idleShare = 0.01;
 constexpr double activeShare = 2;
-// A broken row's penalty grows by this at each retuning.
+// A broken row's penalty grows by boost at each retuning, up to boostMost times its ideal.
 constexpr double boost = 3;
+constexpr double boostMost = 100;
 
 __shared__ Vector naturalPenalties;
 
@@ -40,9 +41,8 @@ __device__ inline double firstPenalty(int j) {
     return x.mu[j] == 0 && x.value[j] > 0 ? activeShare * naturalPenalties[j] : idealPenalty(j);
 }
 
-// nextPenalty moves towards the ideal, and raises the penalty of a broken row up
-// to boostMost times that.
-__device__ __noinline__ double nextPenalty(int j, double boostMost) {
+// nextPenalty moves towards the ideal, and raises the penalty of a broken row.
+__device__ __noinline__ double nextPenalty(int j) {
     const Row r = p.row(j);
     const double rho = x.rho[j];
     double ideal = idealPenalty(j);

@@ -76,18 +76,18 @@ __device__ inline bool readJob(Vector input) {
     p.maxIterations = input[8];
     p.gap = input[9];
     int used = headerWords;
-    const auto next = [&](int n) {
+    const auto next = [&](Vector& part, int n) {
+        part = {input.data + used, n};
         used += n;
-        return Vector{input.data + used - n, n};
     };
-    p.table = next(p.rows * rowWords);
-    p.b = next(p.nu * p.steps);
-    p.c = next(p.nx * p.steps);
-    p.variance = next(p.lanes());
-    p.mix = next(p.lanes() * p.nz);
-    p.gram = next(p.rows * p.rows);
-    p.firstZ = next(p.gains());
-    p.firstMu = next(p.rows);
+    next(p.table, p.rows * rowWords);
+    next(p.b, p.nu * p.steps);
+    next(p.c, p.nx * p.steps);
+    next(p.variance, p.lanes());
+    next(p.mix, p.lanes() * p.nz);
+    next(p.gram, p.rows * p.rows);
+    next(p.firstZ, p.gains());
+    next(p.firstMu, p.rows);
     return used == input.size;
 }
 

@@ -17,6 +17,7 @@ __device__ inline bool allocate(Vector workspace) {
     coneMap.allocate(arena);
     cones.allocateVectors(arena);
     qp.allocateRoot(arena);
+    arena.take(force, p.gains());
     return !arena.overdrawn();
 }
 
@@ -36,6 +37,5 @@ extern "C" __global__ void __launch_bounds__(blockThreads) solve(double* memory,
     }
     if (__syncthreads_or(refused)) return;
     loadIterate();
-    measureStart();
     writeAnswer(output, p.method == fullADMM ? FullADMM().solve() : NestedDR().solve());
 }

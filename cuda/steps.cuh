@@ -1,5 +1,6 @@
 // The steps that FullADMM and NRTO-DR have in common.
 #pragma once
+#include "apex.cuh"
 #include "gains.cuh"
 #include "multipliers.cuh"
 #include "penalty.cuh"
@@ -9,39 +10,41 @@ constexpr double overRelaxation = 1.6;
 // updateValue sets row j's robust value. Its owner calls it.
 __device__ inline void updateValue(int j) { x.value[j] = p.row(j).offset - qp.gramMu[j] + cones.backoff[j]; }
 
-// measureStart finds the warm start's back-offs, values and natural penalties.
-__device__ inline void measureStart() {
+// factor prepares both updates for the penalties, and returns the number of free multipliers.
+__device__ __noinline__ int factor() {
+    gainSystem.update();
+    return factorMultipliers();
+}
+
+// warmStart builds the point w that has the iterate's gains and multipliers, and
+// returns the number of free multipliers.
+__device__ __noinline__ int warmStart(double paperPenalty) {
     multiplyGram();
     cones.start();
     for (int j : byThread(p.rows)) {
         naturalPenalties[j] = naturalPenalty(j);
         updateValue(j);
+        const double mu = x.mu[j], backoff = cones.backoff[j];
+        const double rho = x.rho[j] = p.fixedPenalty ? paperPenalty : firstPenalty(j);
+        cones.height[j] = backoff - mu / rho;
+        cones.growth[j] = backoff > 0 ? 1 + mu / (rho * backoff) : 1;
     }
-}
-
-// setFirstPenalty gives row j the point w that has its gains and its multiplier,
-// from the next factor on. Its owner calls it.
-__device__ inline void setFirstPenalty(int j, double rho) {
-    const double mu = x.mu[j], backoff = cones.backoff[j];
-    x.rho[j] = rho;
-    cones.height[j] = backoff - mu / rho;
-    cones.growth[j] = backoff > 0 ? 1 + mu / (rho * backoff) : 1;
-}
-
-// changePenalty keeps row j's projection and its unscaled dual, from the next
-// factor on. Its owner calls it.
-__device__ inline void changePenalty(int j, double rho) {
-    const double ratio = x.rho[j] / rho;
-    x.rho[j] = rho;
-    cones.height[j] = cones.bound[j] + (cones.height[j] - cones.bound[j]) * ratio;
-    cones.growth[j] = cones.shrink[j] + (1 - cones.shrink[j]) * ratio;
-}
-
-// factor takes in new penalties for all rows, and returns the number of free multipliers.
-__device__ __noinline__ int factor() {
     cones.rescale();
-    gainSystem.update();
-    return factorMultipliers();
+    recoverApexDuals();
+    return factor();
+}
+
+// retune takes the next penalties, and keeps each cone's projection and its
+// unscaled dual. It returns the number of free multipliers.
+__device__ __noinline__ int retune() {
+    for (int j : byThread(p.rows)) {
+        const double rho = nextPenalty(j), ratio = x.rho[j] / rho;
+        x.rho[j] = rho;
+        cones.height[j] = cones.bound[j] + (cones.height[j] - cones.bound[j]) * ratio;
+        cones.growth[j] = cones.shrink[j] + (1 - cones.shrink[j]) * ratio;
+    }
+    cones.rescale();
+    return factor();
 }
 
 // updateGains draws the gains to 2Π(w) − w.

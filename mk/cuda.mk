@@ -13,7 +13,7 @@ bin/nrto: ptx
 test: test-cuda
 
 ptx: ## Regenerate cuda/solve.ptx if the kernels have changed
-	@$(PTX_TOOL) current 2>/dev/null || $(MAKE) ptx-update
+	@! command -v go >/dev/null || $(PTX_TOOL) current 2>/dev/null || $(MAKE) ptx-update
 
 ptx-update: $(CUDA_TOOLS)
 	$(WITH_NVRTC) $(PTX_TOOL) compile $(NVRTC)

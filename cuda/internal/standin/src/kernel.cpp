@@ -7,6 +7,7 @@
 
 #define __device__
 #define __global__
+#define __forceinline__ inline __attribute__((always_inline))
 #define __noinline__ __attribute__((noinline))
 #define __launch_bounds__(threads)
 #define __shared__ __attribute__((section("standin_shared")))
