@@ -271,7 +271,7 @@ func (c *Controller) phase() (Phase, cause) {
 	case c.active != nil && c.outstanding != nil && c.step >= c.outstanding.step:
 		return Fallback, cause{LatePlan, "the next plan is overdue"}
 	case c.active != nil && c.settings.Mode == Receding && c.now-c.progressed > giveUpTime:
-		return Driving, because(NoProgress, "the goal has come no nearer for %.0f s; is the robot stuck, or not listening?", (c.now - c.progressed).Seconds())
+		return Driving, because(NoProgress, "the goal has come no nearer for %.0f s: the robot is stuck or not listening, or its tube has no room", (c.now - c.progressed).Seconds())
 	case c.active != nil && c.why.reason != "":
 		return Driving, c.why
 	case c.active != nil, m.captured:

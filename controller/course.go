@@ -48,7 +48,11 @@ func (s *Solver) chart(sc *scene) *course {
 		f.Roomy = min(f.Roomy, mostTight*sc.tight)
 	}
 	f.Roomy = max(f.Roomy, sc.tight+allowance, leastRoom*min(1, b.settings.Disturbance.Scale))
-	f.Field.Reset(sc.grown, sc.floor, max(reach, f.Roomy))
+	if sc.scanned {
+		// A wall's cells come and go with the laser's noise, and more come into sight at a corner.
+		f.Roomy = max(f.Roomy, sc.tight+b.settings.Scan.Resolution)
+	}
+	f.Field.Reset(sc.grown, sc.floor, max(reach, f.Roomy+allowance))
 	sc.field = &f.Field
 
 	p := b.position(sc.start)
@@ -96,8 +100,7 @@ func (s *Solver) search(sc *scene, next course, p r3.Vec, incumbent *course) *co
 		return incumbent
 	}
 	next.excess, _ = s.finder.Assess(next.path)
-	if incumbent != nil && !sc.stalled &&
-		next.path.Length()+next.excess > betterShare*(incumbent.path.Length()+incumbent.excess) {
+	if incumbent != nil && next.path.Length()+next.excess > betterShare*(incumbent.path.Length()+incumbent.excess) {
 		return incumbent
 	}
 	return &next

@@ -45,6 +45,19 @@ func TestReachesGoalsAllRound(t *testing.T) {
 	}
 }
 
+func TestANewGoalUnderWayIsTakenWithoutASpin(t *testing.T) {
+	for i := range 16 {
+		r := driving(t, nil)
+		sin, cos := math.Sincos(2 * math.Pi * float64(i) / 16)
+		var turned, reversed float64
+		r.watch = func() { turned, reversed = turned+math.Abs(r.command.U[1])/30, max(reversed, -r.command.U[0]) }
+		r.goTo(r.position()[0]+cos, sin)
+		if r.arrive(10); turned > 4 || reversed > 0.03 {
+			t.Errorf("goal %d: it turned through %.1f rad, and reversed at %.2f m/s", i, turned, reversed)
+		}
+	}
+}
+
 func TestHeadingCrossesPi(t *testing.T) {
 	r := newRig(t, sim.TurtleBot3, nil, func(s *sim.Scenario) { s.Heading = 3 })
 	var turned float64
@@ -105,6 +118,19 @@ func TestLaserAlone(t *testing.T) {
 			r.goTo(2, 0)
 			r.arrive(limit)
 		})
+	}
+}
+
+func TestRoundsTheEndOfAWallThatANoisyLaserSees(t *testing.T) {
+	for _, end := range []float64{0.3, 0.42, 0.55, 0.7} {
+		r := newRig(t, sim.TurtleBot3, nil, func(s *sim.Scenario) {
+			walls(sim.ByLaser, [4]float64{1.5, -3, 1.5, end})(s)
+			s.Body.Laser.Noise = 0.02
+		})
+		r.goTo(2, -0.3)
+		if r.arrive(25); r.reasons[controller.NoProgress] {
+			t.Errorf("it stalled at the end at y = %g", end)
+		}
 	}
 }
 

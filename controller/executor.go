@@ -71,7 +71,8 @@ func (c *Controller) request() *Request {
 	}
 	r := &Request{
 		vehicle: c.vehicle, set: c.Disturbance(), obstacles: c.world.snapshot, removals: c.world.removals,
-		step: c.step + lead, lead: lead, start: slices.Clone(c.z), previous: slices.Clone(c.u),
+		scanned: len(c.world.laser.cells) > 0,
+		step:    c.step + lead, lead: lead, start: slices.Clone(c.z), previous: slices.Clone(c.u),
 		goal: m.goal, heading: c.goalHeading(), wanted: m.wanted, course: m.course,
 		aligning: m.captured, stalled: c.now-c.progressed > stallTime && !m.captured,
 		epoch: c.epoch, mission: c.missions, issued: c.now,

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/route"
 	"github.com/nrto-go/nrto/planner"
 )
 
@@ -22,6 +23,26 @@ func (s *scene) problem() *planner.Problem {
 	}
 	s.vehicle.constrain(p, s)
 	return p
+}
+
+// warmStart returns the last plan, or nil if the reference has gone another
+// way. From there the planner could settle in a poor local minimum, such as a
+// spin, and hand it on from plan to plan.
+func (s *scene) warmStart() *planner.Plan {
+	const (
+		aside = 3   // strides
+		turn  = 0.7 // rad
+	)
+	if s.warm == nil {
+		return nil
+	}
+	b, last := s.body, s.warm.XBar[s.shift:]
+	for t, x := range s.reference[:min(len(last), len(s.reference))] {
+		if route.Distance(b.position(x), b.position(last[t])) > aside*2*s.halfStride() || math.Abs(x[b.heading]-last[t][b.heading]) > turn {
+			return nil
+		}
+	}
+	return s.warm
 }
 
 // nearObstacles returns those that the reference comes closest to.

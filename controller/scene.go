@@ -96,6 +96,22 @@ func (s *scene) aim(p r3.Vec, along, look float64) r3.Vec {
 	return s.path.At(along + look)
 }
 
+// sidestep returns target, turned about p in the plane by the least angle at
+// which a first move toward it keeps its clearance. Without it a robot that has
+// come too near a corner would stand facing it. A turn that would make no
+// headway is not offered, so a robot before too narrow a gap does stop.
+func (s *scene) sidestep(p, target r3.Vec) r3.Vec {
+	way, need := r3.Sub(target, p), min(s.tight/tightShare, s.field.Clearance(p)+allowance/4)
+	for _, angle := range []float64{0, 0.25, -0.25, 0.5, -0.5, 0.75, -0.75, 1, -1} {
+		sin, cos := math.Sincos(angle)
+		turned := r3.Vec{X: cos*way.X - sin*way.Y, Y: sin*way.X + cos*way.Y}
+		if s.field.Clearance(r3.Add(p, shorten(turned, 2*s.halfStride()))) >= need {
+			return r3.Add(p, turned)
+		}
+	}
+	return target
+}
+
 // allowance is the loss of clearance, in metres, that the follower leaves to the planner.
 const allowance = 0.004
 
@@ -149,7 +165,7 @@ func (s *scene) canStop(x []float64) bool {
 // isHalted reports whether the follower is barred from the start, and neither moves nor turns.
 func (s *scene) isHalted() bool {
 	const idle = 0.02 // of the limits
-	b, u := s.body, s.guess[min(1, len(s.guess)-1)]
+	b := s.body
 	switch {
 	case !s.barredAtOnce:
 		return false
@@ -157,5 +173,5 @@ func (s *scene) isHalted() bool {
 		seconds := float64(len(s.guess)) * b.settings.Dt
 		return route.Distance(vec(s.reference[len(s.guess)]), vec(s.start)) < idle*b.topSpeed*seconds
 	}
-	return math.Abs(s.previous[0]) < idle*b.topSpeed && math.Abs(s.guess[0][1]) < idle*b.topTurn && math.Abs(u[0]) < idle*b.topSpeed
+	return math.Abs(s.previous[0]) < idle*b.topSpeed && math.Abs(s.guess[0][1]) < idle*b.topTurn
 }

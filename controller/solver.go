@@ -18,6 +18,7 @@ type Request struct {
 	// obstacles are grown by the robot's radius. removals counts those that have ever gone.
 	obstacles []route.Obstacle
 	removals  int
+	scanned   bool // some of them are the laser's
 
 	// The plan is to begin at step, lead steps after the request, from the state
 	// start and after the setpoint previous.
@@ -157,8 +158,9 @@ func (s *Solver) replan(result *Result, sc *scene) error {
 	if horizon < sc.longest {
 		sc.follow(horizon)
 	}
-	err := s.solve(result, sc, sc.problem(), sc.warm)
-	if err != nil || result.Plan.Status == planner.Certified || horizon == sc.shortest && sc.warm == nil {
+	warm := sc.warmStart()
+	err := s.solve(result, sc, sc.problem(), warm)
+	if err != nil || result.Plan.Status == planner.Certified || horizon == sc.shortest && warm == nil {
 		return err
 	}
 	sc.follow(sc.shortest)

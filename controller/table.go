@@ -162,7 +162,7 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.Obstacles.MaxCount },
 	},
 	{
-		Name: "scan.memory", Default: 60.0, Min: 0.1, Max: 3600, Unit: "s",
+		Name: "scan.memory", Default: 180.0, Min: 0.1, Max: 3600, Unit: "s",
 		Description: "How long a laser return is remembered, unless a later scan sees through it.",
 		field:       func(s *Settings) any { return &s.Scan.Memory },
 	},

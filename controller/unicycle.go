@@ -154,7 +154,7 @@ func (v *unicycle) steer(u, x, previous []float64, along float64, steps int, s *
 		cruise *= slowShare + (1-slowShare)*clamp((room-s.tight)/(roomy-s.tight), 0, 1)
 	}
 	look := (s.speed + cruise) / 2 * (max(lookTime, 3*dt) + s.set.Delay)
-	target := s.aim(p, along, look)
+	target := s.sidestep(p, s.aim(p, along, look))
 	distance := route.Distance(p, target)
 	bearing := wrap(math.Atan2(target.Y-p.Y, target.X-p.X) - x[2])
 	left := max(s.path.Length()-along, distance)
