@@ -122,13 +122,13 @@ func TestLaserAlone(t *testing.T) {
 }
 
 func TestRoundsTheEndOfAWallThatANoisyLaserSees(t *testing.T) {
-	for _, end := range []float64{0.3, 0.42, 0.55, 0.7} {
+	for _, end := range []float64{1.6, 1.83, 2.05, 2.2, 2.37} {
 		r := newRig(t, sim.TurtleBot3, nil, func(s *sim.Scenario) {
-			walls(sim.ByLaser, [4]float64{1.5, -3, 1.5, end})(s)
-			s.Body.Laser.Noise = 0.02
+			walls(sim.ByLaser, [4]float64{2, -4, 2, end})(s)
+			s.Body.Laser.Noise, s.Body.Slip = 0.02, 0.01
 		})
-		r.goTo(2, -0.3)
-		if r.arrive(25); r.reasons[controller.NoProgress] {
+		r.goTo(2.6, end-0.8)
+		if r.arrive(32); r.reasons[controller.NoProgress] {
 			t.Errorf("it stalled at the end at y = %g", end)
 		}
 	}
