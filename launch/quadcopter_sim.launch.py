@@ -10,4 +10,5 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 def generate_launch_description() -> LaunchDescription:
     """List the arguments with `ros2 launch nrto quadcopter_sim.launch.py --show-args`."""
     source = PythonLaunchDescriptionSource(str(Path(__file__).parent / "common" / "sim.launch.py"))
-    return LaunchDescription([GroupAction([IncludeLaunchDescription(source)], launch_configurations={"model": "quadcopter"})])
+    group = GroupAction([IncludeLaunchDescription(source)], launch_configurations={"model": "quadcopter"})
+    return LaunchDescription([group])

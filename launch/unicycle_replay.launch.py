@@ -10,4 +10,5 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 def generate_launch_description() -> LaunchDescription:
     """List the arguments with `ros2 launch nrto unicycle_replay.launch.py --show-args`."""
     source = PythonLaunchDescriptionSource(str(Path(__file__).parent / "common" / "replay.launch.py"))
-    return LaunchDescription([GroupAction([IncludeLaunchDescription(source)], launch_configurations={"model": "unicycle"})])
+    group = GroupAction([IncludeLaunchDescription(source)], launch_configurations={"model": "unicycle"})
+    return LaunchDescription([group])

@@ -121,7 +121,7 @@ func (s *simulator) run(ctx context.Context) error {
 	if s.clock == nil {
 		s.epoch = time.Duration(s.began.UnixNano())
 	}
-	for sampled := time.Duration(0); ; {
+	for sampled, ended := time.Duration(0), false; !ended; {
 		if err := s.advance(ctx); err != nil {
 			return err
 		}
@@ -129,10 +129,9 @@ func (s *simulator) run(ctx context.Context) error {
 			s.trace.Sample(s.elapsed, s.robot)
 			sampled = s.elapsed + 4*step
 		}
-		if over := s.mission.supervise(s.elapsed); over && s.options.finish || ctx.Err() != nil {
-			return nil
-		}
+		ended = s.mission.supervise(s.elapsed) && s.options.finish || ctx.Err() != nil
 	}
+	return nil
 }
 
 // advance waits for the next step, moves the robot to it and publishes what is then due.
