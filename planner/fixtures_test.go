@@ -139,3 +139,5 @@ func mustCertify(t testing.TB, p *Problem, settings Settings) *Plan {
 func near(a, b, tolerance float64) bool {
 	return math.Abs(a-b) <= tolerance*max(math.Abs(a), math.Abs(b))
 }
+
+func squared(x float64) float64 { return x * x }

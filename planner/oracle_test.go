@@ -163,13 +163,13 @@ func trueCost(p *Problem, plan *Plan) (cost float64) {
 		}
 		var weighted mat.Dense
 		weighted.Mul(p.Cost.Gain, gain)
-		cost += mat.Inner(u, p.Cost.Control, u) + math.Pow(mat.Norm(&weighted, 2), 2)
+		cost += mat.Inner(u, p.Cost.Control, u) + squared(mat.Norm(&weighted, 2))
 		weights := p.Cost.Tracking
 		if t+1 == p.Horizon && p.Cost.FinalTracking != nil {
 			weights = p.Cost.FinalTracking
 		}
 		for i, w := range weights {
-			cost += w * math.Pow(states[t+1][i]-p.Cost.Reference[t+1][i], 2)
+			cost += w * squared(states[t+1][i]-p.Cost.Reference[t+1][i])
 		}
 	}
 	return cost

@@ -117,7 +117,7 @@ func (c clutter) routes(start, goal r2.Vec, count int) (free []route) {
 		}
 		leg := r2.Unit(r2.Sub(d.route[d.sound+1], d.route[d.sound]))
 		for _, side := range [2]r2.Vec{{X: -leg.Y, Y: leg.X}, {X: leg.Y, Y: -leg.X}} {
-			bent := route(slices.Insert(slices.Clone(d.route), d.sound+1, c.beside(blocker, side)))
+			bent := slices.Insert(slices.Clone(d.route), d.sound+1, c.beside(blocker, side))
 			next := draft{bent, bent.length(), d.sound}
 			// Each bend is charged a little, so that drafts that only wriggle give way.
 			next.length *= 1 + 0.005*float64(len(bent))

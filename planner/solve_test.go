@@ -21,8 +21,8 @@ func TestASliderReachesItsKnownOptimum(t *testing.T) {
 	const steps, dt, std, tau, w, control, gain = 12, 0.1, 0.02, 2.0, 0.05, 0.3, 0.01
 	best := math.Inf(1)
 	for k := -1 / dt; k < 0; k += 1e-4 {
-		if y := std * math.Sqrt(tau*(steps*math.Pow(1+dt*k, 2)+1)); y <= w {
-			best = min(best, steps*(control*math.Pow((1-w+y)/(steps*dt), 2)+gain*k*k))
+		if y := std * math.Sqrt(tau*(steps*squared(1+dt*k)+1)); y <= w {
+			best = min(best, steps*(control*squared((1-w+y)/(steps*dt))+gain*k*k))
 		}
 	}
 	p := &Problem{
@@ -36,7 +36,7 @@ func TestASliderReachesItsKnownOptimum(t *testing.T) {
 		}
 	}
 	nominal := mustSolve(t, p, Settings{Nominal: true, Tolerance: 1e-5})
-	if want := steps * control * math.Pow((1-w)/(steps*dt), 2); !near(nominal.Cost, want, 1e-4) || nominal.GainCost != 0 {
+	if want := steps * control * squared((1-w)/(steps*dt)); !near(nominal.Cost, want, 1e-4) || nominal.GainCost != 0 {
 		t.Errorf("the nominal plan costs %.6f, %g of it for gains, want %.6f and none", nominal.Cost, nominal.GainCost, want)
 	}
 }

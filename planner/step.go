@@ -112,9 +112,10 @@ func (s *search) refine(last bool) bool {
 		return true
 	}
 	for cuts := 0; !s.acceptable(last); cuts++ {
-		if cuts == 0 {
+		switch cuts {
+		case 0:
 			s.damping *= 2
-		} else if cuts == 6 {
+		case 6:
 			return false
 		}
 		cut := 0.25
