@@ -126,7 +126,8 @@ func (l *listener) resolveApplied() (err error) {
 	}
 	for _, out := range l.commands.topics {
 		if out.Resolved == l.applied {
-			return fmt.Errorf("command.applied_topic %s carries the node's own commands: remap those with -r %s:=..., and give this topic as a full name", l.applied, out.Name)
+			return fmt.Errorf("command.applied_topic %s carries the node's own commands: "+
+				"part the two, as with -p command.applied_topic:=applied -r applied:=%[1]s -r %[2]s:=~/%[2]s", l.applied, out.Name)
 		}
 	}
 	return nil

@@ -63,15 +63,15 @@ class Unicycle:
 
     period, radius, command_topic = 1 / 30, 0.105, "cmd_vel"
 
-    def __init__(self, x=0.0, y=0.0, yaw=0.0, command_type=TwistStamped):
+    def __init__(self, x=0.0, y=0.0, yaw=0.0, command_type=TwistStamped, delay=0.06, lag=0.05):
         self.position, self.yaw, self.command_type = [x, y], yaw, command_type
-        self.speed = self.turn = 0.0
+        self.delay, self.lag, self.speed, self.turn = delay, lag, 0.0, 0.0
         self.random = random.Random(1)
         self.time, self.pending, self.target = 0.0, deque(), (0.0, 0.0)
 
     def take(self, message):
         twist = getattr(message, "twist", message)
-        self.pending.append((self.time + 0.06, (twist.linear.x, twist.angular.z)))
+        self.pending.append((self.time + self.delay, (twist.linear.x, twist.angular.z)))
         return twist.linear.x, twist.angular.z
 
     def advance(self, span):
@@ -81,8 +81,8 @@ class Unicycle:
             self.time += h
             while self.pending and self.pending[0][0] <= self.time:
                 self.target = self.pending.popleft()[1]
-            self.speed += (self.random.gauss(0.95, 0.1) * self.target[0] - self.speed) * h / 0.05
-            self.turn += (self.random.gauss(1.04, 0.1) * self.target[1] - self.turn) * h / 0.05
+            self.speed += (self.random.gauss(0.95, 0.1) * self.target[0] - self.speed) * h / self.lag
+            self.turn += (self.random.gauss(1.04, 0.1) * self.target[1] - self.turn) * h / self.lag
             self.position[0] += h * self.speed * math.cos(self.yaw)
             self.position[1] += h * self.speed * math.sin(self.yaw)
             self.yaw += h * self.turn

@@ -161,9 +161,10 @@ def test_command_type_follows_the_robot():
 
 
 def test_learns_from_applied_commands():
-    with Rig(parameters={"command.applied_topic": "teleop"}) as rig:
+    remaps = ["-r", "applied:=/cmd_vel", "-r", "cmd_vel:=~/cmd_vel"]
+    with Rig(parameters={"command.applied_topic": "applied"}, args=remaps) as rig:
         sets = rig.record(f"{NODE}/disturbance", Disturbance)
-        teleop, twist = rig.connect("teleop", Twist), Twist()
+        teleop, twist = rig.connect("cmd_vel", Twist), Twist()
 
         def steer():
             twist.linear.x, twist.angular.z = 0.2, math.sin(rig.time)
@@ -171,7 +172,7 @@ def test_learns_from_applied_commands():
             teleop.publish(twist)
 
         rig.on_step = steer
-        rig.node.create_subscription(TwistStamped, "cmd_vel", rig.note_answer, 10)
+        rig.node.create_subscription(TwistStamped, f"{NODE}/cmd_vel", rig.note_answer, 10)
         rig.until(lambda: sets and sets[-1].residuals >= 30, "residuals")
         # Against the controller's own zeros, the robot would seem to drift 4 cm a step.
         assert abs(sets[-1].mean[0]) < 0.01

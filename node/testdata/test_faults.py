@@ -1,11 +1,12 @@
 """What goes wrong in the field. Each ends in the right motion, or in a stop with its reason."""
 
 import math
+from itertools import pairwise
 
 from geometry_msgs.msg import PoseStamped, Quaternion
 from nav_msgs.msg import Odometry, Path
 from rclpy.serialization import serialize_message
-from rig import BEST_EFFORT, Rig, marker_at, pose_at, stamp_of
+from rig import BEST_EFFORT, Rig, Unicycle, marker_at, pose_at, stamp_of
 from sensor_msgs.msg import LaserScan
 from visualization_msgs.msg import MarkerArray
 
@@ -122,6 +123,28 @@ def test_obstacle_that_appears_in_the_tube():
         rig.add_obstacle(center, 0.1)
         rig.expect_arrival(1.6, 0)
         assert rig.clearance(center, 0.1) > 0
+
+
+def test_start_that_touches_an_obstacle():
+    with Rig() as rig:
+        rig.start()
+        rig.add_obstacle((0.2, 0), 0.1)
+        rig.go_to(0.8, 0)
+        rig.expect_arrival(0.8, 0)
+        assert ("backing_away", "too_close") in {(status.phase, status.reason) for status in rig.statuses}
+        assert rig.clearance((0.2, 0), 0.1) > -0.006, "it went deeper than the 5 mm that it began with"
+
+
+def test_long_delay_and_a_lagging_base():
+    with Rig(Unicycle(yaw=0.6, delay=0.4, lag=0.15)) as rig:
+        rig.start()
+        rig.go_to(2.5, 0)
+        rig.expect_arrival(2.5, 0)
+        rig.run(1.5)
+        assert max(x for x, _ in rig.trail) < 2.6, "it overshot"
+        assert max(abs(y) for x, y in rig.trail if x > 1.2) < 0.1, "it weaves"
+        turns = [w for _, w in rig.commands if abs(w) > 0.3]
+        assert sum(a * b < 0 for a, b in pairwise(turns)) <= 4, "it weaves"
 
 
 def test_flood():
