@@ -86,8 +86,8 @@ func inspect(path string) (*part, error) {
 }
 
 func ros1Error(path string) error {
-	return fmt.Errorf("%s is a ROS 1 bag; convert it first: pip install rosbags && rosbags-convert --src %q --dst %q",
-		filepath.Base(path), path, strings.TrimSuffix(path, ".bag")+"_ros2")
+	return fmt.Errorf("a ROS 1 bag must be converted first: pip install rosbags && rosbags-convert --src %q --dst %q",
+		path, strings.TrimSuffix(path, ".bag")+"_ros2")
 }
 
 // findParts returns the files of the bag at path, in order.

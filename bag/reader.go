@@ -198,7 +198,7 @@ func (s *pass) deliver(topic *Topic, logTime int64, data []byte) error {
 		if data, err = s.expander.Bytes(data, maxMessage); errors.Is(err, inflate.ErrLimit) {
 			return fmt.Errorf("a message of %s: %w", topic.Name, err)
 		} else if err != nil {
-			s.damaged("has a message of " + topic.Name + " that cannot be decompressed")
+			s.damaged("has a message of " + topic.Name + " that cannot be decompressed (" + err.Error() + ")")
 			return nil
 		}
 	}

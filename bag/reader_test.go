@@ -224,3 +224,20 @@ func TestOnlyWantedTopicsAreReadAndProgressIsTold(t *testing.T) {
 		t.Errorf("%d messages, topics %v, progress %g", count, r.Topics(), share)
 	}
 }
+
+// FuzzMessages begins from a database of 512-byte pages, with an interior page and an overflow page.
+func FuzzMessages(f *testing.F) {
+	seed := must(os.ReadFile(filepath.Join("testdata", "seed.db3")))
+	f.Add(seed)
+	f.Add(zstd.EncodeTo(nil, seed))
+	path := filepath.Join(f.TempDir(), "fuzz.db3")
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if err := os.WriteFile(path, data, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		got, err := read(path)
+		if bytes.HasPrefix(seed, data) && err == nil && (got.counts["/a"] == 4 && got.warnings == "") != (len(data) == len(seed)) {
+			t.Errorf("%d of %d bytes: counts %v, warnings %q", len(data), len(seed), got.counts, got.warnings)
+		}
+	})
+}

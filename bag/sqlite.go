@@ -43,7 +43,7 @@ func (s *pass) readSQLite(file io.ReaderAt) error {
 	case db == nil || db.CutShort():
 		s.damaged(fmt.Sprintf("is cut short at byte %d", s.size))
 	default:
-		s.damaged("has damaged pages, whose messages are lost")
+		s.warn(filepath.Base(path) + " has damaged pages, whose messages are lost")
 	}
 	return nil
 }

@@ -1,11 +1,10 @@
 .PHONY: bench-recordings fuzz-recordings
 
-bench-recordings: bin/nrto .deps/bag-readers/.stamp ## Time fit beside rosbags, and replay; needs 3 GB in TMPDIR [BAGS=, BENCHFLAGS=-small]
+bench-recordings: bin/nrto .deps/bag-readers/.stamp ## Time fit beside rosbags, and replay; needs 3 GB in TMPDIR [BAGS=, BENCHFLAGS=-long]
 	go run ./bench/recordings -python .deps/bag-readers/bin/python3 $(BENCHFLAGS) $(BAGS)
 
 FUZZTIME ?= 1m
 
-# SQLite only writes a seed, and takes minutes to instrument.
 fuzz-recordings: ## Fuzz the MCAP, SQLite, CDR and CSV parsers, and fit and replay behind them [FUZZTIME=1m]
-	for package in internal/mcap internal/sqlite msgs internal/csvlog internal/replay; do \
-		go test ./$$package -gcflags='modernc.org/...=-d=libfuzzer=0' -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 5s || exit 1; done
+	for package in internal/mcap bag msgs internal/csvlog internal/replay; do \
+		go test ./$$package -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 5s || exit 1; done

@@ -12,6 +12,7 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -29,8 +30,8 @@ var (
 	nrto   = flag.String("nrto", "bin/nrto", "the program to time")
 	python = flag.String("python", "python3", "a Python that has rosbags")
 	runs   = flag.Int("runs", 5, "take the median of this many runs, of those under 3 s")
-	small  = flag.Bool("small", false, "leave out the bags of 2 GB")
-	inner  = flag.Bool("inner", false, "only print the seconds that a fit takes within this process, and its messages")
+	long   = flag.Bool("long", false, "add bags of 2 GB that are all odometry and commands, which take ten minutes")
+	inner  = flag.Bool("inner", false, "only print the CPU seconds that a fit takes within this process, and its messages")
 )
 
 const peer = "bench/recordings/peer.py"
@@ -40,12 +41,12 @@ type generated struct {
 	name      string
 	length    time.Duration
 	imageSize int // of each of ten camera frames a second
-	large     bool
+	long      bool
 }
 
 var drives = []generated{
 	{"30 min", 30 * time.Minute, 0, false},
-	{"10 min and a camera", 10 * time.Minute, 340_000, true},
+	{"10 min and a camera", 10 * time.Minute, 340_000, false},
 	{"34 h", 34 * time.Hour, 0, true},
 }
 
@@ -61,14 +62,20 @@ func main() {
 	}
 }
 
+func cpuSeconds() float64 {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it cannot fail for this process
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
+}
+
 func fitWithin(paths []string) error {
-	start := time.Now()
+	start := cpuSeconds()
 	settings, err := controller.NewSettings(nil)
 	if err != nil {
 		return err
 	}
 	result, err := recording.Fit(paths[0], settings, recording.Options{StateTopic: "/odom", CommandTopic: "/cmd_vel"})
-	fmt.Println(time.Since(start).Seconds(), result.States+result.Commands)
+	fmt.Println(cpuSeconds()-start, result.States+result.Commands)
 	return err
 }
 
@@ -81,13 +88,31 @@ func compare(paths []string) error {
 		}
 	}
 	for _, drive := range drives {
-		if drive.large && *small {
+		if drive.long && !*long {
 			continue
 		}
 		if err := drive.rows(); err != nil {
 			return err
 		}
 	}
+	return flight()
+}
+
+// flight times the replay of a simulated quadcopter, whose steps are shorter and whose plans are larger.
+func flight() error {
+	dir, err := os.MkdirTemp("", "nrto-bench-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	if _, err = once(*nrto, "simulate", "examples/scenarios/quadcopter.yaml", "-o", dir); err != nil {
+		return err
+	}
+	replay, err := median([]string{*nrto, "replay", dir, "--json", "--params", "params/quadcopter.yaml"})
+	if err != nil {
+		return err
+	}
+	fmt.Printf("| a quadcopter's flight | | | | | | | | %.0f | %.0f |\n", replay.pace(), replay.megabytes)
 	return nil
 }
 
@@ -134,12 +159,8 @@ func row(name, path string) error {
 	if theirs.messages != ours.messages {
 		return fmt.Errorf("%s: rosbags read %d messages and nrto %d", name, theirs.messages, ours.messages)
 	}
-	var replayed struct{ Seconds float64 }
-	if err := json.Unmarshal(replay.output, &replayed); err != nil {
-		return err
-	}
 	fmt.Printf("| %s | %.0f | %d | %.3g | %.3g | %.1f | %.1f | %.0f | %.0f | %.0f |\n", name, megabytes(path), ours.messages,
-		theirs.within, ours.within, theirs.within/ours.within, theirs.seconds/fit.seconds, fit.megabytes, replayed.Seconds/replay.seconds, replay.megabytes)
+		theirs.within, ours.within, theirs.within/ours.within, theirs.seconds/fit.seconds, fit.megabytes, replay.pace(), replay.megabytes)
 	return nil
 }
 
@@ -153,23 +174,31 @@ func megabytes(dir string) (size float64) {
 	return size
 }
 
-// outcome is a run of a program. within and messages are what it printed, if it times itself.
+// outcome is a run of a program, in CPU time. within and messages are what it printed, if it times itself.
 type outcome struct {
 	seconds, megabytes, within float64
 	messages                   int
 	output                     []byte
 }
 
+// pace returns how many times faster than real time a replay ran.
+func (o outcome) pace() float64 {
+	var replayed struct{ Seconds float64 }
+	if json.Unmarshal(o.output, &replayed) != nil {
+		return math.NaN()
+	}
+	return replayed.Seconds / o.seconds
+}
+
 func once(command ...string) (outcome, error) {
 	var errs bytes.Buffer
 	cmd := exec.CommandContext(context.Background(), command[0], command[1:]...)
 	cmd.Stderr = &errs
-	start := time.Now()
 	output, err := cmd.Output()
 	if err != nil {
 		return outcome{}, fmt.Errorf("%q: %w\n%s", command, err, &errs)
 	}
-	o := outcome{seconds: time.Since(start).Seconds(), output: output}
+	o := outcome{seconds: (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), output: output}
 	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
 		o.megabytes = float64(usage.Maxrss) * 1024 / 1e6
 	}

@@ -35,13 +35,13 @@ def store(source: Path, target: Path, storage: str, image_size: int) -> None:
 
 
 def read(path: Path) -> None:
-    """Print the seconds that opening the bag and decoding two topics take, and the number of messages."""
-    start, count = time.perf_counter(), 0
+    """Print the CPU seconds that opening the bag and decoding two topics take, and the number of messages."""
+    start, count = time.process_time(), 0
     with AnyReader([path], default_typestore=TYPES) as reader:
         for connection, _, data in reader.messages([c for c in reader.connections if c.topic in TOPICS]):
             reader.deserialize(data, connection.msgtype)
             count += 1
-    print(time.perf_counter() - start, count)
+    print(time.process_time() - start, count)
 
 
 def main() -> None:

@@ -71,8 +71,8 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	if cmd.Flags().Changed("dt") {
 		// A fit sends no commands, so the rate of commands must not limit its step.
 		overrides["dt"] = c.dt
-		if c.dt > 0 && c.dt < 0.1 {
-			overrides["control_rate"] = math.Ceil(1 / c.dt)
+		if c.dt > 0 {
+			overrides["control_rate"] = min(max(math.Ceil(1/c.dt), 30), 1000)
 		}
 	}
 	if cmd.Flags().Changed("horizon") {

@@ -131,6 +131,9 @@ func (l *Log) findHeader(lines []string, options *Options) (header []string) {
 	const leastCells = 4
 	best := -1
 	for i, line := range lines {
+		if strings.ContainsFunc(line, func(c rune) bool { return c < ' ' && c != '\t' }) {
+			continue
+		}
 		for _, separator := range ",;\t| " {
 			if strings.Count(line, string(separator)) < 2 {
 				continue

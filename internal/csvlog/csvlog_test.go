@@ -99,7 +99,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		`did you mean "yaw"`:                          {plainLog, Options{Columns: map[string]string{"yaw": "yaww"}}},
 		"no such role":                                {plainLog, Options{Units: map[string]string{"colour": "m"}}},
 		"out of range for a time":                     {text: plainLog + "1e300,0,0,0,0,0\n"},
-		"nor a CSV file with a header":                {text: "Dear diary\n"},
+		"nor a CSV file with a header":                {text: "Dear diary\n\x01,\x1b,\x7f,\x02\n"},
 		"save a workbook as CSV":                      {text: "PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00"},
 		"is a quotation mark not closed":              {text: plainLog + "\"" + strings.Repeat("1,2,3,4,5,6\n", 100_000)},
 	} {

@@ -152,17 +152,3 @@ func TestAFileCutShortGivesEveryRowThatItStillHolds(t *testing.T) {
 		}
 	}
 }
-
-func FuzzScan(f *testing.F) {
-	d := newDatabase(f, "PRAGMA page_size=512")
-	d.insert(6, 700)
-	f.Add(d.bytes(""))
-	f.Fuzz(func(t *testing.T, file []byte) {
-		rows, _, _ := readAll(file, nil)
-		for id, e := range rows {
-			if len(e.Data) > len(file) {
-				t.Errorf("row %d has %d bytes, from a file of %d", id, len(e.Data), len(file))
-			}
-		}
-	})
-}

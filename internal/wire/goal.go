@@ -71,12 +71,7 @@ func (b *Bridge) placeMission(now time.Duration) error {
 		return nil
 	}
 	if err := b.locate(&m.anchor); err != nil && !m.placed {
-		if m.waiting {
-			return nil
-		}
-		m.waiting, m.since, b.refused = true, now, fmt.Errorf("refused the goal: %w", err)
-		b.controller.Stop()
-		return b.refused
+		return b.await(now, err)
 	}
 	m.waiting, b.refused = false, nil
 	if b.blind != nil {
@@ -97,6 +92,17 @@ func (b *Bridge) placeMission(now time.Duration) error {
 		b.mission = nil
 	}
 	return err
+}
+
+// await stops the robot while the mission lacks its transform, and reports that once.
+func (b *Bridge) await(now time.Duration, cause error) error {
+	m := b.mission
+	if m.waiting {
+		return nil
+	}
+	m.waiting, m.since, b.refused = true, now, fmt.Errorf("refused the goal: %w", cause)
+	b.controller.Stop()
+	return b.refused
 }
 
 // hasMoved reports whether a mission under way should follow its frame. A robot
