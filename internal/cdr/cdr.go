@@ -28,7 +28,7 @@ const headerSize = 4
 // ErrTruncated reports a message that ends before its last field.
 var ErrTruncated = errors.New("the message ends before its last field")
 
-// Codec is one pass over a Value. After an error, its methods do nothing.
+// Codec is one pass over a Value. After an error, what it decodes is undefined.
 type Codec struct {
 	buf       []byte
 	origin    int // where the payload starts in buf
@@ -168,6 +168,12 @@ func (c *Codec) Float32(v *float32) {
 
 // Float64 carries a float64.
 func (c *Codec) Float64(v *float64) {
+	// Most fields of most messages are doubles that follow a double.
+	if b := c.buf[c.at:]; c.decoding && !c.bigEndian && c.at&7 == headerSize && len(b) >= 8 {
+		*v = math.Float64frombits(binary.LittleEndian.Uint64(b))
+		c.at += 8
+		return
+	}
 	bits := math.Float64bits(*v)
 	if c.Uint64(&bits); c.decoding {
 		*v = math.Float64frombits(bits)
@@ -190,8 +196,8 @@ func (c *Codec) Float64Array(v []float64) {
 			v[i] = math.Float64frombits(binary.BigEndian.Uint64(b[8*i:]))
 		}
 	default:
-		for i := range v {
-			v[i] = math.Float64frombits(binary.LittleEndian.Uint64(b[8*i:]))
+		for i := 0; i < len(v) && len(b) >= 8; i, b = i+1, b[8:] { // the form that needs no bounds checks
+			v[i] = math.Float64frombits(binary.LittleEndian.Uint64(b))
 		}
 	}
 }

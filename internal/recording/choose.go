@@ -68,7 +68,7 @@ func describe(candidates []*candidate) string {
 }
 
 // maxBacklog bounds the samples held, over all streams, before the choice.
-const maxBacklog = 8 * sortWindow
+const maxBacklog = 16 * sortWindow
 
 // survey is a pass that both finds the streams and reads them. It must choose
 // when its backlogs fill, which in a long recording is before it has met all.

@@ -13,7 +13,7 @@ import (
 )
 
 // maxAhead is how many samples of one stream are held for the sake of the other.
-const maxAhead = 3 * sortWindow
+const maxAhead = 8 * sortWindow
 
 var errRatesForgotten = errors.New("the body rates of its time are stored too far from it; sort the bag with `ros2 bag convert`")
 

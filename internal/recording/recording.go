@@ -126,14 +126,14 @@ func (r *Recording) warn(format string, args ...any) {
 
 // sortWindow is how many samples of a stream are held, to be put in the order
 // of their log times. Recorders store them nearly so; other tools may not.
-const sortWindow = 1 << 14
+const sortWindow = 1 << 12
 
 // backlog holds a stream's samples that are not yet handed on.
 type backlog []sample
 
 // add holds s, and reports whether the backlog is now full.
 func (b *backlog) add(s *sample) bool {
-	if len(*b) == cap(*b) && len(*b) >= sortWindow/64 {
+	if len(*b) == cap(*b) && len(*b) >= sortWindow/16 {
 		*b = slices.Grow(*b, sortWindow-len(*b)) // one step, for a stream that is not sparse
 	}
 	*b = append(*b, *s)
