@@ -89,6 +89,16 @@ func TestKernelOnDegenerateProblems(t *testing.T) {
 				x.Z[g] = 1e-3 * p.Variance[g%len(p.Variance)]
 			}
 		},
+		"dependent rows in conflict": func(p *socp.Problem, _ *socp.Iterate) {
+			pitch := len(p.Gram) / len(p.Rows)
+			clear(p.Gram)
+			for j := range p.Rows {
+				p.Rows[j].Offset = 1
+				for k := range p.Rows {
+					p.Gram[j*pitch+k] = float64(1 - (j+k)%2*2)
+				}
+			}
+		},
 		"no caps": func(p *socp.Problem, _ *socp.Iterate) {
 			for j := range p.Rows {
 				p.Rows[j].Cap = math.Inf(1)

@@ -143,7 +143,7 @@ __device__ inline int worstBound() {
     Least loss = {0, -1};
     for (int j : byThread(p.rows)) {
         const double push = x.mu[j] > 0 ? -qp.residual[j] : qp.residual[j];
-        if (qp.free[j] || push <= 1e-9 * p.row(j).unit) continue;
+        if (qp.free[j] || push <= 1e-9 * p.row(j).unit + 1e-12 * fabs(qp.gramMu[j])) continue;
         loss.offer(-push * push / (p.gram[j * p.rows + j] + 1 / x.rho[j]), j);
     }
     return blockLeast(loss).index;
@@ -153,14 +153,19 @@ __device__ inline int worstBound() {
 // qp.target, and returns U's new rank. It is a barrier.
 __device__ __noinline__ int solveMultipliers(int rank) {
     measureResidual();
+    int released = -1;
+    double from = 0;
     for (int round = 0; round < 4 * p.rows + 4; round++) {
         pulse();
         if (const int blocked = newtonStep(rank); blocked >= 0) {
             rank = hold(rank, blocked);
-        } else if (const int worst = worstBound(); worst >= 0) {
-            rank = release(rank, worst);
+            if (blocked == released && x.mu[blocked] == from) break;  // only rounding sends a multiplier straight back
+            released = -1;
         } else {
-            break;
+            released = worstBound();
+            if (released < 0) break;
+            from = x.mu[released];
+            rank = release(rank, released);
         }
     }
     return rank;

@@ -9,6 +9,8 @@ constexpr double retuneWhen = 2;   // the smallest factor that is worth a new fa
 // A row's penalty is at least a share of its natural one.
 constexpr double idleShare = 0.01;
 constexpr double activeShare = 2;
+// Past this share, 1/ρ no longer keeps dependent rows apart in U.
+constexpr double stiffestShare = 1e10;
 // A broken row's penalty grows by boost at each retuning, up to boostMost times its ideal.
 constexpr double boost = 3;
 constexpr double boostMost = 100;
@@ -33,7 +35,7 @@ __device__ __noinline__ double idealPenalty(int j) {
     if (x.mu[j] == 0) return idleShare * naturalPenalties[j];
     const Row r = p.row(j);
     const double curvature = x.mu[j] / (cones.backoff[j] + r.unit) * (r.isShort() ? 1 : 2);
-    return fmax(curvature, activeShare * naturalPenalties[j]);
+    return fmin(fmax(curvature, activeShare * naturalPenalties[j]), stiffestShare * naturalPenalties[j]);
 }
 
 // firstPenalty is the ideal one, where a broken row counts as active.

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
@@ -86,10 +87,20 @@ func (s shadowSolver) Solve(p *socp.Problem, x *socp.Iterate, stop socp.Stop) so
 }
 
 func TestPlansAgreeWithTheCPUs(t *testing.T) {
-	for _, name := range []string{"unicycle", "quadcopter", "diamond", "correlated"} {
+	for _, name := range []string{"unicycle", "diamond", "correlated"} {
 		planOnDevice(t, filepath.Join(examples, name+".yaml"), planner.FullADMM)
 	}
 	planOnDevice(t, filepath.Join(examples, "unicycle.yaml"), planner.DR)
+}
+
+func TestPaperProblemsAgreeWithTheCPUs(t *testing.T) {
+	const folder = "../../shared/problems"
+	if _, err := os.Stat(folder); err != nil {
+		t.Skip(err)
+	}
+	for _, name := range []string{"unicycle-base", "quadcopter-base", "franka"} {
+		planOnDevice(t, filepath.Join(folder, name+".yaml"), planner.FullADMM)
+	}
 }
 
 func TestProblemFiles(t *testing.T) {

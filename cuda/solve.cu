@@ -23,7 +23,9 @@ __device__ inline bool allocate(Vector workspace) {
 
 // memory opens with a table, which gives the start and length in memory of each
 // job's input, output and workspace.
-extern "C" __global__ void __launch_bounds__(blockThreads) solve(double* memory, Signal* signals) {
+//
+// Batches seldom outnumber the multiprocessors, so no registers are given up to fit more blocks on one.
+extern "C" __global__ void __launch_bounds__(blockThreads, 1) solve(double* memory, Signal* signals) {
     const Vector entry = spanAt(memory + blockIdx.x * entryWords, entryWords);
     const auto region = [&](int i) { return spanAt(memory + int(entry[2 * i]), int(entry[2 * i + 1])); };
     const Vector output = region(1);

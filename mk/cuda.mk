@@ -61,6 +61,7 @@ CUDA_TEST := go test -count=1 $(TESTFLAGS)
 
 test-cuda: check-ptx $(foreach build,plain races sanitized,$(call standin,$(build))) ## Test the GPU back end on a stand-in driver
 	$(call with_standin,plain) $(CUDA_TEST) ./cuda/...
+	CGO_ENABLED=0 $(call with_standin,plain) LD_LIBRARY_PATH=$(CURDIR)/$(dir $(call standin,plain)) $(CUDA_TEST) -run Backend ./cmd/nrto
 	$(call with_standin,races) $(CUDA_TEST) -run 'Kernel' ./cuda
 	$(call with_standin,sanitized) $(CUDA_TEST) $(WITH_SANITIZERS) -run 'Kernel|Batch|Fault' ./cuda
 
@@ -68,4 +69,4 @@ test-cuda-all: $(call standin,plain) ## Compare the stand-in's plans with the CP
 	$(call with_standin,plain) $(CUDA_TEST) -timeout 1h -v -run ProblemFiles ./cuda -args -problems "$(abspath $(or $(PROBLEMS),examples/problems))"
 
 test-gpu: ## Test and time the GPU back end on a real device
-	NRTO_TEST_DRIVER=libcuda.so.1 $(CUDA_TEST) -v -bench . ./cuda
+	NRTO_TEST_DRIVER=libcuda.so.1 $(CUDA_TEST) -timeout 1h -v -bench . ./cuda

@@ -9,7 +9,7 @@
 #define __global__
 #define __forceinline__ inline __attribute__((always_inline))
 #define __noinline__ __attribute__((noinline))
-#define __launch_bounds__(threads)
+#define __launch_bounds__(threads, blocks)
 #define __shared__ __attribute__((section("standin_shared")))
 
 // This is one constant for each use, so that the file's name has one address.
