@@ -170,9 +170,11 @@ func TestDeadlineOutranksAHungLaunch(t *testing.T) {
 	control.Plant("kernel", 1, standin.Hang)
 	s, c := d.NewSolver(fullADMM), sample.New(9, small)
 	// Only the cancel signal can end this solve on the device.
-	c.Stop = socp.Stop{Gap: -1, MaxIterations: 1 << 30, Deadline: time.Now().Add(400 * time.Millisecond)}
-	if _, err := d.newSolver(fullADMM).solveOnDevice(c.Problem, c.Iterate, c.Stop); !errors.Is(err, errLate) {
-		t.Fatalf("got %v", err)
+	for d.abandoned.Load() == 0 { // on a stalled machine, a solve may be late before it is queued
+		c.Stop = socp.Stop{Gap: -1, MaxIterations: 1 << 30, Deadline: time.Now().Add(40 * time.Millisecond)}
+		if _, err := d.newSolver(fullADMM).solveOnDevice(c.Problem, c.Iterate, c.Stop); !errors.Is(err, errLate) {
+			t.Fatalf("got %v", err)
+		}
 	}
 	standin.Await(t, "the hang", func() bool { return control.Count("faults") == 1 })
 	if err := compare(s, fullADMM, brief(9), false); err != nil {
