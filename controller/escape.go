@@ -25,6 +25,8 @@ func (c *Controller) escape() bool {
 		c.vehicle.creep(c.u, c.z, c.set.Mean, direction, func(d r3.Vec) bool { return c.gain(d) > 0 })
 		c.vehicle.limit(c.u)
 		c.holding, c.braking = false, false
+	} else if clearanceAt(c.body.position(c.z), c.near, c.body.floor) >= c.room {
+		c.why = cause{}
 	}
 	return c.escaping
 }
