@@ -7,4 +7,4 @@ FUZZTIME ?= 1m
 
 fuzz-recordings: ## Fuzz the MCAP, SQLite, CDR and CSV parsers, and fit and replay behind them [FUZZTIME=1m]
 	for package in internal/mcap bag msgs internal/csvlog internal/replay; do \
-		go test ./$$package -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 5s || exit 1; done
+		go test ./$$package -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 20x || exit 1; done
