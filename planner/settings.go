@@ -52,7 +52,8 @@ type Settings struct {
 	// returned, and it may well be certified.
 	TimeLimit time.Duration
 	// Threads bounds the goroutines of a solve; plans do not depend on it. Zero
-	// means GOMAXPROCS.
+	// means GOMAXPROCS. With a Backend every guess has its own, so that they can
+	// share a launch.
 	Threads int
 	// Diagnose spends more time, when there is no plan, to fill Plan.Diagnosis.
 	Diagnose bool
