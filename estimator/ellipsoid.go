@@ -228,20 +228,30 @@ func quantile(windows []window, share float64) float64 {
 	for _, w := range windows {
 		total += w.weight
 	}
-	slices.SortFunc(windows, func(a, b window) int {
-		switch {
-		case a.energy > b.energy:
-			return -1
-		case a.energy < b.energy:
-			return 1
+	// A quickselect from the top: above is the weight that may still lie over the answer.
+	for above := (1 - share) * total; ; {
+		pivot := windows[len(windows)/2].energy
+		over, under := 0, len(windows)
+		var overWeight, equalWeight float64
+		for i := 0; i < under; {
+			switch w := windows[i]; {
+			case w.energy > pivot:
+				windows[i], windows[over] = windows[over], w
+				over, i, overWeight = over+1, i+1, overWeight+w.weight
+			case w.energy < pivot:
+				under--
+				windows[i], windows[under] = windows[under], w
+			default:
+				i, equalWeight = i+1, equalWeight+w.weight
+			}
 		}
-		return 0
-	})
-	above := (1 - share) * total
-	for _, w := range windows {
-		if above -= w.weight; above < 0 {
-			return w.energy
+		switch {
+		case overWeight > above:
+			windows = windows[:over]
+		case overWeight+equalWeight > above || under == len(windows):
+			return pivot
+		default:
+			windows, above = windows[under:], above-(overWeight+equalWeight)
 		}
 	}
-	return windows[len(windows)-1].energy
 }

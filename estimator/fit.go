@@ -246,10 +246,13 @@ func (r *Recording) dropGlitches(report *Report, residuals, slacks []float64) []
 	return kept
 }
 
-// median reorders v, which must not be empty.
+// median returns that of v, which must not be empty.
 func median(v []float64) float64 {
-	slices.Sort(v)
-	return v[len(v)/2]
+	values := make([]window, len(v))
+	for i, x := range v {
+		values[i] = window{x, 1}
+	}
+	return quantile(values, 0.5)
 }
 
 // holdoutCoverage cuts the residuals into consecutive parts, and tests each

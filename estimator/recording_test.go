@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
 )
 
 func record(r *rover, steps int) *Recording {
@@ -161,4 +162,22 @@ func BenchmarkLongRecording(b *testing.B) {
 		}
 		must(recording.Fit())
 	}
+}
+
+func TestQuantileAgreesWithSorting(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var windows []window
+		var repeated []float64 // each energy as often as its weight
+		for _, energy := range rapid.SliceOfN(rapid.IntRange(0, 20), 1, 60).Draw(t, "energies") {
+			weight := rapid.IntRange(1, 4).Draw(t, "weight")
+			windows = append(windows, window{float64(energy), float64(weight)})
+			repeated = append(repeated, slices.Repeat([]float64{float64(energy)}, weight)...)
+		}
+		slices.Sort(repeated)
+		share := rapid.SampledFrom([]float64{0.5, 0.75, 0.9375, 1}).Draw(t, "share")
+		want := repeated[len(repeated)-1-int((1-share)*float64(len(repeated)))]
+		if got := quantile(windows, share); got != want {
+			t.Fatalf("got %g, want %g", got, want)
+		}
+	})
 }
