@@ -31,7 +31,7 @@ add_custom_target(go_programs ALL
 
 install(PROGRAMS "${programs}/nrto_controller" "${programs}/nrto_sim" DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS "${programs}/nrto" DESTINATION bin)
-install(DIRECTORY "${root}/launch" "${root}/params" "${root}/examples" DESTINATION share/${PROJECT_NAME}
-  PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY "${root}/launch" "${root}/params" DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY "${root}/examples/problems" "${root}/examples/scenarios" DESTINATION share/${PROJECT_NAME}/examples)
 
 ament_package()
