@@ -199,7 +199,7 @@ func (s *pass) deliver(topic *Topic, logTime int64, data []byte) error {
 			return fmt.Errorf("a message of %s: %w", topic.Name, err)
 		} else if err != nil {
 			s.damaged("has a message of " + topic.Name + " that cannot be decompressed (" + err.Error() + ")")
-			return nil
+			return nil //nolint:nilerr // one damaged message is a warning
 		}
 	}
 	if s.count++; s.count == 1 {

@@ -77,7 +77,7 @@ func (b *Bridge) placeMission(now time.Duration) error {
 	if b.blind != nil {
 		m.given = false
 		b.controller.Stop()
-		return nil
+		return nil //nolint:nilerr // it was reported when the obstacle came, and is the status
 	}
 	if m.given && !b.hasMoved(m) {
 		return nil
