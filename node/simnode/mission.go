@@ -16,8 +16,10 @@ import (
 )
 
 const (
-	// leadTime lets a controller that has just joined hear of the scene before it gets a goal.
-	leadTime = 1500 * time.Millisecond
+	// leadTime lets a controller that has just joined hear a few states and scans before it gets a goal.
+	leadTime = time.Second
+	// laserTime is how long it is given to report an obstacle, when none need be in the laser's range.
+	laserTime = 5 * time.Second
 	// resendTime passes before a goal that the controller has not taken up is sent again.
 	resendTime = time.Second
 	// settleTime is how long the robot must stay at a goal.
@@ -33,6 +35,7 @@ type mission struct {
 	robot     *sim.Robot
 	tolerance float64
 	goals     *outlet // nil unless it sends goals
+	finish    bool    // the run must end, so an absent controller is not awaited for ever
 	created   time.Time
 
 	leg                int // goals given so far
@@ -48,11 +51,11 @@ type mission struct {
 	failure string // why it is over, unless the robot arrived
 }
 
-func newMission(l *link, robot *sim.Robot, tolerance float64, sendGoals bool) *mission {
-	m := &mission{link: l, robot: robot, tolerance: tolerance, created: time.Now()}
+func newMission(l *link, robot *sim.Robot, tolerance float64, o *options) *mission {
+	m := &mission{link: l, robot: robot, tolerance: tolerance, finish: o.finish, created: time.Now()}
 	m.forgiven, _ = robot.Contacts() // a robot that starts in contact may back away
 	m.contacts = m.forgiven
-	if sendGoals {
+	if o.sendGoal {
 		m.goals = l.advertise("goal_pose", new(msgs.PoseStamped), rcl.QoS{})
 		m.goals.unrecorded = true // it comes back through the subscription
 	}
@@ -92,9 +95,9 @@ func (m *mission) supervise(now time.Duration) bool {
 		return true
 	}
 	switch {
-	case m.statusAt.IsZero() && time.Since(m.created) > controllerTimeout:
+	case m.finish && m.statusAt.IsZero() && time.Since(m.created) > controllerTimeout:
 		m.giveUp("no controller has answered on %s/status; is it in this namespace and ROS_DOMAIN_ID?", controllerNode)
-	case !m.statusAt.IsZero() && time.Since(m.statusAt) > controllerTimeout:
+	case m.finish && !m.statusAt.IsZero() && time.Since(m.statusAt) > controllerTimeout:
 		m.giveUp("the controller has fallen silent")
 	case m.leg == 0 && m.goals != nil:
 		m.awaitController(now)
@@ -112,14 +115,21 @@ func (m *mission) giveUp(format string, args ...any) {
 	}
 }
 
+// awaitController starts the first leg once the controller has a state and knows of the scene. Topics
+// are discovered one by one, so the goal could otherwise overtake the obstacles.
 func (m *mission) awaitController(now time.Duration) {
+	scenario := m.robot.Scenario()
+	informed := m.status.Obstacles > 0 || len(scenario.Obstacles)+len(scenario.Walls) == 0 ||
+		scenario.Sensing == sim.ByLaser && now >= m.nextSend+laserTime
 	switch {
-	case m.statusAt.IsZero() || m.status.Phase == string(controller.Waiting):
 	case m.status.HasGoal:
 		m.goals = nil
+	case m.finish && time.Since(m.created) > controllerTimeout:
+		m.giveUp("the controller has not got both the state and the obstacles; it says: %s", m.status.Detail)
+	case m.statusAt.IsZero() || m.status.Phase == string(controller.Waiting):
 	case m.nextSend == 0:
 		m.nextSend = now + leadTime
-	case now >= m.nextSend:
+	case now >= m.nextSend && informed:
 		m.nextLeg(now)
 	}
 }
