@@ -39,7 +39,7 @@ func BenchmarkCommandPath(b *testing.B) {
 		parameters        []string
 	}{
 		{"default", "off", nil},
-		{"stress", "1MiB", []string{"horizon:=200", "dt:=0.0667", "solver:=ipm"}},
+		{"stress", "1MiB", []string{"horizon:=200", "dt:=0.0334", "solver:=ipm"}},
 	} {
 		for _, measure := range []string{"delay", "jitter"} {
 			b.Run(load.name+"/"+measure, func(b *testing.B) {
