@@ -109,7 +109,7 @@ func (g Graph) WhySilent(ins []Topic) string {
 			return why
 		}
 	}
-	return "nobody publishes " + strings.Join(names, " or ") + g.advice(g.Publishers, ins)
+	return "nobody publishes " + strings.Join(names, " or ") + g.advice(ins, g.Senders)
 }
 
 // WhyUnheard gives the likely cause when no robot takes what the node publishes on choices[present],
@@ -130,19 +130,34 @@ func (g Graph) WhyUnheard(choices []Topic, present int) string {
 	if why != "" {
 		return why
 	}
-	return "nobody subscribes to " + out.Resolved + g.advice(g.Subscribers, choices)
+	return "nobody subscribes to " + out.Resolved + g.advice(choices, g.undriven)
+}
+
+// undriven returns a topic's subscribers, unless another node already commands them.
+func (g Graph) undriven(topic string) []rcl.Endpoint {
+	if len(g.Senders(topic)) > 0 {
+		return nil
+	}
+	return g.others(g.Subscribers, topic)
+}
+
+// mayBeOurs is false for a topic in another namespace than the node's, which is likely another
+// robot's, and for a goal, which has the type of a pose.
+func (g Graph) mayBeOurs(topic string) bool {
+	namespace := strings.TrimSuffix(path.Dir(g.Name()), "/") + "/"
+	return (strings.HasPrefix(topic, namespace) || path.Dir(topic) == "/") && !strings.Contains(topic, "goal")
 }
 
 // advice ends a sentence about a missing peer with a topic that might be the one meant, or with the
 // settings to check if the node is alone.
-func (g Graph) advice(lookup func(string) ([]rcl.Endpoint, error), ours []Topic) string {
+func (g Graph) advice(ours []Topic, peers func(topic string) []rcl.Endpoint) string {
 	topics, _ := g.Topics()
 	names := slices.Sorted(maps.Keys(topics))
 	for _, our := range ours {
 		var found []string
 		for _, name := range names {
 			fits := func(e rcl.Endpoint) bool { return e.Type == our.Type && !isWatcher(e.Node) }
-			if name != our.Resolved && !strings.Contains(name, "goal") && slices.Contains(topics[name], our.Type) && slices.ContainsFunc(g.others(lookup, name), fits) {
+			if name != our.Resolved && g.mayBeOurs(name) && slices.Contains(topics[name], our.Type) && slices.ContainsFunc(peers(name), fits) {
 				found = append(found, name)
 			}
 		}

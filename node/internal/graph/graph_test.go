@@ -91,3 +91,20 @@ func TestDeafnessHasACause(t *testing.T) {
 		t.Errorf("a listening base gave %q", got)
 	}
 }
+
+type namespaced struct{ fake }
+
+func (namespaced) Name() string { return "/robot9/me" }
+
+func TestAdviceNeverPointsAtAnotherRobot(t *testing.T) {
+	base := ends{"/robot0/cmd_vel": {end("/robot0/base", "Twist")}}
+	driven := fake{ends{"/robot0/cmd_vel": {end("/robot0/me", "Twist")}}, base}
+	sibling := namespaced{fake{ends{"/robot0/odom": {end("/robot0/base", "Odometry")}}, base}}
+	for _, got := range []string{
+		Graph{driven}.WhyUnheard(commands, 0), Graph{sibling}.WhyUnheard(commands, 0), Graph{sibling}.WhySilent(states),
+	} {
+		if !strings.HasPrefix(got, "nobody") || strings.Contains(got, "robot0") {
+			t.Errorf("got %q", got)
+		}
+	}
+}
