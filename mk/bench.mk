@@ -11,5 +11,8 @@ bench: .deps/peers/.stamp ## Time the planner beside IPOPT and Clarabel, into ou
 bench-quick: ## The same for fulladmm alone, without the peers
 	go run ./bench/compare --peers none --variants none $(BENCHFLAGS) $(PROBLEMS)
 
+# A test holds the peers against the planner.
+test-go: .deps/peers/.stamp
+
 .deps/peers/.stamp: scripts/requirements/peers.txt
 	$(call venv,peers,$<)

@@ -12,7 +12,7 @@ type Diagnosis struct {
 	// Conflicts names the constraints that stand against each other, worst first.
 	Conflicts []string
 	// Tau is about the largest τ at which a plan was found. It is negative if none
-	// was found even without disturbances, or if the time limit came first.
+	// was found even without disturbances, and NaN if the time limit came first.
 	Tau float64
 }
 
@@ -79,6 +79,9 @@ func (pl *Planner) largestTau() float64 {
 	low, high := 0.0, math.Sqrt(p.Disturbance.Tau)
 	p.Disturbance.Tau = 0
 	if helper.Solve(met, &p) != nil || met.Status != Certified {
+		if met.Status == TimeLimit {
+			return math.NaN()
+		}
 		return -1
 	}
 	for tries := 0; tries < 4*halvings && high-low > high/(1<<halvings) && !pl.leader().expired(); tries++ {
@@ -89,6 +92,9 @@ func (pl *Planner) largestTau() float64 {
 		} else {
 			high = middle
 		}
+	}
+	if low == 0 && pl.leader().expired() {
+		return math.NaN()
 	}
 	return low * low
 }

@@ -186,7 +186,7 @@ func (pl *Planner) close(dst *Plan) {
 	} else if dst.Margin <= 0 {
 		dst.Margin = s.best.excess // it is the linearisation's error that breaks a row
 	}
-	if pl.settings.Diagnose && dst.Status != Certified && dst.Status != NumericalFailure {
+	if pl.settings.Diagnose && dst.Status == Infeasible {
 		dst.Diagnosis = &Diagnosis{Conflicts: s.conflicts(), Tau: pl.largestTau()}
 	}
 	dst.Elapsed = time.Since(pl.began)

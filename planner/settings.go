@@ -55,7 +55,7 @@ type Settings struct {
 	// means GOMAXPROCS. With a Backend every guess has its own, so that they can
 	// share a launch.
 	Threads int
-	// Diagnose spends more time, when there is no plan, to fill Plan.Diagnosis.
+	// Diagnose spends more time, when the status is Infeasible, to fill Plan.Diagnosis.
 	Diagnose bool
 }
 

@@ -276,6 +276,9 @@ func TestTheDiagnosisNamesTheConflictAndATauThatWorks(t *testing.T) {
 	if text := strings.Join(d.Conflicts, "\n"); d.Tau >= 0 || !strings.Contains(text, "goal's lower limit on x is broken") || !strings.Contains(text, "upper limit on command 0 is used up") {
 		t.Errorf("the diagnosis is %+v, want the goal against the speed limit, and no τ", d)
 	}
+	if d := mustSolve(t, hop(), Settings{Diagnose: true, TimeLimit: time.Nanosecond}).Diagnosis; d != nil {
+		t.Errorf("a search that ran out of time has the diagnosis %+v", d)
+	}
 	if d := mustCertify(t, detour(), Settings{Diagnose: true}).Diagnosis; d != nil {
 		t.Errorf("a certified plan has the diagnosis %+v", d)
 	}

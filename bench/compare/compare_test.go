@@ -87,7 +87,7 @@ func TestAPeersClaimIsChecked(t *testing.T) {
 func TestTheRealPeersAgreeWithThePlanner(t *testing.T) {
 	runner := peerRunner{"../../.deps/peers/bin/python3", "../peers/peer.py", time.Minute}
 	if _, err := os.Stat(runner.python); err != nil {
-		t.Skip("`make bench` installs the peers")
+		t.Skip("`make test` and `make bench` install the peers")
 	}
 	// The cone program freezes the back-offs, so its optimum is at or a little under the plan's cost.
 	c, plan := solvedExample(t, planner.Settings{})

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -121,9 +122,12 @@ func summarizePlan(w io.Writer, p *planner.Problem, plan *planner.Plan, s planne
 		fmt.Fprintf(w, "%-10s %s\n", label, conflict)
 		label = ""
 	}
-	if d.Tau < 0 {
+	switch {
+	case math.IsNaN(d.Tau):
+		fmt.Fprintln(w, "tau        the time limit came before any was found that can be met")
+	case d.Tau < 0:
 		fmt.Fprintln(w, "tau        no plan was found even without disturbances")
-	} else {
+	default:
 		fmt.Fprintf(w, "tau        a plan was found at about %.3g; the problem asks for %.3g\n", d.Tau, p.Disturbance.Tau)
 	}
 }
