@@ -32,17 +32,19 @@ func TestRobotArrivesOverALossyLinkThatIsCutTwice(t *testing.T) {
 	node := d.Start("ip", controllerHost.command("nrto_controller")...)
 
 	// First only what the robot sends is lost, so that the stop reaches it. Then everything is.
-	seen := 0
+	node.WaitFor(string(controller.Driving))
 	for _, cut := range [][]*host{{robotHost}, {robotHost, controllerHost}} {
-		seen = waitAfter(t, node, seen, string(controller.Driving))
+		before := len(node.Output())
 		for _, h := range cut {
 			h.setLoss(1)
 		}
 		time.Sleep(outage)
-		seen = waitAfter(t, node, seen, string(controller.StaleState))
+		await(t, "a stop for stale state", func() bool { return strings.Contains(node.Output()[before:], string(controller.StaleState)) })
 		for _, h := range cut {
 			h.setLoss(loss)
 		}
+		passed := robotHost.passed.Load()
+		await(t, "states on the mended link", func() bool { return robotHost.passed.Load() > passed+40 })
 	}
 	wantArrival(t, robot)
 
@@ -66,16 +68,13 @@ func TestRobotArrivesOverALossyLinkThatIsCutTwice(t *testing.T) {
 	}
 }
 
-// waitAfter waits for text in the output from an offset on, and returns the offset past it.
-func waitAfter(t *testing.T, p *rostest.Process, offset int, text string) int {
+func await(t *testing.T, what string, happened func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(rostest.Patience); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		if at := strings.Index(p.Output()[offset:], text); at >= 0 {
-			return offset + at + len(text)
+	for deadline := time.Now().Add(rostest.Patience); !happened(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("waited in vain for %s", what)
 		}
 	}
-	t.Fatalf("no %q in the output", text)
-	return 0
 }
 
 func TestTenRobotsInTheirOwnNamespacesEachReachTheirOwnGoal(t *testing.T) {
