@@ -10,6 +10,8 @@ const (
 	delayCandidates = 41
 	// delayEvidence is the gain in log likelihood for which a delay is given up.
 	delayEvidence = 5
+	// delayMinSteps is the least number of steps that can show a delay.
+	delayMinSteps = 4
 	// delayMemory is the number of steps over which the online search forgets.
 	delayMemory = 500
 )
@@ -74,12 +76,38 @@ func (d *delaySearch) add(log *commandLog, t float64, from, to []float64) bool {
 
 // estimate returns the best delay, or current if the data do not tell them apart.
 func (d *delaySearch) estimate(current float64) (delay float64, changed bool) {
-	if d.weight < 4 {
+	if d.weight < delayMinSteps {
 		return current, false
 	}
+	cost, best := d.costs()
+	position := min(current/d.spacing, delayCandidates-1)
+	below := min(int(position), delayCandidates-2)
+	now := cost[below] + (position-float64(below))*(cost[below+1]-cost[below])
+	if d.weight/2*(now-cost[best]) < delayEvidence {
+		return current, false
+	}
+	return d.refine(&cost, best), true
+}
+
+// plausible returns the best delay, and the least and the greatest candidate
+// that the data do not reject in its favour.
+func (d *delaySearch) plausible() (delay, low, high float64) {
+	if d.weight < delayMinSteps {
+		return 0, 0, d.spacing * (delayCandidates - 1)
+	}
+	cost, best := d.costs()
+	first, last := best, best
+	for c := range cost {
+		if d.weight/2*(cost[c]-cost[best]) < delayEvidence {
+			first, last = min(first, c), max(last, c)
+		}
+	}
+	return d.refine(&cost, best), float64(first) * d.spacing, float64(last) * d.spacing
+}
+
+// costs returns each candidate's Σ_i log(variance of state i), and the index of the least.
+func (d *delaySearch) costs() (cost [delayCandidates]float64, best int) {
 	b := d.robot
-	var cost [delayCandidates]float64
-	best := 0
 	for c := range cost {
 		product := 1.0
 		for i, spread := range b.spread {
@@ -92,17 +120,16 @@ func (d *delaySearch) estimate(current float64) (delay float64, changed bool) {
 			best = c
 		}
 	}
-	position := min(current/d.spacing, delayCandidates-1)
-	below := min(int(position), delayCandidates-2)
-	now := cost[below] + (position-float64(below))*(cost[below+1]-cost[below])
-	if d.weight/2*(now-cost[best]) < delayEvidence {
-		return current, false
-	}
+	return cost, best
+}
+
+// refine returns the delay at the vertex of the parabola through best and its neighbours.
+func (d *delaySearch) refine(cost *[delayCandidates]float64, best int) float64 {
 	vertex := float64(best)
 	if best > 0 && best < delayCandidates-1 {
 		if bend := cost[best-1] - 2*cost[best] + cost[best+1]; bend > 0 {
 			vertex += (cost[best-1] - cost[best+1]) / (2 * bend)
 		}
 	}
-	return vertex * d.spacing, true
+	return vertex * d.spacing
 }

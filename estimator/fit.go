@@ -82,8 +82,13 @@ func (r *Report) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-// delaySteps is about the most steps that a fit searches for the delay.
-const delaySteps = 2000
+const (
+	// delaySteps is about the most steps that a fit searches for the delay.
+	delaySteps = 2000
+	// delayDoubt is the share of MaxDelay that the plausible delays may span, for
+	// the best of them to count as measured.
+	delayDoubt = 0.125
+)
 
 func (r *Recording) findDelay(report *Report) float64 {
 	s := r.settings
@@ -91,14 +96,21 @@ func (r *Recording) findDelay(report *Report) float64 {
 		return s.Delay
 	}
 	search := newDelaySearch(r.robot, s.MaxDelay, 1)
+	// A log that begins in mid-drive lacks the commands before its first. Taking
+	// them for zero would count against every delay that reaches back to them.
+	begin := r.log.times[0] + s.Dt + s.MaxDelay
+	if r.beginsAtRest() {
+		begin = math.Inf(-1)
+	}
+	telling := func(t float64) bool { return t >= begin && search.informative(&r.log, t) }
 	var informative, k int
 	r.eachStep(func(t float64, _, _ []float64) {
-		if search.informative(&r.log, t) {
+		if telling(t) {
 			informative++
 		}
 	})
 	r.eachStep(func(t float64, from, to []float64) {
-		if !search.informative(&r.log, t) {
+		if !telling(t) {
 			return
 		}
 		// Multiples of the golden ratio spread evenly, and fall in with no rhythm of the commands.
@@ -106,14 +118,27 @@ func (r *Recording) findDelay(report *Report) float64 {
 			search.add(&r.log, t, from, to)
 		}
 	})
-	delay, found := search.estimate(s.Delay)
-	// The data show a delay if they reject at least one end of the range.
-	if _, bounded := search.estimate(s.MaxDelay); !found && !bounded {
-		report.warn("the commands change too little to show the delay; %g s is assumed", delay)
+	delay, low, high := search.plausible()
+	if high-low > delayDoubt*s.MaxDelay+search.spacing/2 {
+		// The assumed delay stands unless the data reject it.
+		delay, _ = search.estimate(s.Delay)
+		report.warn("the commands change too little to show the delay: anything from %.3g to %.3g s fits, and %.3g s is assumed", low, high, delay)
 	} else if delay >= s.MaxDelay {
 		report.warn("the delay is %g s or more: are states and commands stamped by the same clock?", s.MaxDelay)
 	}
 	return delay
+}
+
+// beginsAtRest reports whether the robot was seen to stand just before the first command.
+func (r *Recording) beginsAtRest() bool {
+	b, s := r.robot, &r.samples
+	before, _ := slices.BinarySearch(s.times, r.log.times[0])
+	if before < 2 {
+		return false
+	}
+	from, move := s.at(before-2), make([]float64, b.nx)
+	b.difference(move, s.at(before-1), from, from[b.heading])
+	return !exceeds(move, b.spread)
 }
 
 const (

@@ -52,10 +52,15 @@ type timedRates struct {
 
 func (r *Recording) newFitter() (*fitter, error) {
 	s := &r.settings
+	// Where the recording does not show the delay, that which the node starts from holds.
+	core, err := controller.New(*s)
+	if err != nil {
+		return nil, err
+	}
 	model := wire.Model(s)
 	fit, err := estimator.NewRecording(estimator.Settings{
 		Model: model, Dt: s.Dt, Horizon: s.Horizon, Coverage: s.Disturbance.Coverage,
-		Delay: max(0, s.Disturbance.Delay), FixedDelay: s.Disturbance.Delay >= 0,
+		Delay: core.Disturbance().Delay, FixedDelay: s.Disturbance.Delay >= 0,
 	})
 	if err != nil {
 		return nil, err
