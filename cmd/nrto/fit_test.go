@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -78,6 +79,9 @@ func TestFitAndReplayRefuseBadUsage(t *testing.T) {
 		"not the output of":        {"replay", drive, "--expect", drive},
 		"--tolerance":              {"replay", drive, "--expect", drive, "--tolerance", "-1"},
 		"--latency":                {"replay", drive, "--latency", "-1s"},
+		"want NAME:=VALUE":         {"fit", drive, "-p", "horizon"},
+		"disturbance.coverage":     {"replay", drive, "-p", "disturbance.coverage:=2"},
+		"no.such":                  {"replay", drive, "-p", "no.such:=2"},
 		"has no such topic":        {"replay", drive, "--ignore", "/scan"},
 	} {
 		if status, out, errs := runNrto(args...); status != 2 || out != "" || !strings.Contains(errs, want) {
@@ -105,6 +109,44 @@ func TestABagBecomesARegressionTest(t *testing.T) {
 	}
 	if status, out, errs = runNrto("replay", drive, "--expect", golden, "--params", params, "--json"); status != 1 ||
 		!strings.Contains(out, `"difference"`) || !strings.Contains(errs, " s, /") {
+		t.Errorf("status %d, output %q, errors %q", status, out, errs)
+	}
+}
+
+func TestFitAndReplayTakeSingleParameters(t *testing.T) {
+	drive, params := bagtest.Bag(t, bagtest.Drive(15*time.Second)), filepath.Join(t.TempDir(), "params.yaml")
+	if err := os.WriteFile(params, []byte("/**:\n  ros__parameters: {dt: 0.25, horizon: 12, disturbance.coverage: 0.8}\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	var got struct {
+		Dt, Coverage   float64
+		Horizon, Steps int
+	}
+	_, out, errs := runNrto("fit", drive, "--json", "--params", params, "-p", "disturbance.coverage:=0.9", "-p", "horizon:=14", "--horizon", "16")
+	if err := json.Unmarshal([]byte(out), &got); err != nil || got.Dt != 0.25 || got.Coverage != 0.9 || got.Horizon != 16 {
+		t.Errorf("fit: output %q, errors %q", out, errs)
+	}
+	_, out, errs = runNrto("replay", drive, "--json", "--params", params, "-p", "dt:=0.5")
+	if err := json.Unmarshal([]byte(out), &got); err != nil || got.Steps != 30 {
+		t.Errorf("replay: output %q, errors %q", out, errs)
+	}
+}
+
+// The robot follows its commands at once, but they waver by less than its
+// noise, and the log begins in mid-drive.
+func TestFitKeepsTheNodesDelayIfTheRecordingShowsNone(t *testing.T) {
+	text, x := "t,x,y,yaw,v,w\n", 0.0
+	for i := range 200 {
+		v := 0.15 + 0.001*math.Sin(float64(i)/4)
+		text += fmt.Sprintf("%.2f,%.6f,0,0,%.6f,0\n", 0.05*float64(i), x+0.0005*math.Sin(float64(i*i)), v)
+		x += 0.05 * v
+	}
+	log := filepath.Join(t.TempDir(), "log.csv")
+	if err := os.WriteFile(log, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	status, out, errs := runNrto("fit", log)
+	if status != 0 || !strings.Contains(out, "Delay      0.100 s") || !strings.Contains(errs, "0.1 s is assumed") {
 		t.Errorf("status %d, output %q, errors %q", status, out, errs)
 	}
 }

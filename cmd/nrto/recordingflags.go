@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,13 +18,13 @@ import (
 // recordingFlags are what fit and replay have in common.
 type recordingFlags struct {
 	options         recording.Options
-	params          string
+	params          parameterFlags
 	output, picture string
 }
 
 func (f *recordingFlags) addTo(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.params, "params", "", "the node's parameter `FILE`, which says the model (default: a TurtleBot3)")
+	f.params.addTo(cmd, "the node's parameter `FILE`, which says the model (default: a TurtleBot3)")
 	flags.StringVar(&f.options.StateTopic, "state-topic", "", "the `TOPIC` of the robot's state, if there are several")
 	flags.StringVar(&f.options.CommandTopic, "command-topic", "", "the `TOPIC` of the commands that it was sent, if there are several")
 	flags.Float64Var(&f.options.From, "from", 0, "begin this many `SECONDS` after the first state")
@@ -35,7 +36,8 @@ func (f *recordingFlags) addTo(cmd *cobra.Command) {
 	}
 }
 
-// prepare checks the flags before any long work, and loads the settings.
+// prepare checks the flags before any long work, and loads the settings, with
+// overrides over both --params and -p.
 func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[string]any) (controller.Settings, error) {
 	if err := plot.CheckPath(f.picture); err != nil {
 		return controller.Settings{}, err
@@ -43,11 +45,18 @@ func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[
 	if cmd.Flags().Changed("to") && f.options.To <= 0 {
 		return controller.Settings{}, fmt.Errorf("--to %g must be after --from %g", f.options.To, f.options.From)
 	}
-	if overlaps(f.output, path) || sameFile(f.output, f.params) {
+	if overlaps(f.output, path) || sameFile(f.output, f.params.file) {
 		return controller.Settings{}, fmt.Errorf("-o %s would overwrite an input; choose another name", f.output)
 	}
-	settings, warnings, err := controller.LoadSettings(f.params, overrides)
-	warnAll(cli.For(cmd), warnings)
+	values, err := f.params.values(cli.For(cmd))
+	if err != nil {
+		return controller.Settings{}, err
+	}
+	maps.Copy(values, overrides)
+	settings, err := controller.NewSettings(values)
+	if err != nil && f.params.file != "" && len(f.params.assignments) == 0 {
+		err = fmt.Errorf("%s: %w", f.params.file, err)
+	}
 	return settings, err
 }
 

@@ -4,12 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/cli"
 	"github.com/nrto-go/nrto/internal/experiment"
 	"github.com/nrto-go/nrto/internal/plot"
@@ -22,14 +20,14 @@ func init() { register(newSimulateCommand) }
 const maxRuns = 100_000
 
 type simulateCommand struct {
-	params, disturbances string
-	topics               recording.Options
-	overrides            []string
-	output, picture      string
-	runs                 int
-	seed                 uint64
-	compare, timing      bool
-	soak                 time.Duration
+	params          parameterFlags
+	disturbances    string
+	topics          recording.Options
+	output, picture string
+	runs            int
+	seed            uint64
+	compare, timing bool
+	soak            time.Duration
 }
 
 // simulateResult is the command's JSON.
@@ -56,8 +54,7 @@ func newSimulateCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&c.params, "params", "", "the node's parameter `FILE`")
-	flags.StringArrayVarP(&c.overrides, "param", "p", nil, "set one parameter, as `NAME:=VALUE`")
+	c.params.addTo(cmd, "the node's parameter `FILE`")
 	flags.IntVar(&c.runs, "runs", 1, "the number of runs, done on all cores")
 	flags.Uint64Var(&c.seed, "seed", 1, "the seed of the first run")
 	flags.StringVar(&c.disturbances, "disturbances", "", "give the robot the delay and residuals of this `RECORDING`")
@@ -80,7 +77,7 @@ func (c *simulateCommand) check(path string) error {
 	case c.soak != 0 && (c.runs > 1 || c.compare || c.timing || c.output != "" || c.picture != ""):
 		return errors.New("--soak measures one run alone: it excludes --runs, --compare, --timing, -o and --plot")
 	}
-	if sameFile(c.output, path) || sameFile(c.output, c.params) || c.disturbances != "" && overlaps(c.output, c.disturbances) {
+	if sameFile(c.output, path) || sameFile(c.output, c.params.file) || c.disturbances != "" && overlaps(c.output, c.disturbances) {
 		return fmt.Errorf("-o %s would overwrite an input; choose another name", c.output)
 	}
 	return plot.CheckPath(c.picture)
@@ -93,20 +90,9 @@ func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Camp
 	if err != nil {
 		return campaign, err
 	}
-	values := map[string]any{}
-	if c.params != "" {
-		var warnings []string
-		if values, warnings, err = controller.ReadParameterFile(c.params); err != nil {
-			return campaign, err
-		}
-		warnAll(out, warnings)
-	}
-	for _, override := range c.overrides {
-		name, value, ok := strings.Cut(override, "=")
-		if !ok {
-			return campaign, fmt.Errorf("--param %s: want NAME:=VALUE", override)
-		}
-		values[strings.TrimSuffix(name, ":")] = value
+	values, err := c.params.values(out)
+	if err != nil {
+		return campaign, err
 	}
 	campaign.Scenario = scenario
 	if campaign.Settings, err = scenario.Settings(values); err != nil {
