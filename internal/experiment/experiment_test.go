@@ -42,6 +42,8 @@ func TestIntervalsHaveTheirTextbookValues(t *testing.T) {
 	near(t, "Wilson's lower end for 81 of 263", proportion(81, 263).Low, 0.2553, 1e-4)
 	near(t, "Student's upper end for 1 to 5", mean([]float64{1, 2, 3, 4, 5}).High, 4.9632, 1e-4)
 	// Runs of equal length reduce to Student's interval on their shares.
+	near(t, "coverage if three runs held nothing", coverage([]Tally{{1, 0}, {2, 0}, {0, 0}, {1, 0}}).High, 0.5615, 1e-4)
+	near(t, "coverage if three runs held all", coverage([]Tally{{9, 9}, {2, 2}, {0, 0}, {1, 1}}).Low, 0.4385, 1e-4)
 	near(t, "pooled coverage", coverage([]Tally{{10, 1}, {10, 2}, {10, 3}, {10, 4}, {10, 5}}).High, 0.49632, 1e-5)
 	if e := mean(nil); !math.IsNaN(float64(e.Value)) || !math.IsNaN(float64(e.Low)) {
 		t.Errorf("no samples give %+v", e)

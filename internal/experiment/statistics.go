@@ -48,8 +48,14 @@ func mean(samples []float64) Estimate {
 // interval takes runs, not windows, as independent.
 func coverage(runs []Tally) Estimate {
 	var total Tally
+	var tested int
 	for _, t := range runs {
 		total.add(t)
+		tested += min(t.Windows, 1)
+	}
+	// Runs that all agree have no scatter, which is not certainty.
+	if tested > 0 && (total.Covered == 0 || total.Covered == total.Windows) {
+		return proportion(min(total.Covered, tested), tested)
 	}
 	share := float64(total.Covered) / float64(total.Windows)
 	var squares float64
