@@ -68,6 +68,7 @@ type reporter struct {
 	last                report
 	drawn               *controller.Policy
 	lastSlow, lastDrawn time.Time
+	loggedRest          bool // the log has not shown the robot moving since it last stood
 }
 
 func (n *node) setUpReporter() error {
@@ -161,7 +162,8 @@ func (r *reporter) drawObstacles(next report) error {
 	return r.known.Send(&msgs.MarkerArray{Markers: markers})
 }
 
-// logStatus throttles the phases of motion, which may alternate at every step.
+// logStatus throttles the phases of motion, which may alternate at every step. Setting off is always
+// logged, so that the log never ends on a stop while the robot moves.
 func (r *reporter) logStatus(s controller.Status) {
 	severity, state := rcl.Info, string(s.Phase)
 	if isTrouble(s) && s.Phase != controller.Waiting {
@@ -170,12 +172,13 @@ func (r *reporter) logStatus(s controller.Status) {
 	if s.Reason != "" {
 		state += " (" + string(s.Reason) + ")"
 	}
-	switch s.Phase {
-	case controller.Planning, controller.Driving, controller.Fallback, controller.BackingAway:
+	moving := s.Phase == controller.Driving || s.Phase == controller.Fallback || s.Phase == controller.BackingAway
+	if s.Phase == controller.Planning || moving && !r.loggedRest {
 		r.log.Throttled(state, severity, "%s: %s", state, s.Detail)
-	default:
-		r.log.Printf(severity, "%s: %s", state, s.Detail)
+		return
 	}
+	r.loggedRest = !moving
+	r.log.Printf(severity, "%s: %s", state, s.Detail)
 }
 
 // sayGoodbye leaves the core alone, which may be what failed.

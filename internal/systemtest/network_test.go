@@ -47,6 +47,9 @@ func TestRobotArrivesOverALossyLinkThatIsCutTwice(t *testing.T) {
 		await(t, "states on the mended link", func() bool { return robotHost.passed.Load() > passed+40 })
 	}
 	wantArrival(t, robot)
+	if setOff := strings.Count(node.Output(), "]: driving"); setOff < 2 {
+		t.Errorf("the log shows the robot driving %d times, though it resumed after a stop", setOff)
+	}
 
 	for _, h := range []*host{robotHost, controllerHost} {
 		if h.passed.Load() < 200 || h.lost.Load() < 50 {
