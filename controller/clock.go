@@ -28,8 +28,9 @@ func (c *Controller) advance(now time.Duration) time.Duration {
 				m.expires += jump
 			}
 		}
+		c.world.refused.shift(jump)
 		c.world.forgetScans()
-		c.world.laser.last = now
+		c.world.laser.last, c.world.laser.faulted, c.motion.count = now, now, 0
 		c.origin, c.lastTick, c.boundary, c.settled, c.retry, c.progressed = now, now, now, now, now, now
 		c.stamps = stampClock{}
 		c.track.clear(0)

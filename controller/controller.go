@@ -58,6 +58,7 @@ type Controller struct {
 	stepper
 	executor
 	replay replay
+	motion motionWatch
 
 	command Command
 	// why explains the last interruption or failed plan.
@@ -161,9 +162,6 @@ func (c *Controller) Configure(s Settings) error {
 	if s.Scan.Resolution != old.Scan.Resolution {
 		c.world.forgetScans()
 		c.settled, c.unsettled = c.now+jumpSettle, cause{StaleScan, "scan.resolution has changed; waiting for new scans"}
-	}
-	if s.Obstacles.MaxCount > old.Obstacles.MaxCount {
-		c.world.overflowed = false
 	}
 	if s.Dt != old.Dt || s.Mode != old.Mode || !reflect.DeepEqual(s.Limits, old.Limits) || s.Scan.Resolution != old.Scan.Resolution ||
 		s.RobotRadius != old.RobotRadius || s.Obstacles.Padding != old.Obstacles.Padding || !reflect.DeepEqual(s.Vehicle, old.Vehicle) {
@@ -271,7 +269,7 @@ func (c *Controller) phase() (Phase, cause) {
 	case c.active != nil && c.outstanding != nil && c.step >= c.outstanding.step:
 		return Fallback, cause{LatePlan, "the next plan is overdue"}
 	case c.active != nil && c.settings.Mode == Receding && c.now-c.progressed > giveUpTime:
-		return Driving, because(NoProgress, "the goal has come no nearer for %.0f s: the robot is stuck or not listening, or its tube has no room", (c.now - c.progressed).Seconds())
+		return Driving, because(NoProgress, "the goal has come no nearer for %.0f s: the robot is slow or on a detour, or its tube has no room", (c.now - c.progressed).Seconds())
 	case c.active != nil && c.why.reason != "":
 		return Driving, c.why
 	case c.active != nil, m.captured:
@@ -305,14 +303,15 @@ func (c *Controller) blindness() cause {
 
 // hindrance returns why the robot may not move toward its goal, if it may not.
 func (c *Controller) hindrance() cause {
-	laser, timeout := &c.world.laser, duration(c.settings.Scan.Timeout)
-	switch {
+	switch laser := c.world.laser.trouble(c.now, c.settings.Scan.Timeout); {
 	case c.now < c.settled:
 		return c.unsettled
-	case c.world.overflowed:
-		return cause{TooManyObstacles, errTooMany.Error()}
-	case timeout > 0 && laser.scans >= steadyScans && c.now-laser.last > timeout:
-		return because(StaleScan, "no scan for over %g s", c.settings.Scan.Timeout)
+	case c.world.refused.any():
+		return c.world.refused.why()
+	case laser.reason != "":
+		return laser
+	case c.motion.stalled.reason != "":
+		return c.motion.stalled
 	case c.mission != nil:
 		return c.mission.blocked
 	}

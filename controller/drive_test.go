@@ -232,7 +232,7 @@ func TestOnceSaysWhenTheGoalIsOutOfReachOrMissed(t *testing.T) {
 	r := newRig(t, sim.TurtleBot3, params{"mode": "once"}, func(s *sim.Scenario) { s.Body.Gain = []float64{0.4, 1} })
 	r.goTo(30, 0)
 	r.run(1)
-	if r.expectStop(controller.NoPlan); !strings.Contains(r.Status().Detail, "horizon") {
+	if r.expectStop(controller.NoPlan); !strings.Contains(r.Status().Detail, "use mode receding") {
 		t.Errorf("the detail is %q", r.Status().Detail)
 	}
 	r.goTo(0.6, 0)

@@ -72,6 +72,10 @@ func (c *Controller) SetPath(now time.Duration, path []Goal) error {
 	if m := c.mission; m != nil && slices.EqualFunc(m.waypoints, path, c.isSameGoal) && (!m.spent || m.arrived) {
 		return nil
 	}
+	// Nor does a new path to the same place, or a goal that drifts with its frame, end a stall.
+	if m, end := c.mission, path[len(path)-1]; m == nil || !c.isNear(m.last(), end, 1) {
+		c.resumeMotion()
+	}
 	c.mission = &mission{waypoints: slices.Clone(path), nearest: math.Inf(1)}
 	c.missions++
 	if c.retry, c.progressed = c.now, c.now; !c.escaping {
@@ -84,10 +88,13 @@ func (c *Controller) SetPath(now time.Duration, path []Goal) error {
 	return nil
 }
 
-func (c *Controller) isSameGoal(a, b Goal) bool {
+func (c *Controller) isSameGoal(a, b Goal) bool { return c.isNear(a, b, nudgeShare) }
+
+// isNear reports whether two goals differ by no more than a share of the tolerances.
+func (c *Controller) isNear(a, b Goal, share float64) bool {
 	goal := &c.settings.Goal
-	return route.Distance(c.body.position(a.Position[:]), c.body.position(b.Position[:])) <= nudgeShare*goal.Tolerance &&
-		(!goal.UseHeading || math.Abs(wrap(a.Heading-b.Heading)) <= nudgeShare*goal.HeadingTolerance)
+	return route.Distance(c.body.position(a.Position[:]), c.body.position(b.Position[:])) <= share*goal.Tolerance &&
+		(!goal.UseHeading || math.Abs(wrap(a.Heading-b.Heading)) <= share*goal.HeadingTolerance)
 }
 
 func (c *Controller) checkPath(path []Goal) error {

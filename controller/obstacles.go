@@ -29,8 +29,7 @@ type world struct {
 	markers []marker
 	index   map[string]int
 	laser   laserMemory
-	// overflowed says that an obstacle was refused, and no marker has gone since.
-	overflowed bool
+	refused refusals
 	// removals counts the changes that could open a better route.
 	removals int
 
@@ -40,19 +39,18 @@ type world struct {
 	dirty    bool
 }
 
-// SetObstacle adds or replaces an obstacle.
+// SetObstacle adds or replaces an obstacle. One that is refused stops the robot,
+// as with [Controller.RejectObstacle].
 func (c *Controller) SetObstacle(now time.Duration, o Obstacle) error {
 	now, w := c.advance(now), &c.world
 	switch {
 	case len(o.ID) > maxIDLength:
-		return c.refuse(fmt.Errorf("an obstacle's name is over %d bytes long", maxIDLength))
+		return c.RejectObstacle(now, o, BadObstacle, fmt.Errorf("an obstacle's name is over %d bytes long", maxIDLength))
 	case !finite(o.Center[:]...) || !finite(o.Radius) || o.Radius < 0:
-		return c.refuse(fmt.Errorf("obstacle %q has centre %v and radius %g: they must be finite, and the radius not negative", o.ID, o.Center, o.Radius))
+		return c.RejectObstacle(now, o, BadObstacle, fmt.Errorf("its centre %v and radius %g must be finite, and the radius not negative", o.Center, o.Radius))
 	}
-	m := marker{o, never}
-	if o.Lifetime > 0 && now+o.Lifetime > now {
-		m.expires = now + o.Lifetime
-	}
+	m := marker{o, expiry(now, o.Lifetime)}
+	w.refused.drop(o.ID)
 	if i, known := w.index[o.ID]; known {
 		if old := w.markers[i]; old.Center != o.Center || old.Radius != o.Radius || old.Cylinder != o.Cylinder {
 			w.dirty = true
@@ -62,17 +60,24 @@ func (c *Controller) SetObstacle(now time.Duration, o Obstacle) error {
 		return nil
 	}
 	if len(w.markers) >= c.settings.Obstacles.MaxCount {
-		w.overflowed = true
-		return c.refuse(errTooMany)
+		return c.RejectObstacle(now, o, TooManyObstacles, errTooMany)
 	}
 	w.index[o.ID], w.markers, w.dirty = len(w.markers), append(w.markers, m), true
 	return nil
+}
+
+func expiry(now, lifetime time.Duration) time.Duration {
+	if lifetime > 0 && now+lifetime > now {
+		return now + lifetime
+	}
+	return never
 }
 
 var errTooMany = errors.New("there are more obstacles than obstacles.max_count; delete some, or raise it")
 
 // DeleteObstacle removes an obstacle, if it is there.
 func (c *Controller) DeleteObstacle(id string) {
+	c.world.refused.drop(id)
 	if i, known := c.world.index[id]; known {
 		c.world.remove(i)
 	}
@@ -80,6 +85,7 @@ func (c *Controller) DeleteObstacle(id string) {
 
 // DeleteObstacles removes every obstacle whose ID has the prefix.
 func (c *Controller) DeleteObstacles(prefix string) {
+	c.world.refused.dropAll(prefix)
 	c.world.removeIf(func(m *marker) bool { return strings.HasPrefix(m.ID, prefix) })
 }
 
@@ -96,7 +102,7 @@ func (w *world) remove(i int) {
 	id := w.markers[i].ID
 	w.markers[i], w.index[w.markers[last].ID] = w.markers[last], i
 	delete(w.index, id)
-	w.markers, w.dirty, w.overflowed = slices.Delete(w.markers, last, last+1), true, false
+	w.markers, w.dirty = slices.Delete(w.markers, last, last+1), true
 	w.removals++
 }
 
@@ -116,6 +122,7 @@ func (c *Controller) Obstacles() []Obstacle {
 // refresh drops what has expired and renews the snapshot. It reports whether that changed.
 func (w *world) refresh(now time.Duration, b *body) bool {
 	w.removeIf(func(m *marker) bool { return m.expires <= now })
+	w.refused.expire(now)
 	if w.laser.expire(now - duration(b.settings.Scan.Memory)) {
 		w.dirty = true
 		w.removals++
@@ -137,7 +144,7 @@ func (w *world) refresh(now time.Duration, b *body) bool {
 // forgetScans empties the laser's memory.
 func (w *world) forgetScans() {
 	w.laser.removeIf(func(*cell) bool { return true })
-	w.dirty = true
+	w.dirty, w.laser.wiped = true, true
 	w.removals++
 }
 

@@ -33,7 +33,7 @@ func (s *Solver) planOnce(result *Result, sc *scene) error {
 	steps := int(math.Ceil((leisure*length/sc.speed + turnTime) / settings.Dt))
 	switch {
 	case steps > longest && result.Plan == nil:
-		result.why = because(NoPlan, "the goal is %.2f m away, beyond a plan of %d steps: raise horizon, or use mode receding", length, longest)
+		result.why = because(NoPlan, "the goal is %.2f m away, beyond one plan of %d steps: use mode receding, or a nearer goal", length, longest)
 	case steps > settings.Horizon && steps <= longest && s.survey(result, sc, steps):
 		return s.planToGoal(result, sc, steps)
 	}

@@ -28,6 +28,8 @@ type rig struct {
 	// latency is the time that a plan takes; with mute, none comes.
 	latency time.Duration
 	mute    bool
+	// deaf has the robot miss every command.
+	deaf bool
 	// watch is called after every tick.
 	watch func()
 
@@ -109,7 +111,7 @@ func (r *rig) tick() {
 		}
 	}
 	switch {
-	case r.command.Silent:
+	case r.command.Silent, r.deaf:
 	case !r.robot.Scenario().Body.BodyRates:
 		r.robot.Command(r.command.U)
 	case !r.command.Safe:

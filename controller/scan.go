@@ -13,6 +13,8 @@ const (
 	maxBeams = 1 << 16
 	// steadyScans is the number of scans after which the laser is relied on.
 	steadyScans = 10
+	// faultTime is how long after a usable scan the unusable ones are borne.
+	faultTime = time.Second
 	// cellSamples is the number of returns over which a cell's place is averaged.
 	cellSamples = 8
 )
@@ -29,26 +31,35 @@ type cell struct {
 type laserMemory struct {
 	cells []cell
 	index map[[2]int64]int
-	// scans counts them, and last is when the latest came.
+	// scans counts the usable ones, and last is when the latest came. wiped says
+	// that the cells have been forgotten since.
 	scans int
 	last  time.Duration
+	wiped bool
+	// fault is why the latest scan, at faulted, was of no use, if it was not.
+	fault   cause
+	faulted time.Duration
 	// expired is the time up to which cells have been dropped.
 	expired time.Duration
 }
 
 // ObserveScan takes a laser scan. Its returns become obstacles, and those that
-// it sees through are forgotten.
+// it sees through are forgotten. One that cannot be used counts as with
+// [Controller.RejectScan].
 func (c *Controller) ObserveScan(now time.Duration, s Scan) error {
 	now = c.advance(now)
 	switch {
 	case len(s.Ranges) == 0 || len(s.Ranges) > maxBeams:
-		return c.refuse(fmt.Errorf("a scan has %d ranges, want 1 to %d", len(s.Ranges), maxBeams))
+		return c.RejectScan(now, fmt.Errorf("a scan has %d ranges, want 1 to %d", len(s.Ranges), maxBeams))
 	case !finite(s.X, s.Y, s.Yaw, s.AngleMin, s.AngleIncrement, s.RangeMin) || !(s.RangeMax > s.RangeMin):
-		return c.refuse(errors.New("a scan's mounting, angles or range limits are not finite, or its range_max is not over its range_min"))
+		return c.RejectScan(now, errors.New("a scan's mounting, angles or range limits are not finite, or its range_max is not over its range_min"))
 	case math.Abs(s.AngleIncrement) < 1e-6 && len(s.Ranges) > 1:
-		return c.refuse(errors.New("a scan's angle_increment is zero"))
+		return c.RejectScan(now, errors.New("a scan's angle_increment is zero"))
 	case !c.hasFreshState():
 		return c.refuse(errors.New("a scan cannot be placed without a fresh state"))
+	case !c.settings.Scan.AllowBlank && s.isBlank():
+		c.world.laser.fault, c.world.laser.faulted = blankScan, now
+		return nil // well formed, and harmless among others
 	}
 	t := c.stamps.place(now, s.Stamp)
 	if t < c.track.since {
@@ -67,7 +78,43 @@ func (c *Controller) ObserveScan(now time.Duration, s Scan) error {
 	w.laser.mark(&s, now, settings.Resolution, settings.Range)
 	w.laser.keepNearest(s.X, s.Y, settings.MaxCount)
 	w.laser.scans, w.laser.last, w.dirty = w.laser.scans+1, now, true
+	w.laser.fault, w.laser.wiped = cause{}, false
 	return nil
+}
+
+// RejectScan records a scan that came but cannot be used, and returns the
+// refusal. The robot stops while only such scans come, unless scan.timeout is 0.
+func (c *Controller) RejectScan(now time.Duration, why error) error {
+	laser := &c.world.laser
+	laser.faulted = c.advance(now)
+	laser.fault = because(BadScan, "no scan can be used: %v; to drive without the laser, set scan.timeout to 0", why)
+	return c.refuse(why)
+}
+
+var blankScan = cause{BadScan, "every range of the scans is NaN, 0 or under range_min: the laser is covered or broken; " +
+	"if that is how it reports open space, set scan.allow_blank"}
+
+// isBlank reports whether no beam tells of either a return or free space.
+func (s *Scan) isBlank() bool {
+	return !slices.ContainsFunc(s.Ranges, func(reading float32) bool {
+		r := float64(reading)
+		return r > 0 && r >= s.RangeMin || math.IsInf(r, -1)
+	})
+}
+
+// trouble returns why the laser holds the robot, if it does.
+func (m *laserMemory) trouble(now time.Duration, seconds float64) cause {
+	switch timeout := duration(seconds); {
+	case timeout == 0:
+	case m.fault.reason != "" && now-m.faulted <= timeout && (m.scans == 0 || m.wiped || now-m.last > min(faultTime, timeout)):
+		return m.fault
+	case m.scans < steadyScans:
+	case now-m.last > timeout:
+		return because(StaleScan, "no scan for over %g s", seconds)
+	case m.wiped:
+		return cause{StaleScan, "the laser's memory was dropped; waiting for a new scan"}
+	}
+	return cause{}
 }
 
 // seesThrough reports whether, of the beams that pass through or beside a cell,

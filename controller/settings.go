@@ -61,6 +61,7 @@ type Settings struct {
 	Scan struct {
 		Memory, Range, Resolution, Timeout float64
 		MaxCount                           int
+		AllowBlank                         bool
 	}
 	Vehicle struct {
 		Mass, HoverThrottle float64

@@ -111,7 +111,7 @@ func (s *Solver) answer(result *Result, sc *scene) (err error) {
 	if result.why = noPlan(result.Plan); sc.field.Clearance(sc.body.position(sc.start)) < sc.tight {
 		result.why = sc.tooClose(result.room)
 	} else if sc.body.settings.Mode == Once {
-		result.why.detail += "; start from a fitted set with disturbance.file, or use mode receding"
+		result.why.detail += "; use mode receding, or start from a fitted set with disturbance.file"
 	}
 	return nil
 }

@@ -109,6 +109,7 @@ func (c *Controller) checkJump(last *sample, x []float64, t time.Duration) bool 
 	}
 	c.jumps++
 	c.track.clear(t)
+	c.motion.count = 0
 	c.world.forgetScans()
 	c.settled = c.now + jumpSettle
 	c.unsettled = because(PoseJump, "the pose jumped by %.2f m and %.2f rad; waiting for it to settle", moved, turned)

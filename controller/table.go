@@ -158,7 +158,7 @@ var coreTable = []Parameter{
 	},
 	{
 		Name: "obstacles.max_count", Default: 5000, Min: 1, Max: 100000,
-		Description: "The most obstacle markers kept. With more, the robot stops until some are deleted or expire.",
+		Description: "The most obstacle markers kept. With more, the robot stops until those that were refused are sent again, are deleted or expire.",
 		field:       func(s *Settings) any { return &s.Obstacles.MaxCount },
 	},
 	{
@@ -183,8 +183,13 @@ var coreTable = []Parameter{
 	},
 	{
 		Name: "scan.timeout", Default: 3.0, Max: 3600, Unit: "s",
-		Description: "The time without a scan, once ten have come, before the robot stops; 0 is for ever.",
+		Description: "The time without a scan, once ten have come, before the robot stops. With 0 it stops neither for a silent laser nor for unusable scans.",
 		field:       func(s *Settings) any { return &s.Scan.Timeout },
+	},
+	{
+		Name: "scan.allow_blank", Default: false,
+		Description: "Count a scan whose ranges are all 0 or NaN as healthy, for a laser that reports open space so. A covered or broken one then goes unnoticed.",
+		field:       func(s *Settings) any { return &s.Scan.AllowBlank },
 	},
 	{
 		Name: "vehicle.mass", Default: 1.0, Min: 0.01, Max: 500, Unit: "kg", ReadOnly: true,

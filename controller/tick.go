@@ -29,6 +29,7 @@ func (c *Controller) Tick(now time.Duration) (Command, *Request) {
 		return c.command, nil
 	}
 	c.refreshWorld()
+	c.watchMotion(elapsed)
 	began := c.beginStep()
 	if began || c.unchecked {
 		c.checkGoal()

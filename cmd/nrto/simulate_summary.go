@@ -55,7 +55,11 @@ func (r *simulateResult) summarize(w io.Writer, c experiment.Campaign) {
 	row("certified plans", func(s experiment.Rival) string { return fmt.Sprintf("%d of %d", s.Certified, s.Plans) })
 	_ = table.Flush() // the caller checks w
 
-	fmt.Fprintf(w, "Observed coverage is %s, for a setting of %g%%.\n", interval("%.1f%%", 100, r.Coverage), 100*c.Settings.Disturbance.Coverage)
+	if math.IsNaN(float64(r.Coverage.Value)) {
+		fmt.Fprintln(w, "No coverage was observed: the robot did not move for a whole horizon.")
+	} else {
+		fmt.Fprintf(w, "Observed coverage is %s, for a setting of %g%%.\n", interval("%.1f%%", 100, r.Coverage), 100*c.Settings.Disturbance.Coverage)
+	}
 	if change := r.Change; change != nil {
 		fmt.Fprintf(w, "  Before the change: %s. In the next %d windows: %s. Later: %s.\n", interval("%.1f%%", 100, change.Before),
 			experiment.RecoveryWindows, interval("%.1f%%", 100, change.During), interval("%.1f%%", 100, change.After))

@@ -139,12 +139,12 @@ func (b *Bridge) Scan(now time.Duration, m *msgs.LaserScan) error {
 	}
 	mount, err := b.frames.lookup(body, frameName(m.Header.FrameID), stampOf(m.Header))
 	if err != nil {
-		return fmt.Errorf("ignored a scan: %w", err)
+		return b.controller.RejectScan(now, err)
 	}
 	const level = 0.9 // the cosine of 26°
 	up := mount.rotate(r3.Vec{Z: 1}).Z
 	if math.Abs(up) < level {
-		return fmt.Errorf("ignored a scan: frame %.80q is not level on frame %.80q", m.Header.FrameID, body)
+		return b.controller.RejectScan(now, fmt.Errorf("frame %.80q is not level on frame %.80q", m.Header.FrameID, body))
 	}
 	side := math.Copysign(1, up)
 	return b.controller.ObserveScan(now, controller.Scan{

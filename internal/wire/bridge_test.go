@@ -170,10 +170,10 @@ func TestMarkersAreAddedDeletedAndExpireAsInRViz(t *testing.T) {
 			t.Fatalf("obstacles %v, want %d", r.controller.Obstacles(), want)
 		}
 	}
-	brief, cube, broken := r.cylinder("", "brief", 5, 5), r.cylinder("odom", "cube", 5, 5), r.cylinder("odom", "nan", math.NaN(), 5)
-	brief.Lifetime.Sec, cube.Type = 2, msgs.MarkerCube
+	brief, line, broken := r.cylinder("", "brief", 5, 5), r.cylinder("odom", "line", 5, 5), r.cylinder("odom", "nan", math.NaN(), 5)
+	brief.Lifetime.Sec, line.Type = 2, msgs.MarkerLineStrip
 	r.ok(r.send(r.cylinder("odom", "a", 3, 3), r.cylinder("odom", "a", 4, 4), r.cylinder("odom", "a/b", 3, 3), r.cylinder("odom", "c", 3, 3), brief))
-	r.names(r.send(cube), "spheres (2) or cylinders (3)")
+	r.names(r.send(line), "spheres (2) or cylinders (3)")
 	r.names(r.send(broken), "finite")
 	expect(4)
 	r.ok(r.wait(2100 * time.Millisecond))

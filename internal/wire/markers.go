@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,19 +21,26 @@ import (
 // controller is told.
 const markerDrift = 0.005
 
+const shapes = "obstacles are cubes (1), spheres (2) or cylinders (3)"
+
+// decorations are the types of marker that stand for nothing solid: an arrow, a
+// line strip, a line list, text and an arrow strip.
+var decorations = []int32{msgs.MarkerArrow, msgs.MarkerLineStrip, msgs.MarkerLineList, 9, 12}
+
 // marker is an obstacle that may yet move in the state's frame.
 type marker struct {
 	anchor
 	obstacle controller.Obstacle // as last given
 	centre   r3.Vec              // in its own frame
+	corners  []r3.Vec            // of a cube's top, from its centre; the others mirror them
 	given    bool
 	added    time.Duration
 	lifetime time.Duration
 }
 
-// Obstacles takes cylinders and spheres, with RViz's rules for adding, deleting
-// and lifetime. While one cannot be placed for lack of a transform, the robot
-// stops. The error is that of the first marker that was refused.
+// Obstacles takes cylinders, spheres and cubes, with RViz's rules for adding, deleting
+// and lifetime. While one is refused, or cannot be placed for lack of a transform,
+// the robot stops. The error is that of the first marker that was refused.
 func (b *Bridge) Obstacles(now time.Duration, m *msgs.MarkerArray) error {
 	var first error
 	for i := range m.Markers {
@@ -61,37 +69,74 @@ func (b *Bridge) marker(now time.Duration, m *msgs.Marker) error {
 		delete(b.markers, id)
 		b.controller.DeleteObstacle(id)
 		return nil
-	case m.Action != msgs.MarkerAdd:
-		return fmt.Errorf("ignored marker %.80s: its action %d is unknown", id, m.Action)
-	case m.Type != msgs.MarkerCylinder && m.Type != msgs.MarkerSphere:
-		return fmt.Errorf("ignored marker %.80s: its type is %d, and obstacles are spheres (2) or cylinders (3)", id, m.Type)
+	case slices.Contains(decorations, m.Type):
+		return fmt.Errorf("ignored marker %.80s: its type is %d, and %s", id, m.Type, shapes)
 	}
 	entry := &marker{
 		anchor: anchorOf(m.Header), centre: r3.Vec(m.Pose.Position), added: now, lifetime: max(0, time.Duration(m.Lifetime.Nanos())),
-		obstacle: controller.Obstacle{ID: id, Radius: m.Scale.X / 2, Cylinder: m.Type == msgs.MarkerCylinder},
+		obstacle: controller.Obstacle{ID: id, Radius: m.Scale.X / 2, Cylinder: m.Type != msgs.MarkerSphere},
 	}
-	entry.locked = m.FrameLocked
+	entry.locked, entry.obstacle.Lifetime = m.FrameLocked, entry.lifetime
 	delete(b.markers, id)
+	if err := entry.shape(m); err != nil {
+		return b.controller.RejectObstacle(now, entry.obstacle, controller.BadObstacle, err)
+	}
 	if b.seen && b.locate(&entry.anchor) == nil {
 		if err := b.give(now, entry); err != nil || entry.fixed {
 			return err
 		}
 	}
-	// One more than the controller takes, so that it learns of the overflow.
-	if limit := b.controller.Settings().Obstacles.MaxCount; len(b.markers) > limit || len(id)+len(entry.frame) > 4*maxFrameName {
-		return fmt.Errorf("ignored marker %.80s: its names are too long, or there are more than obstacles.max_count, %d", id, limit)
+	if len(id)+len(entry.frame) > 4*maxFrameName {
+		return b.controller.RejectObstacle(now, entry.obstacle, controller.BadObstacle, errors.New("its namespace or frame has too long a name"))
+	}
+	if limit := b.controller.Settings().Obstacles.MaxCount; len(b.markers) > limit {
+		return b.controller.RejectObstacle(now, entry.obstacle, controller.TooManyObstacles, fmt.Errorf("there are more obstacles than obstacles.max_count, %d", limit))
 	}
 	b.markers[id] = entry
 	return nil
 }
 
+// shape checks a marker that is no decoration, and keeps a cube's corners.
+func (m *marker) shape(from *msgs.Marker) error {
+	switch {
+	case from.Action != msgs.MarkerAdd:
+		return fmt.Errorf("its action %d is unknown", from.Action)
+	case from.Type == msgs.MarkerSphere, from.Type == msgs.MarkerCylinder:
+		return nil
+	case from.Type != msgs.MarkerCube:
+		return fmt.Errorf("its type is %d, and %s", from.Type, shapes)
+	}
+	half := r3.Scale(0.5, r3.Vec(from.Scale))
+	facing, valid := poseOf(msgs.Vector3{}, from.Pose.Orientation)
+	if !(min(half.X, half.Y, half.Z) >= 0) || !valid && from.Pose.Orientation != (msgs.Quaternion{}) {
+		return errors.New("a cube needs sides that are not negative or NaN, and a unit quaternion")
+	}
+	for _, side := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+		m.corners = append(m.corners, facing.rotate(r3.Vec{X: side[0] * half.X, Y: side[1] * half.Y, Z: half.Z}))
+	}
+	return nil
+}
+
+// radius returns a sphere's or cylinder's own, or that of the upright cylinder round a cube.
+func (m *marker) radius() float64 {
+	if m.corners == nil {
+		return m.obstacle.Radius
+	}
+	var radius float64
+	for _, corner := range m.corners {
+		turned := m.into.rotate(corner)
+		radius = max(radius, math.Hypot(turned.X, turned.Y))
+	}
+	return radius
+}
+
 // give hands a placed marker to the controller, if it is new or has moved.
 func (b *Bridge) give(now time.Duration, m *marker) error {
-	centre := m.into.apply(m.centre)
-	if m.given && r3.Norm(r3.Sub(centre, r3.Vec(vector(m.obstacle.Center[:])))) < markerDrift {
+	centre, radius := m.into.apply(m.centre), m.radius()
+	if m.given && radius < m.obstacle.Radius+markerDrift && r3.Norm(r3.Sub(centre, r3.Vec(vector(m.obstacle.Center[:])))) < markerDrift {
 		return nil
 	}
-	if m.given, m.obstacle.Center = true, array(centre); m.lifetime > 0 {
+	if m.given, m.obstacle.Center, m.obstacle.Radius = true, array(centre), radius; m.lifetime > 0 {
 		m.obstacle.Lifetime = m.lifetime - (now - m.added)
 	}
 	return b.controller.SetObstacle(now, m.obstacle)

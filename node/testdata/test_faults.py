@@ -93,8 +93,10 @@ def test_bad_goals_obstacles_and_scans():
 
         rig.send("obstacles", MarkerArray(markers=[marker_at((math.nan, 0), 0.1)]))
         rig.until_logged("/obstacles: ")
-
         rig.go_to(9, 0)
+        rig.until_status("stopped", "bad_obstacle")
+        rig.expect_standstill()
+        rig.add_obstacle((0, 5), 0.1)
         rig.until_moving()
         rig.connect("plan", Path).publish(serialize_message(Path(poses=[pose_at(1, 0)] * 3))[:-40])
         rig.until_status("stopped", "bad_message", saying="/plan")
@@ -108,8 +110,11 @@ def test_bad_goals_obstacles_and_scans():
         scans, scan = rig.connect("scan", LaserScan), LaserScan(angle_increment=math.nan, ranges=[1.0] * 9)
         rig.on_step = lambda: scans.publish(scan)
         rig.until_logged("/scan: ")
-
         rig.go_to(9, 0)
+        rig.until_status("stopped", "bad_scan", saying="not finite")
+        rig.expect_standstill()
+
+        scan.angle_increment, scan.range_max, scan.ranges = 0.1, 3.5, [math.inf] * 9
         rig.until_moving()
         assert all(math.isfinite(v) and math.isfinite(w) for v, w in rig.commands)
 

@@ -1,0 +1,150 @@
+package controller
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/route"
+)
+
+const (
+	// Commands are compared with the pose over stillTime, and for a crawl over
+	// crawlTime, each plus the delay. A robot that has never been seen to move gets
+	// startTime in place of stillTime, since its driver may be connecting yet.
+	stillTime = 3 * time.Second
+	startTime = 6 * time.Second
+	crawlTime = 20 * time.Second
+	// The commands of the last answerTime, and of the delay, need not show yet.
+	answerTime = time.Second
+	// Commands count from leastWay (m) or leastTurn (rad) on, and are not being
+	// followed if under followedShare of them shows.
+	leastWay      = 0.1
+	leastTurn     = 0.5
+	followedShare = 0.15
+	// A pose has moved once it is off by movedWay (m) or movedTurn (rad).
+	movedWay  = 0.05
+	movedTurn = 0.15
+
+	// The log spans more than crawlTime and the longest delay.
+	motionSpacing = 200 * time.Millisecond
+	motionLength  = 128
+)
+
+// motionSample is a measured pose, with the integrals of all speeds and turn
+// rates commanded before it.
+type motionSample struct {
+	time               time.Duration
+	place              r3.Vec
+	heading, way, turn float64
+}
+
+// motionWatch finds out that a unicycle's pose does not answer its commands.
+// Frozen odometry and a robot that is stuck look the same from here, and with
+// the first the robot is driving blind.
+type motionWatch struct {
+	log         [motionLength]motionSample
+	head, count int
+	latest      motionSample
+	// answered says that the pose has been seen to move under a command.
+	answered bool
+
+	// stalled holds the robot until its pose is farther from still than release:
+	// by heading if it was turning, and otherwise by position.
+	stalled cause
+	still   motionSample
+	turning bool
+	release float64
+}
+
+// watchMotion accounts for the command that has been in force for elapsed seconds.
+func (c *Controller) watchMotion(elapsed float64) {
+	w := &c.motion
+	if c.body.flies() || c.replay.active || c.settings.Node.AppliedTopic != "" {
+		w.stalled = cause{}
+		return
+	}
+	x, s := c.track.newest().x, &w.latest
+	s.time, s.place, s.heading = c.now, c.body.position(x), x[c.body.heading]
+	s.way, s.turn = s.way+elapsed*c.command.U[0], s.turn+elapsed*c.command.U[1]
+	if w.stalled.reason != "" {
+		if way, turn := s.from(&w.still); w.turning && turn > w.release || !w.turning && way > w.release {
+			c.resumeMotion()
+		}
+		return
+	}
+	if w.count > 0 && c.now-w.back(0).time < motionSpacing {
+		return
+	}
+	w.head, w.count = (w.head+1)%motionLength, min(w.count+1, motionLength)
+	*w.back(0) = *s
+	oldest, patience := w.back(w.count-1), startTime
+	if way, turn := s.from(oldest); way > movedWay && s.way != oldest.way || turn > movedTurn && s.turn != oldest.turn {
+		w.answered = true
+	}
+	if w.answered {
+		patience = stillTime
+	}
+	if delay := duration(c.estimator.Delay()); c.mission != nil && !w.judge(patience, delay) {
+		w.judge(crawlTime, delay)
+	}
+}
+
+// resumeMotion lets a stalled robot try again.
+func (c *Controller) resumeMotion() {
+	if w := &c.motion; w.stalled.reason != "" {
+		w.stalled, w.count, c.progressed = cause{}, 0, c.now
+	}
+}
+
+func (w *motionWatch) back(n int) *motionSample {
+	return &w.log[(w.head-n+motionLength)%motionLength]
+}
+
+// from returns how far the pose is from another.
+func (s *motionSample) from(other *motionSample) (way, turn float64) {
+	return route.Distance(s.place, other.place), math.Abs(s.heading - other.heading)
+}
+
+// before returns how many samples back the first is that is older than age, or count.
+func (w *motionWatch) before(age time.Duration) int {
+	n := 0
+	for n < w.count && w.latest.time-w.back(n).time < age {
+		n++
+	}
+	return n
+}
+
+// judge reports whether the robot has stalled over a span. It sets the net
+// command against the farthest that the pose got, so that neither dither nor a
+// loop looks like a stall.
+func (w *motionWatch) judge(span, delay time.Duration) bool {
+	n := w.before(span + delay)
+	if n == w.count || n == 0 {
+		return false
+	}
+	first, next, last := w.back(n), w.back(n-1), w.back(w.before(answerTime+delay))
+	if first.way == next.way && first.turn == next.turn {
+		return false // the span begins before the commands do
+	}
+	var moved, turned float64
+	for i := range n {
+		way, turn := w.back(i).from(first)
+		moved, turned = max(moved, way), max(turned, turn)
+	}
+	const advice = "the odometry is frozen, or the robot is stuck or not listening; send another goal to try again"
+	way, turn, seconds := math.Abs(last.way-first.way), math.Abs(last.turn-first.turn), (w.latest.time - first.time).Seconds()
+	switch {
+	case way > leastWay && moved < followedShare*way:
+		w.stalled = because(NoMotion, "commands for %.2f m moved the pose by %.2f m in %.0f s: %s", way, moved, seconds, advice)
+		w.turning, w.release = false, max(movedWay, 2*moved)
+	case turn > leastTurn && turned < followedShare*turn && moved < movedWay: // under way, a turn may only cancel a drift
+		w.stalled = because(NoMotion, "commands for %.2f rad turned the pose by %.2f rad in %.0f s: %s", turn, turned, seconds, advice)
+		w.turning, w.release = true, max(movedTurn, 2*turned)
+	default:
+		return false
+	}
+	w.still = w.latest
+	return true
+}
