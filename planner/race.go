@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -39,6 +40,11 @@ func (pl *Planner) race() {
 		if len(running) == 0 {
 			return
 		}
+		// Those far behind the front wait too, until it has finished or failed.
+		front := slices.MinFunc(running, func(a, b *search) int { return cmp.Compare(a.outlook, b.outlook) })
+		running = slices.DeleteFunc(running, func(s *search) bool {
+			return s != front && min(s.linearizations, front.linearizations) >= 2*lap && s.outlook > 2*max(front.outlook, front.now.cost)
+		})
 		threads := pl.settings.Threads
 		if pl.settings.Backend != nil {
 			threads = len(running) // so that the back end can batch them

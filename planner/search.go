@@ -40,6 +40,7 @@ type search struct {
 	warm, hardened             bool
 	status                     Status // Unsolved while it goes on
 	linearizations, iterations int
+	mostRows                   int // on the state, in the working set of this linearisation
 	budget                     int // the count of linearisations at which it stops
 	onDevice                   bool
 }
@@ -168,6 +169,7 @@ func (s *search) iterate() {
 	s.linearizeStateRows()
 	s.linearizeCommandRows()
 	s.learnCurvature()
+	s.mostRows = 2*s.onState + max(100, len(s.costSlope))
 	s.propose()
 	last := s.converged()
 	s.advance(s.refine(last))
@@ -178,7 +180,7 @@ func (s *search) iterate() {
 // curvature can hide a fall for one step, so a cold search waits for a second
 // unless the promise is well under the tolerance.
 func (s *search) converged() bool {
-	if s.promise >= s.tolerance() {
+	if s.promise >= s.tolerance() || s.promise < -s.costScale() {
 		s.calm = 0
 		return s.warm && s.landed()
 	}

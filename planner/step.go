@@ -21,16 +21,17 @@ type step struct {
 // again for as long as the answer shows that the subproblem was the wrong one: too
 // lightly damped, short of rows, too cheap to break, or solved too loosely.
 func (s *search) propose() {
-	const retries = 3
+	const retries, solves = 3, 24
 	s.answer.Z = append(s.answer.Z[:0], s.now.z...)
 	s.curvature.base.factor(s.task, s.now, s.damping)
 	s.eliminateStep()
 	s.gap = s.wantedGap()
-	for damped, raised := 0, 0; ; {
+	for solved, damped, raised := 1, 0, 0; ; solved++ {
 		s.solveCones()
 		s.promise = s.merit(s.now) - s.modelMerit()
-		switch wanted := s.wantedGap(); {
-		case s.expired():
+		wanted := s.wantedGap()
+		switch {
+		case s.expired() || solved == solves:
 			s.try(1)
 			return
 		case s.turn > 2*maxTurn && damped < retries:
@@ -52,7 +53,7 @@ func (s *search) propose() {
 		default:
 			s.try(1)
 			onState, admitted := s.admitBrokenRows()
-			if !admitted {
+			if !admitted || s.crowded() {
 				return
 			}
 			if onState {
@@ -60,6 +61,7 @@ func (s *search) propose() {
 			}
 			s.linearizeCommandRows()
 		}
+		s.gap = max(s.gap, wanted/4)
 		s.eliminateStep()
 	}
 }
@@ -68,9 +70,10 @@ func (s *search) propose() {
 func (s *search) finestGap() float64 { return s.tolerance() / 5 }
 
 // wantedGap is the accuracy that the subproblem deserves for what its step promises.
+// A promise far under zero comes of a subproblem that is out of hand, and deserves little.
 func (s *search) wantedGap() float64 {
-	if s.promise > s.tolerance() {
-		return s.promise / 5
+	if size := math.Abs(s.promise); size > s.tolerance() {
+		return size / 5
 	}
 	return s.finestGap()
 }
@@ -101,6 +104,9 @@ func (s *search) delivered() float64 {
 // is corrected until it is certified. One full step may raise the merit by as much as
 // it promised to lower it, since the next often makes that good. Others are shortened.
 func (s *search) refine(last bool) bool {
+	if s.crowded() {
+		return false
+	}
 	for i := 0; i < 3 && last && s.whole() && s.excess(s.trial) > 0 && !s.strained(); i++ {
 		s.correct()
 	}
@@ -146,7 +152,7 @@ func (s *search) acceptable(last bool) bool {
 	if math.IsNaN(s.trial.margin) {
 		return false
 	}
-	if s.merit(s.trial) <= s.merit(s.now)-0.01*s.share*s.promise+0.1*s.tolerance() {
+	if s.merit(s.trial) <= s.merit(s.now)-0.01*s.share*max(s.promise, 0)+0.1*s.tolerance() {
 		return true
 	}
 	return last && s.excess(s.trial) == 0 && (s.best.excess > 0 || s.trial.cost < s.best.cost+s.tolerance())

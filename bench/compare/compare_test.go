@@ -116,3 +116,16 @@ func TestGrowingProblemsHaveTheirSizesAndPlans(t *testing.T) {
 		}
 	}
 }
+
+// Searches go astray among overlapping spheres, and must not then take the time of many.
+func TestDenseClutterTakesBoundedWork(t *testing.T) {
+	for _, obstacles := range []int{50, 60} {
+		plan, err := planner.Solve(flight(30, obstacles), planner.Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if plan.Status != planner.Certified || plan.Iterations > 20000 {
+			t.Errorf("among %d obstacles the plan is %v after %d iterations", obstacles, plan.Status, plan.Iterations)
+		}
+	}
+}
