@@ -24,3 +24,17 @@ func TestARaceNeverEndsWithEverySearchSittingOut(t *testing.T) {
 		t.Errorf("the race ends with its leader %v", pl.leader().status)
 	}
 }
+
+// The race picks its front by outlook, also among searches that have yet to take a step.
+func TestAReusedSearchBringsNoOutlookToTheRace(t *testing.T) {
+	pl, _ := New(Settings{})
+	if err := pl.Solve(new(Plan), detour()); err != nil || pl.searches[0].outlook == 0 {
+		t.Fatalf("the first solve left no outlook (%v)", err)
+	}
+	if err := pl.open(detour()); err != nil {
+		t.Fatal(err)
+	}
+	if outlook := pl.newSearch().outlook; outlook != 0 {
+		t.Errorf("a new search starts with the outlook %g", outlook)
+	}
+}

@@ -76,7 +76,7 @@ func (s *search) prepare(k *task, deadline time.Time) {
 	if k.set.nz > 0 {
 		s.cones.Mix, s.cones.NZ = k.set.mix, k.set.nz
 	}
-	s.rows, s.damping, s.firstPrice, s.length = s.rows[:0], 0, 0, 0
+	s.rows, s.damping, s.firstPrice, s.length, s.outlook = s.rows[:0], 0, 0, 0, 0
 	s.warm, s.hardened, s.linearizations, s.iterations, s.onDevice = false, false, 0, 0, false
 }
 
