@@ -29,11 +29,8 @@ func (s *search) allowForErrors(p *prober) (holds bool) {
 	pt := s.now
 	p.attach(s.task, pt)
 	holds = true
-	for row, value := range pt.value {
-		l, t := s.locate(row)
-		if !l.onState() {
-			break
-		}
+	for row, value := range pt.value[:s.stateRows] {
+		_, t := s.locate(row)
 		// Feedback can cancel a row's first-order response and leave the second, so
 		// the whole tube's size counts too.
 		width := 0.0

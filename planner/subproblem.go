@@ -100,14 +100,15 @@ func (s *search) listRows(from, to int, storage *[]float64) {
 	}
 }
 
+// sizeStateRows measures the slope and the sway of each row on the state.
 func (s *search) sizeStateRows() {
-	sweep, reach := &s.sweeper, s.sway[:s.onState]
-	clear(reach)
+	sweep, sway := &s.sweeper, s.sway[:s.onState]
+	clear(sway)
 	for t := range sweep.last {
 		adjoint := sweep.at(s.task, sweep.adjoint, t)
 		for a, r := range s.reach {
-			for j, b := range adjoint[(s.nx+a)*sweep.lanes:][:len(reach)] {
-				reach[j] += b * b * r * r
+			for j, b := range adjoint[(s.nx+a)*sweep.lanes:][:len(sway)] {
+				sway[j] += b * b * r * r
 			}
 		}
 	}
@@ -118,7 +119,7 @@ func (s *search) sizeStateRows() {
 			square += g * g
 		}
 		s.slope[j] = max(math.Sqrt(square), 1e-6)
-		reach[j] = max(math.Sqrt(reach[j]), 1e-6*s.slope[j])
+		sway[j] = max(math.Sqrt(sway[j]), 1e-6*s.slope[j])
 	}
 }
 

@@ -68,8 +68,8 @@ func (s *search) admitBrokenRows() (onState, admitted bool) {
 	return onState, admitted
 }
 
-// crowded reports whether the working set has grown to many times its first size and the
-// step's. A step that breaks so many rows comes of great gains that blow the tube up. It
+// crowded reports whether the working set has grown past mostRows in this
+// linearisation. A step that breaks so many rows comes of great gains that blow the tube up. It
 // is not worth a subproblem, whose time grows with the cube of the rows.
 func (s *search) crowded() bool {
 	count := 0
