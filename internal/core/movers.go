@@ -1,6 +1,9 @@
 package core
 
 import (
+	"slices"
+
+	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/movers"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
@@ -14,6 +17,26 @@ func (c *Core) trackMovers() {
 }
 
 func (c *Core) movers() *movers.Tracker { return c.world.Tracker.(*movers.Tracker) }
+
+// isSurprised reports whether a mover that could soon meet the robot is new to a job, or is now expected
+// farther from where the job expected it than predictions usually err.
+func (c *Core) isSurprised(job *guide.Job) bool {
+	here, before := c.body.Position(c.step.Z), job.World.Moving()
+	for _, o := range c.Movers() {
+		reach := c.body.Outline.Circumscribed() + o.Radius + (c.body.TopSpeed+geom.Norm(o.Motion.Velocity))*movers.Horizon.Seconds()
+		expected, _ := o.Steady(job.Time)
+		if geom.Distance(expected, here) > reach {
+			continue
+		}
+		if !slices.ContainsFunc(before, func(old geom.Obstacle) bool {
+			was, usual := old.Steady(job.Time)
+			return geom.Distance(expected, was) <= usual
+		}) {
+			return true
+		}
+	}
+	return false
+}
 
 // Movers returns the obstacles that move, each with its prediction.
 func (c *Core) Movers() []geom.Obstacle { return c.Snapshot().Moving() }

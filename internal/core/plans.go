@@ -42,7 +42,22 @@ func (c *Core) request() *guide.Request {
 	if !e.CanAsk() || !e.IsExecuting() && now < c.retry || e.IsExecuting() && c.settings.Mode == settings.Once {
 		return nil
 	}
-	job := guide.Job{Robot: c.robot, Lead: e.Lead(&c.settings), Issued: now}
+	return c.ask(e.Lead(&c.settings))
+}
+
+// amend returns the job of making the waiting plan again, if a mover has done what that did not
+// expect and there is time. To leave it to the next plan would add a step to the robot's reaction.
+func (c *Core) amend() *guide.Request {
+	waiting := c.executor.Amendable(&c.settings, &c.step, c.now())
+	if waiting == nil || waiting.Fit == nil || !c.isSurprised(waiting) {
+		return nil
+	}
+	return c.ask(waiting.Step - c.step.Number)
+}
+
+// ask returns the job of planning from the step that is lead steps on.
+func (c *Core) ask(lead int) *guide.Request {
+	job := guide.Job{Robot: c.robot, Lead: lead, Issued: c.now()}
 	job.Step = c.step.Number + job.Lead
 	c.describeLearning(&job)
 	c.describeWorld(&job)
@@ -53,7 +68,7 @@ func (c *Core) request() *guide.Request {
 	} else {
 		job.Start, job.Previous = c.stateAt(job.Step, job.Set.Mean)
 	}
-	return e.Ask(job)
+	return c.executor.Ask(job)
 }
 
 // setpointsUntil returns the setpoints, from the present one to the last before a coming

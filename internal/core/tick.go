@@ -70,6 +70,7 @@ func (c *Core) Tick(now time.Duration) (vehicle.Command, *guide.Request) {
 		request = c.decide()
 	case c.unchecked:
 		c.checkTube()
+		request = c.amend()
 	}
 	c.unchecked = false
 	if !c.executor.IsExecuting() && !c.escaping && !c.holding {

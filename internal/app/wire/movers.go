@@ -31,6 +31,7 @@ func predictionMarkers(header msgs.Header, now time.Duration, moving []geom.Obst
 			m := msgs.Marker{Header: header, Namespace: "predictions", ID: int32(len(markers)), Type: msgs.MarkerSphere, Color: predictionColor}
 			if step == 0 {
 				m.Namespace, m.Color.A, spread.Along, spread.Across = "movers", 0.8, o.Radius, o.Radius
+				moved.Center, _ = o.Steady(now)
 			}
 			c, axis := moved.Center, spread.Axis
 			m.Pose.Position = msgs.Vector3{X: c.X, Y: c.Y, Z: c.Z}

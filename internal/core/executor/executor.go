@@ -104,6 +104,17 @@ func (e *Executor) Lead(s *settings.Settings) int {
 	return 1 + int(min(e.latency+0.5/s.ControlRate, maxLead)/s.Dt)
 }
 
+// Amendable returns the job of the plan that waits for its step, if another could still come in time to replace it.
+func (e *Executor) Amendable(s *settings.Settings, step *Step, now time.Duration) *guide.Job {
+	if e.pending == nil || e.outstanding != nil || s.Mode != settings.Receding {
+		return nil
+	}
+	if left := (step.Boundary - now).Seconds() + float64(e.pending.first-step.Number)*s.Dt; left < e.latency+0.5/s.ControlRate {
+		return nil
+	}
+	return e.pending.Job
+}
+
 // Nominal returns the nominal setpoint of the policy in force at a step, or nil past its end.
 func (e *Executor) Nominal(step int) []float64 {
 	if a := e.active; a != nil && step < a.end {

@@ -24,9 +24,9 @@ const (
 	// much as priorWeight predictions, or eight seconds of one track.
 	priorScale  = 2.0
 	priorWeight = 40
-	// The usual error is that of usualShare of the predictions; at first it is priorUsual of the size.
+	// The usual error is that of usualShare of the predictions; at first its scale is priorUsual.
 	usualShare = 0.6
-	priorUsual = 0.5
+	priorUsual = 1.0
 	// leastScale keeps some doubt about things that have gone dead straight so far.
 	leastScale = 0.5
 	// pauseSpeed, in m/s, parts standing and shuffling from walking.
@@ -50,67 +50,85 @@ func (s *source) of(velocity r3.Vec) *calibration {
 	return &s.going
 }
 
-// calibration sizes ellipsoids by the errors of past predictions.
+// calibration shapes and sizes ellipsoids by the errors of past predictions.
 type calibration struct {
-	// scores are the factors by which past predictions' unit ellipsoids would have had to grow.
-	scores, sorted []float64
-	// scale holds the share of them that is asked for, and usual usualShare of them.
-	scale, usual float64
-	// along and across are running means of the squared errors, in the unit size.
-	along, across float64
+	// scores are, for each shape, the scales at which past predictions would have held.
+	scores [len(shapes)]window
+	// shape takes the least room at a scale that holds the share of them that is asked for.
+	// usual is the scale at which a walker's shape holds usualShare of them.
+	shape         int
+	scale, usual  float64
 	held, checked int
+}
+
+// window is the latest scoreMemory values.
+type window struct {
+	ring, sorted []float64
+	next         int
+}
+
+func (w *window) add(value float64) {
+	if len(w.ring) < scoreMemory {
+		w.ring = append(w.ring, value)
+	} else {
+		i, _ := slices.BinarySearch(w.sorted, w.ring[w.next])
+		w.sorted, w.ring[w.next], w.next = slices.Delete(w.sorted, i, i+1), value, (w.next+1)%scoreMemory
+	}
+	i, _ := slices.BinarySearch(w.sorted, value)
+	w.sorted = slices.Insert(w.sorted, i, value)
+}
+
+// holding returns the value that a share of the next ones should stay under, drawn toward a prior until the window is full.
+func (w *window) holding(share, prior float64) float64 {
+	n := float64(len(w.sorted))
+	weight := priorWeight * (1 - n/scoreMemory)
+	return (n*w.sorted[int(min(math.Ceil(share*(n+1)), n))-1] + weight*prior) / (n + weight)
 }
 
 // forecast is a past prediction that is still being checked.
 type forecast struct {
-	from   geom.Obstacle // its Motion has the unit size
-	scale  float64       // by which that was grown at the time
-	worst  float64
-	latest time.Duration
-}
-
-// unit returns a track's prediction at the unit size: the filter's own doubt, and a
-// drift that grows a little faster than time.
-func (c *calibration) unit(k *track) *geom.Motion {
-	size := geom.Growth{0.02 + math.Sqrt(k.pp), 0.04 + math.Sqrt(k.vv)/2, 0.03}
-	ratio := geom.Clamp(math.Pow((c.along+0.1)/(c.across+0.1), 0.25), 0.6, 1.6)
-	return &geom.Motion{ID: k.id, Since: k.seen, Velocity: k.velocity, Along: scaled(size, ratio), Across: scaled(size, 1/ratio)}
-}
-
-func scaled(g geom.Growth, by float64) geom.Growth {
-	return geom.Growth{by * g[0], by * g[1], by * g[2]}
+	since, latest time.Duration
+	at, velocity  r3.Vec
+	doubt         geom.Growth
+	// shape and scale were in force at the time.
+	shape int
+	scale float64
+	worst [len(shapes)]float64
 }
 
 func (s *source) motion(k *track) *geom.Motion {
 	c := s.of(k.velocity)
-	m, scale := c.unit(k), cmp.Or(c.scale, priorScale)
-	m.Along, m.Across = scaled(m.Along, scale), scaled(m.Across, scale)
-	m.Usual = cmp.Or(c.usual, priorUsual*priorScale) / scale
+	m := &geom.Motion{ID: k.id, Since: k.seen, Velocity: k.velocity, Sprang: k.emerged != 0 && k.seen-k.emerged < Horizon}
+	m.Along, m.Across, m.Behind = shapes[c.shape].grow(k.doubt(), cmp.Or(c.scale, priorScale))
+	m.Usual, _, _ = shapes[0].grow(k.doubt(), cmp.Or(c.usual, priorUsual))
 	return m
 }
 
 // learn checks a track's past predictions against its latest sighting, and notes a new one.
 func (s *source) learn(k *track, coverage float64) {
-	for len(k.forecasts) > 0 && k.seen-k.forecasts[0].from.Motion.Since > Horizon {
+	for len(k.forecasts) > 0 && k.seen-k.forecasts[0].since > Horizon {
 		s.score(&k.forecasts[0], coverage)
 		k.forecasts = slices.Delete(k.forecasts, 0, 1)
 	}
 	for i := range k.forecasts {
 		f := &k.forecasts[i]
-		expected, shape := f.from.At(k.seen)
-		miss := r3.Sub(k.at, expected.Center)
-		f.worst, f.latest = max(f.worst, shape.Gauge(miss)), k.seen
-		if i == 0 {
-			c := s.of(f.from.Motion.Velocity)
-			along, size := r3.Dot(miss, shape.Axis), shape.Along*shape.Across
-			// Wild errors would decide the shape alone.
-			c.along += (min(along*along/size, 9) - c.along) / scoreMemory
-			c.across += (min((r3.Norm2(miss)-along*along)/size, 9) - c.across) / scoreMemory
+		h := (k.seen - f.since).Seconds()
+		miss := r3.Sub(k.at, r3.Add(f.at, r3.Scale(h, f.velocity)))
+		along := r3.Dot(miss, geom.Direction(f.velocity))
+		acrossSquared := max(0, r3.Norm2(miss)-along*along)
+		doubt := f.doubt.After(h)
+		for j := range shapes {
+			if scale := shapes[j].gauge(doubt, h, along, acrossSquared); scale > f.worst[j] {
+				f.worst[j] = scale
+			}
 		}
+		f.latest = k.seen
 	}
-	if n := len(k.forecasts); k.moving && (n == 0 || k.seen-k.forecasts[n-1].from.Motion.Since >= forecastSpacing-time.Millisecond) {
+	if n := len(k.forecasts); k.moving && (n == 0 || k.seen-k.forecasts[n-1].since >= forecastSpacing-time.Millisecond) {
 		c := s.of(k.velocity)
-		k.forecasts = append(k.forecasts, forecast{from: geom.Obstacle{Center: k.at, Motion: c.unit(k)}, scale: cmp.Or(c.scale, priorScale), latest: k.seen})
+		k.forecasts = append(k.forecasts, forecast{
+			since: k.seen, latest: k.seen, at: k.at, velocity: k.velocity, doubt: k.doubt(), shape: c.shape, scale: cmp.Or(c.scale, priorScale),
+		})
 	}
 }
 
@@ -125,30 +143,22 @@ func (s *source) end(k *track, coverage float64) {
 
 // score counts a prediction that was followed for half of the horizon or more.
 func (s *source) score(f *forecast, coverage float64) {
-	if f.latest-f.from.Motion.Since < Horizon/2 {
+	if f.latest-f.since < Horizon/2 {
 		return
 	}
-	c := s.of(f.from.Motion.Velocity)
-	if f.worst <= f.scale {
+	c := s.of(f.velocity)
+	if c.checked++; f.worst[f.shape] <= f.scale {
 		c.held++
 	}
-	if len(c.scores) < scoreMemory {
-		c.scores = append(c.scores, f.worst)
-	} else {
-		oldest := &c.scores[c.checked%scoreMemory]
-		i, _ := slices.BinarySearch(c.sorted, *oldest)
-		c.sorted, *oldest = slices.Delete(c.sorted, i, i+1), f.worst
+	least := math.Inf(1)
+	for i, shape := range &shapes {
+		c.scores[i].add(f.worst[i])
+		scale := c.scores[i].holding(cmp.Or(coverage, 0.9), priorScale*shape.enclosing())
+		if scale = max(scale, leastScale); scale*shape.room() < least {
+			c.shape, c.scale, least = i, scale, scale*shape.room()
+		}
 	}
-	i, _ := slices.BinarySearch(c.sorted, f.worst)
-	c.sorted, c.checked = slices.Insert(c.sorted, i, f.worst), c.checked+1
-
-	n := float64(len(c.sorted))
-	weight := priorWeight * (1 - n/scoreMemory)
-	holding := func(share, prior float64) float64 {
-		return (n*c.sorted[int(min(math.Ceil(share*(n+1)), n))-1] + weight*prior) / (n + weight)
-	}
-	c.scale = max(leastScale, holding(cmp.Or(coverage, 0.9), priorScale))
-	c.usual = min(c.scale, holding(usualShare, priorUsual*priorScale))
+	c.usual = c.scores[0].holding(usualShare, priorUsual)
 }
 
 // hear learns the noise of markers from how far each is off the line through the two

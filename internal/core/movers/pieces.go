@@ -32,6 +32,9 @@ type piece struct {
 	points []r2.Vec
 	// cut says that something nearer, or the edge of the view, may hide a part.
 	cut bool
+	// hiders are the rays beside it that end on something nearer, or −1. clipped says that the view ends beside it.
+	hiders  [2]int
+	clipped bool
 	// middle is the points' mean, inward leads from there into the thing, and half is half of the chord.
 	middle, inward r2.Vec
 	half           float64
@@ -76,15 +79,16 @@ func (s *scratch) cutUp(origin r2.Vec, ends []r3.Vec, hit []bool, bearings []flo
 			from = i
 		}
 	}
-	hides := func(neighbour, ray int) bool {
-		neighbour = (neighbour + n) % n
-		return !(math.Abs(turnBetween(bearings[neighbour], bearings[ray])) < widestSpacing) ||
-			distance(origin, flat(ends[neighbour])) < distance(origin, flat(ends[ray]))+notch
-	}
 	for i := range s.pieces {
 		p := &s.pieces[i]
-		a, b := p.rays[0], p.rays[len(p.rays)-1]
-		p.cut = hides(a-1, a) || hides(b+1, b)
+		for side, ray := range [2]int{p.rays[0], p.rays[len(p.rays)-1]} {
+			neighbour := (ray + 2*side - 1 + n) % n
+			if !(math.Abs(turnBetween(bearings[neighbour], bearings[ray])) < widestSpacing) {
+				p.cut, p.clipped = true, true
+			} else if distance(origin, flat(ends[neighbour])) < distance(origin, flat(ends[ray]))+notch {
+				p.cut, p.hiders[side] = true, neighbour
+			}
+		}
 	}
 	s.pairLegs(origin)
 }
@@ -126,7 +130,7 @@ func (s *scratch) part(origin r2.Vec, from, to int) {
 }
 
 func newPiece(origin r2.Vec, rays []int, points []r2.Vec) piece {
-	p := piece{rays: rays, points: points}
+	p := piece{rays: rays, points: points, hiders: [2]int{-1, -1}}
 	for _, q := range points {
 		p.middle = r2.Add(p.middle, r2.Scale(1/float64(len(points)), r2.Sub(q, points[0])))
 	}

@@ -128,6 +128,9 @@ func (k *Tracker) newBlob(p *piece, h *history) *blob {
 	centre, noise := b.locate(p)
 	b.track = k.newTrack(centre, h.latest.time, noise)
 	b.moor(p, h)
+	if len(h.past) > 1 && !p.clipped && !slices.ContainsFunc(p.hiders[:], func(ray int) bool { return ray >= 0 && k.moving[ray] }) {
+		b.emerged = h.latest.time
+	}
 	if hasEntered(p, h) {
 		b.proof = 0
 	}

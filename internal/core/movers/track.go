@@ -33,7 +33,9 @@ type track struct {
 	pp, pv, vv float64
 	sightings  int
 
-	moving bool
+	// emerged is when it came into view at a door or a corner, if it did.
+	emerged time.Duration
+	moving  bool
 	// stirred is when it was last found to move.
 	stirred time.Duration
 	// last is the latest sighting, and pace the velocity between the latest two.

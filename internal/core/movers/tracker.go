@@ -44,10 +44,10 @@ type Tracker struct {
 
 // marker is the last sighting under a name. It has a track once it has been seen elsewhere.
 type marker struct {
-	at       r3.Vec
-	seen     time.Duration
-	interval time.Duration
-	track    *track
+	at          r3.Vec
+	first, seen time.Duration
+	interval    time.Duration
+	track       *track
 }
 
 // Sight takes a marker as it was at time t.
@@ -63,7 +63,7 @@ func (k *Tracker) Sight(name string, t time.Duration, o geom.Obstacle) {
 			k.markers = map[string]*marker{}
 		}
 		if len(k.markers) < mostNames {
-			k.markers[name] = &marker{at: at, seen: t}
+			k.markers[name] = &marker{at: at, first: t, seen: t}
 		}
 		return
 	}
@@ -76,6 +76,7 @@ func (k *Tracker) Sight(name string, t time.Duration, o geom.Obstacle) {
 	case m.track == nil && step > 0 && k.followed < MaxTracks:
 		k.followed++
 		m.track = k.newTrack(m.at, m.seen, k.ofMarkers.noise())
+		m.track.emerged = m.first
 		fallthrough
 	case m.track != nil:
 		k.ofMarkers.hear(m.track, at, t)
@@ -132,7 +133,7 @@ func (k *Tracker) Motion(name string, now time.Duration) *geom.Motion {
 	motion := k.ofMarkers.motion(m.track)
 	// The prediction was calibrated from the filtered place.
 	off := geom.Distance(m.at, m.track.at)
-	motion.Along[0], motion.Across[0] = motion.Along[0]+off, motion.Across[0]+off
+	motion.Along[0], motion.Across[0], motion.Usual[0] = motion.Along[0]+off, motion.Across[0]+off, motion.Usual[0]+off
 	return motion
 }
 

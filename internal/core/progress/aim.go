@@ -7,6 +7,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/route"
 )
 
 const (
@@ -27,7 +28,7 @@ const (
 // aim is an estimate of the time to the goal: for the way left along the route, for the way
 // back to it, and for turning to face along it. Its fall is the reward for progress.
 type aim struct {
-	lane *lane // nil for a robot that is to stay at place
+	lane *route.Lane // nil for a robot that is to stay at place
 	// Speed and Turn convert ways to times. sign is −1 in reverse.
 	Drive
 	sign, dt float64
@@ -65,9 +66,9 @@ func newAim(k *Task, d Drive, steps int) aim {
 	if k.Reverse {
 		a.sign = -1
 	}
-	a.lane = newLane(k.Route, a.fastest*s.Dt*float64(steps)+a.look, a.look/2)
+	a.lane = route.NewLane(k.Route, a.fastest*s.Dt*float64(steps)+a.look, a.look/2)
 	a.shunting = k.Shunting
-	a.first, _ = a.lane.place(a.place)
+	a.first, _ = a.lane.Place(a.place)
 	return a
 }
 
@@ -83,19 +84,19 @@ func (a *aim) add(sum *terms, t, steps int, x []float64) {
 		}
 		return
 	}
-	s, along := a.lane.place(p)
+	s, along := a.lane.Place(p)
 	if a.shunting {
 		a.addWay(sum, r2.Sub(p, a.place), r2.Vec{}, r2.Vec{}, knee, 0.1)
 		a.addBearing(sum, x, s, along)
 		return
 	}
 	// What is left however fast the robot goes is no part of the cost.
-	least, _, _ := huber(max(0, a.lane.length-a.first-a.fastest*a.dt*float64(t)-a.look/2), knee)
-	value, first, second := huber(a.lane.length-s, knee)
+	least, _, _ := huber(max(0, a.lane.Length-a.first-a.fastest*a.dt*float64(t)-a.look/2), knee)
+	value, first, second := huber(a.lane.Length-s, knee)
 	if value > least {
 		sum.add((value-least)/a.Speed, first/a.Speed, second*knee*knee*second*second/a.Speed, &slope{-along.X, -along.Y})
 	}
-	abreast, tangent := a.lane.at(s)
+	abreast, tangent := a.lane.At(s)
 	a.addWay(sum, r2.Sub(p, abreast), tangent, along, a.look/2, a.aside)
 	a.addBearing(sum, x, s, along)
 
@@ -129,7 +130,7 @@ func (a *aim) addWay(sum *terms, offset, tangent, along r2.Vec, knee, weight flo
 
 // addBearing adds the time to face the point ahead. That fades as the robot reaches the route's end.
 func (a *aim) addBearing(sum *terms, x []float64, s float64, along r2.Vec) {
-	target, tangent := a.lane.ahead(s, a.look)
+	target, tangent := a.lane.Ahead(s, a.look)
 	to := r2.Scale(a.sign, r2.Sub(target, position(x)))
 	square := r2.Norm2(to) + 1e-12
 	fade := faceWeight * square / (square + a.near*a.near) / a.Turn

@@ -47,9 +47,9 @@ func (r *rover) pursue(p *planner.Problem, share float64) [][]float64 {
 	return r.guess(p, func(_ int, x []float64) (speed, turn float64) {
 		target, left := a.place, norm(r2.Sub(a.place, position(x)))
 		if a.lane != nil {
-			s, _ := a.lane.place(position(x))
-			target, _ = a.lane.ahead(s, a.look)
-			left = a.lane.length - s
+			s, _ := a.lane.Place(position(x))
+			target, _ = a.lane.Ahead(s, a.look)
+			left = a.lane.Length - s
 		}
 		to := unturned(r2.Scale(a.sign, r2.Sub(target, position(x))), unit(x[learn.Heading]))
 		bearing := math.Atan2(to.Y, to.X)

@@ -6,8 +6,10 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
+	"github.com/nrto-go/nrto/internal/core/dodge"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/learn"
@@ -30,7 +32,7 @@ const (
 	backThrust = 0.3
 	// Tracking a dodge outweighs the cost of the commands by about trackWeight at first,
 	// which fades over trackTime, in seconds.
-	trackWeight = 10
+	trackWeight = 30
 	trackTime   = 0.4
 )
 
@@ -67,6 +69,8 @@ type crowdStep struct {
 type hazard struct {
 	// disc holds the mover, wherever in its ellipsoid it is, throughout the step.
 	disc
+	// place is the likeliest of the mover, in the middle of the step.
+	place r2.Vec
 	// doubt is the usual error of its place when the next plan begins, which is allowed for in telling whether it is behind.
 	doubt float64
 	// allowed is the speed toward it that is left after braking from the start.
@@ -87,7 +91,7 @@ func (c *crowd) leads() bool { return c.commands != nil }
 func (c *crowd) guess() [][]float64 { return c.commands }
 
 // plan places the movers at each step of a problem, and looks for a dodge.
-func (c *crowd) plan(k *Task, r *rover, p *planner.Problem, d *dodger) {
+func (c *crowd) plan(k *Task, r *rover, p *planner.Problem, d *dodge.Dodger) {
 	if len(c.movers) == 0 {
 		return
 	}
@@ -97,12 +101,36 @@ func (c *crowd) plan(k *Task, r *rover, p *planner.Problem, d *dodger) {
 		reach := r.aim.fastest*p.Dt*float64(t) + r.shape.Circumscribed() + c.warning + k.Room()
 		c.steps[t].hazards = c.hazards(t, position(p.Start), reach, braking[t])
 	}
-	if rule := d.choose(k, r); rule != nil {
+	if chosen := d.Choose(r.situation(k)); chosen != nil {
+		rule := func(t int, x []float64) (speed, turn float64) { return chosen((float64(t)+0.5)*p.Dt, dodgeState(x)) }
 		for t, x := range r.states(p, r.guess(p, rule)) {
 			c.steps[t].dodge = x
 		}
 		c.commands = c.safeStart(r, p, rule)
 	}
+}
+
+// situation returns a task as a dodger sees it.
+func (r *rover) situation(k *Task) *dodge.Situation {
+	a, gain := &r.aim, k.Fit.Response[0].Gain
+	s := &dodge.Situation{
+		Robot: dodge.Robot{
+			Outline: r.shape.Outline, Fastest: gain * a.High[0], Slowest: gain * a.Low[0], Cruise: a.sign * a.Speed, Turn: a.Turn,
+			Lag: r.shape.lags, Dt: k.Fit.Dt, Margin: k.Margin(), Room: k.Room(),
+		},
+		Time: k.Time, Start: dodgeState(k.State.X[:]), World: k.World, Area: r.area, Strict: k.Strict, Look: a.look,
+	}
+	for i, response := range k.Fit.Response {
+		s.Acceleration[i] = response.Gain * k.Body.Settings.Limits.Acceleration[i]
+	}
+	if a.lane != nil {
+		s.Route = k.Route
+	}
+	return s
+}
+
+func dodgeState(x []float64) dodge.State {
+	return dodge.State{At: position(x), Facing: unit(x[learn.Heading]), Speed: x[learn.Speed], Turn: x[learn.Turn]}
 }
 
 // safeStart returns as much of a dodge as is certified if the robot then brakes. From such
@@ -200,13 +228,17 @@ func MustYield(b *vehicle.Body, f *learn.Fit, around *space.Snapshot, plan *plan
 
 func (c *crowd) hazard(o geom.Obstacle, t int) hazard {
 	end := c.start + time.Duration(t)*c.dt
-	middle, _ := o.At(end - c.dt/2)
-	_, spread := o.At(end)
-	_, soon := o.At(c.start + c.dt)
-	travel := geom.Norm(o.Motion.Velocity) * c.dt.Seconds() / 2
+	// A disc that holds the ellipsoid at both ends of the step holds it in between.
+	first, small := o.At(end - c.dt)
+	last, large := o.At(end)
+	from, to := max(small.Along, small.Across), max(large.Along, large.Across)
+	way := flat(r3.Sub(last.Center, first.Center))
+	radius := max(to, (norm(way)+from+to)/2)
+	place, _ := o.Steady(end - c.dt/2)
+	_, doubt := o.Steady(c.start + c.dt)
 	return hazard{
-		disc:  disc{centre: flat(middle.Center), radius: o.Radius + travel + max(spread.Along, spread.Across) + c.margin},
-		doubt: o.Motion.Usual * max(soon.Along, soon.Across),
+		disc:  disc{centre: r2.Sub(flat(last.Center), r2.Scale((radius-to)/(norm(way)+1e-12), way)), radius: o.Radius + radius + c.margin},
+		place: flat(place), doubt: doubt,
 	}
 }
 
@@ -214,7 +246,7 @@ func (c *crowd) hazard(o geom.Obstacle, t int) hazard {
 // writes the gradient of that unless it is nil.
 func (h *hazard) approach(x, gradient []float64) float64 {
 	facing, v := unit(x[learn.Heading]), x[learn.Speed]
-	offset := r2.Sub(h.centre, position(x))
+	offset := r2.Sub(h.place, position(x))
 	per, size := 1/math.Sqrt(r2.Norm2(offset)+blunt*blunt+h.doubt*h.doubt), math.Hypot(v, restingSpeed/4)
 	ahead := r2.Dot(offset, facing)
 	value := (v*ahead + (size-restingSpeed/4)*h.doubt) * per

@@ -18,7 +18,7 @@ import (
 
 func walker(x, y, vx, vy float64) geom.Obstacle {
 	o := post(x, y, 0.25)
-	o.Motion = &geom.Motion{Velocity: r3.Vec{X: vx, Y: vy}, Along: geom.Growth{0.05, 0.3}, Across: geom.Growth{0.05, 0.25}, Usual: 0.5}
+	o.Motion = &geom.Motion{Velocity: r3.Vec{X: vx, Y: vy}, Along: geom.Growth{0.05, 0.3}, Across: geom.Growth{0.05, 0.25}, Usual: geom.Growth{0.025, 0.14}}
 	return o
 }
 
@@ -46,7 +46,7 @@ func TestHazardsGradientAgreesWithFiniteDifferences(t *testing.T) {
 	random, shape := rand.New(rand.NewPCG(5, 6)), newShape(jackal, amongWalkers(t, 0).Fit)
 	tube := make([]float64, learn.States*learn.States)
 	for range 200 {
-		h, x := hazard{disc: disc{centre: r2.Vec{X: 1.2, Y: 0.5}, radius: 0.6}, doubt: 0.1, allowed: 0.02}, randomState(random)
+		h, x := hazard{disc: disc{centre: r2.Vec{X: 1.2, Y: 0.5}, radius: 0.6}, place: r2.Vec{X: 1.3, Y: 0.4}, doubt: 0.1, allowed: 0.02}, randomState(random)
 		value := func(x, gradient []float64) float64 {
 			w := shape.sweep(x, false)
 			v, _ := h.evaluate(x, gradient, tube, &w)

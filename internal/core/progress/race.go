@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
+	"github.com/nrto-go/nrto/internal/core/dodge"
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -38,7 +39,7 @@ type Racer struct {
 	settings planner.Settings
 	scratch  scratch
 	spare    *planner.Plan
-	dodger   dodger
+	dodger   dodge.Dodger
 }
 
 // Configure sets the planner's settings, but for its tolerance.
@@ -117,7 +118,7 @@ func (r *race) isIdle() bool {
 func (r *race) isSlow(share float64) bool {
 	speed, _ := r.pace()
 	a := &r.model.aim
-	return speed < share && a.lane != nil && a.lane.length-a.first > share*a.Speed*lookTime
+	return speed < share && a.lane != nil && a.lane.Length-a.first > share*a.Speed*lookTime
 }
 
 // finish returns the answer, whose model no longer shares the racer's working room.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
+	"github.com/nrto-go/nrto/internal/core/world/sensor"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
@@ -101,9 +102,14 @@ func (w *World) Refresh(now time.Duration) bool {
 		s.Movers = w.Tracker.Obstacles(w.movingMarkers(nil, now), now)
 	}
 	s.Shapes = w.stillMarkers()
+	var watched sensor.Bearings
 	for _, from := range w.sources {
 		s.Patches = append(s.Patches, from.patches...)
+		if laser, ok := from.memory.(*sensor.Laser); ok && view != nil {
+			laser.Watch(&watched)
+		}
 	}
+	s.Blind = watched.WidestGap()
 	w.snapshot, w.dirty, w.grown = s, false, nil
 	return true
 }

@@ -16,18 +16,31 @@ type Motion struct {
 	Velocity r3.Vec
 	// Along is the ellipsoid's semi-axis in the direction of Velocity, and Across the others.
 	Along, Across Growth
-	// Usual is the share of the ellipsoid's size that holds most errors. It is small for a
-	// thing that goes dead straight and then turns abruptly.
-	Usual float64
+	// Behind is how far the ellipsoid's centre trails the steady course.
+	Behind Growth
+	// Usual is the radius, round the steady course, that holds most errors. It is far smaller than
+	// the ellipsoid for a thing that goes dead straight and then turns abruptly.
+	Usual Growth
 	// Hidden says that the obstacle has gone out of sight.
 	Hidden bool
+	// Sprang says that it was first seen in plain view, as at a door, and did not come from behind another mover or the robot.
+	Sprang bool
 }
 
-// Growth is a length in metres that grows as g[0] + g[1]·h + g[2]·h² over h seconds.
+// Growth is a length in metres that grows as g[0] + g[1]·h + g[2]·h² over h seconds, and evenly
+// after the first: a whole turn is over by then.
 type Growth [3]float64
 
 // After returns the length after h seconds.
-func (g Growth) After(h float64) float64 { return g[0] + h*(g[1]+h*g[2]) }
+func (g Growth) After(h float64) float64 {
+	if h > 1 {
+		return g[0] + h*g[1] + (2*h-1)*g[2]
+	}
+	return g[0] + h*(g[1]+h*g[2])
+}
+
+// Times returns the growth multiplied by a factor.
+func (g Growth) Times(by float64) Growth { return Growth{by * g[0], by * g[1], by * g[2]} }
 
 // Spheroid is an ellipsoid round the origin, with the semi-axis Along on the unit vector
 // Axis, and Across at right angles to it. The zero value is a point.
@@ -48,14 +61,20 @@ func (s Spheroid) Gauge(p r3.Vec) float64 {
 	return math.Sqrt(along*along/(s.Along*s.Along) + max(0, r3.Norm2(p)-along*along)/(s.Across*s.Across))
 }
 
-// At returns the obstacle where it is expected at time t, and the spheroid that holds
-// the error of that. What stands still is returned as it is, with a point.
+// Steady returns where an obstacle that moves is at time t if it keeps its velocity, and the usual error of that.
+func (o Obstacle) Steady(t time.Duration) (centre r3.Vec, usual float64) {
+	h := max(0, (t - o.Motion.Since).Seconds())
+	return r3.Add(o.Center, r3.Scale(h, o.Motion.Velocity)), o.Motion.Usual.After(h)
+}
+
+// At returns the obstacle in the middle of the spheroid that should hold its centre at time t,
+// and that spheroid. What stands still is returned as it is, with a point.
 func (o Obstacle) At(t time.Duration) (Obstacle, Spheroid) {
 	m := o.Motion
 	if m == nil {
 		return o, Spheroid{}
 	}
-	h := max(0, (t - m.Since).Seconds())
-	o.Center, o.Motion = r3.Add(o.Center, r3.Scale(h, m.Velocity)), nil
-	return o, Spheroid{Direction(m.Velocity), m.Along.After(h), m.Across.After(h)}
+	h, axis := max(0, (t-m.Since).Seconds()), Direction(m.Velocity)
+	o.Center, o.Motion = r3.Add(o.Center, r3.Sub(r3.Scale(h, m.Velocity), r3.Scale(m.Behind.After(h), axis))), nil
+	return o, Spheroid{axis, m.Along.After(h), m.Across.After(h)}
 }

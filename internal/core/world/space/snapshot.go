@@ -22,6 +22,8 @@ type Snapshot struct {
 	Maps   *Maps
 	// View is nil if everything counts as seen.
 	View *View
+	// Blind is the widest sector, in the robot's axes, in which its sensors would miss a mover.
+	Blind geom.Cone
 }
 
 // Of returns a snapshot of the obstacles. If planar, they are taken as seen from above.

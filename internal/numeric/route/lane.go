@@ -1,28 +1,27 @@
-package progress
+package route
 
 import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/internal/numeric/route"
 )
 
 // laneSamples is the number of pieces into which the stretch of route ahead is cut.
 const laneSamples = 40
 
-// lane is the stretch of route that a plan can reach, evenly sampled, and straight beyond its ends.
-type lane struct {
+// Lane is the stretch of route that a plan can reach, evenly sampled, and straight beyond its ends.
+type Lane struct {
 	points, tangents [laneSamples + 1]r2.Vec
 	spacing          float64
-	// length is that of the whole route.
-	length float64
+	// Length is that of the whole route.
+	Length float64
 }
 
-// newLane samples a route up to reach. Tangents are those of chords of half-length
+// NewLane samples a route up to reach. Tangents are those of chords of half-length
 // smoothing, so that the place along the route does not leap at a corner.
-func newLane(path *route.Path, reach, smoothing float64) *lane {
-	l := &lane{length: path.Length(), spacing: max(min(reach, path.Length()), 1e-6) / laneSamples}
+func NewLane(path *Path, reach, smoothing float64) *Lane {
+	l := &Lane{Length: path.Length(), spacing: max(min(reach, path.Length()), 1e-6) / laneSamples}
 	for i := range l.points {
 		s := float64(i) * l.spacing
 		l.points[i] = flat(path.At(s))
@@ -31,9 +30,9 @@ func newLane(path *route.Path, reach, smoothing float64) *lane {
 	return l
 }
 
-// place returns the first distance along the lane at which p is abreast, and its gradient.
+// Place returns the first distance along the lane at which p is abreast, and its gradient.
 // The first is the right one where a path crosses itself.
-func (l *lane) place(p r2.Vec) (float64, r2.Vec) {
+func (l *Lane) Place(p r2.Vec) (float64, r2.Vec) {
 	ahead := r2.Dot(r2.Sub(p, l.points[0]), l.tangents[0])
 	if ahead <= 0 {
 		return ahead, l.tangents[0]
@@ -49,8 +48,8 @@ func (l *lane) place(p r2.Vec) (float64, r2.Vec) {
 	return l.spacing*laneSamples + ahead, l.tangents[laneSamples]
 }
 
-// at returns the point at distance s, and its derivative by s.
-func (l *lane) at(s float64) (point, tangent r2.Vec) {
+// At returns the point at distance s, and its derivative by s.
+func (l *Lane) At(s float64) (point, tangent r2.Vec) {
 	switch share := s / l.spacing; {
 	case !(share > 0):
 		return r2.Add(l.points[0], r2.Scale(s, l.tangents[0])), l.tangents[0]
@@ -63,11 +62,11 @@ func (l *lane) at(s float64) (point, tangent r2.Vec) {
 	}
 }
 
-// ahead returns the point look beyond distance s, but not beyond the route's end, and its derivative by s.
-func (l *lane) ahead(s, look float64) (point, tangent r2.Vec) {
-	if s+look >= l.length {
-		point, _ = l.at(l.length)
+// Ahead returns the point look beyond distance s, but not beyond the route's end, and its derivative by s.
+func (l *Lane) Ahead(s, look float64) (point, tangent r2.Vec) {
+	if s+look >= l.Length {
+		point, _ = l.At(l.Length)
 		return point, tangent
 	}
-	return l.at(s + look)
+	return l.At(s + look)
 }

@@ -1,0 +1,175 @@
+package dodge
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/route"
+)
+
+const (
+	// The outlook is outlookSteps steps of step seconds.
+	outlookSteps, step = 20, 0.15
+	// grip, in m/s², is what wheels can be relied on for, whatever a data sheet allows the commands.
+	grip = 4.0
+	// sideGrip is that in a bend, where the outer wheel of a fast robot also runs out of speed.
+	sideGrip = 3.3
+)
+
+// outlook prices manoeuvres, in seconds, with a coarse model of the robot.
+type outlook struct {
+	*Situation
+	// top is the speed along the route, and sign is −1 on one that is driven backwards.
+	top, sign float64
+	// follow is the share of the way to a new speed or turn rate that is gone in a step, and rise the most.
+	follow, rise [2]float64
+	settle       float64
+	// inner and outer are the clearances of the centre under which the robot is stopped, and hindered.
+	inner, outer float64
+
+	// stays says that the robot has nowhere to go, and the lane is its place.
+	// roams says that it may leave its route to keep out of traffic, as it may not a user's path.
+	stays, roams bool
+	// haste multiplies the cost of delay.
+	haste                float64
+	lane                 *route.Lane
+	look, aside, backing float64
+
+	risks    risks
+	traffic  traffic
+	exposure exposure
+	floor    floor
+}
+
+// reset prepares for a situation, and reports whether any mover comes within reach, or is likely to.
+func (o *outlook) reset(s *Situation) (near bool) {
+	o.Situation, o.top, o.sign = s, math.Abs(s.Cruise), math.Copysign(1, s.Cruise)
+	for i, lag := range s.Lag {
+		o.follow[i], o.rise[i] = 1-math.Exp(-step/(lag+1e-3)), math.Inf(1)
+		if most := s.Acceleration[i]; most > 0 {
+			o.rise[i] = most * step
+		}
+	}
+	o.rise[0] = min(o.rise[0], grip*step)
+	o.settle = max(0.2, 1.5*s.Dt) + s.Lag[1]/2
+	o.inner, o.outer = s.Outline.Inscribed()+s.Room, s.Outline.Circumscribed()+s.Room+0.2*o.top
+	fastest := max(s.Fastest, -s.Slowest, math.Abs(s.Start.Speed))
+	if !o.risks.reset(s, fastest) && !o.traffic.isBusy(s.Start.At) {
+		return false
+	}
+	o.look, o.aside = 2*s.Look, asideCost
+	if s.Strict {
+		o.aside = 0.7
+	}
+	path := s.Route
+	if o.stays = path == nil; o.stays {
+		path = route.NewPath([]r3.Vec{raised(s.Start.At)})
+	}
+	if o.roams = !o.stays && !s.Strict; o.roams {
+		o.exposure.renew(s, &o.traffic)
+	}
+	o.lane = route.NewLane(path, fastest*step*outlookSteps+o.look, o.look/2)
+	o.floor.reset(s, fastest*step*outlookSteps, o.outer)
+	if o.backing = backingCost; s.World.Blind.Holds(r2.Vec{X: -1}) {
+		o.backing = blindBackingCost
+	}
+	return true
+}
+
+// trial is the cost of a manoeuvre, in seconds.
+type trial struct {
+	// effort is for delay, and for rough or blind driving; risk is from the movers that are
+	// known, and exposure from those to come, beyond what the best way to the goal has.
+	effort, risk, exposure float64
+	// hindered says that it comes too near to something that stands still for the coarse model to judge.
+	hindered bool
+}
+
+func (t trial) cost() float64 { return t.effort + t.risk + t.exposure }
+
+// try returns the trial of a manoeuvre. It gives up at a cost of ceiling.
+func (o *outlook) try(m *manoeuvre, ceiling float64) (v trial) {
+	e, x := &o.exposure, o.Start
+	along, first := o.advance(0, x.At)
+	room := o.floor.at(x.At).clearance
+	_, exposed := e.at(x.At)
+	perSpeed, perTurn, perRoom := 1/o.top, 1/o.Turn, 1/(o.outer-o.inner)
+	for t := 0; t < outlookSteps && v.cost() < ceiling; t++ {
+		speed, turn := o.steer(m, step*(float64(t)+0.5), &x, along)
+		faster := clamp(o.follow[0]*(speed-x.Speed), -o.rise[0], o.rise[0])
+		sharper := clamp(o.follow[1]*(turn-x.Turn), -o.rise[1], o.rise[1])
+		speed, turn = x.Speed+0.6*faster, x.Turn+0.6*sharper
+		x.Speed, x.Turn = x.Speed+faster, x.Turn+sharper
+		faster, sharper = faster*perSpeed, sharper*perTurn
+		v.effort += jerkCost * (faster*faster + sharper*sharper)
+
+		half := slightTurn(step * turn / 2)
+		during := State{x.At, turned(x.Facing, half), speed, turn}
+		x.Facing = turned(during.Facing, half)
+		next := r2.Add(x.At, r2.Scale(step*speed, during.Facing))
+		if at := o.floor.at(next); at.clearance < room && float64(at.clearance) < o.inner || at.blind && speed < 0 {
+			x.Speed, during.Speed = 0, 0
+		} else {
+			x.At, room, during.At = next, at.clearance, r2.Scale(0.5, r2.Add(x.At, next))
+		}
+		lack := clamp((o.outer-float64(room))*perRoom, 0, 1)
+		v.hindered = v.hindered || lack > 0.5
+		v.effort += step * ((wallCost*lack*lack*math.Abs(x.Speed)+o.backing*positive(-o.sign*x.Speed))*perSpeed + 0.1*turn*turn*perTurn*perTurn)
+		v.risk += o.risks.at(t, &during)
+		if o.roams {
+			toll, next := e.at(x.At)
+			v.exposure, exposed = v.exposure+step*(toll+e.blindToll(x.At, x.Facing))+(next-exposed)*perSpeed, next
+		}
+
+		// The delay is the time by which the robot is behind one that goes at top speed.
+		var left float64
+		along, left = o.advance(along, x.At)
+		delay := o.haste * positive(left-positive(first-o.top*step*float64(t+1))) * perSpeed
+		if v.effort += delay / outlookSteps; t == outlookSteps-1 {
+			v.effort += delay * finalDelay
+		}
+		if left < o.look/4 && !o.stays {
+			break // it has arrived
+		}
+	}
+	return v
+}
+
+// advance returns the place along the lane that p is abreast of, from one near that, and about the way to the route's end.
+func (o *outlook) advance(along float64, p r2.Vec) (abreast, left float64) {
+	point, tangent := o.lane.At(along)
+	offset := r2.Sub(p, point)
+	on := r2.Dot(offset, tangent)
+	aside, ahead := norm(r2.Sub(offset, r2.Scale(on, tangent))), o.lane.Length-along-on
+	return along + on, math.Sqrt(ahead*ahead+aside*aside) + o.aside*aside
+}
+
+// steer returns the speed and the turn rate that a manoeuvre wants at a time.
+func (o *outlook) steer(m *manoeuvre, time float64, x *State, along float64) (speed, turn float64) {
+	speed, miss := o.aim(m, time, x, along)
+	turn = clamp((miss-o.Lag[1]*x.Turn)/o.settle, -o.Turn, o.Turn)
+	if bend := math.Abs(speed * turn); bend > sideGrip {
+		speed *= sideGrip / bend
+	}
+	return speed, turn
+}
+
+// aim returns the speed that a manoeuvre wants at a time, and the angle to the heading that it wants.
+func (o *outlook) aim(m *manoeuvre, time float64, x *State, along float64) (speed, miss float64) {
+	for i := range m {
+		if time < m[i].until {
+			return m[i].speed, angleOf(unturned(m[i].facing, x.Facing))
+		}
+	}
+	if o.stays {
+		return 0, 0
+	}
+	abreast, _ := o.lane.At(along)
+	target, _ := o.lane.Ahead(along, o.look+norm(r2.Sub(abreast, x.At)))
+	to := r2.Sub(target, x.At)
+	way := norm(to) + 1e-9
+	miss = angleOf(unturned(r2.Scale(o.sign/way, to), x.Facing))
+	return o.sign * clamp((way+positive(o.lane.Length-along-way))/o.settle, 0, o.top) * positive(1-miss*miss/2), miss
+}
