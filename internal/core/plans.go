@@ -49,7 +49,7 @@ func (c *Core) request() *guide.Request {
 // expect and there is time. To leave it to the next plan would add a step to the robot's reaction.
 func (c *Core) amend() *guide.Request {
 	waiting := c.executor.Amendable(&c.settings, &c.step, c.now())
-	if waiting == nil || waiting.Fit == nil || !c.isSurprised(waiting) {
+	if waiting == nil || waiting.Fit == nil || c.mission == nil || waiting.Mission != c.missions || !c.isSurprised(waiting) {
 		return nil
 	}
 	return c.ask(waiting.Step - c.step.Number)

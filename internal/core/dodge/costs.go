@@ -6,8 +6,9 @@ package dodge
 const (
 	// The delay counts by its mean over the outlook, and by finalDelay of what it is at the end.
 	finalDelay = 0.5
-	// It counts double once the robot has got no nearer for patience seconds.
-	patience = 8.0
+	// It counts double once the robot is patience seconds behind one that goes at parShare of the top speed.
+	patience = 12.0
+	parShare = 0.5
 	// asideCost is the way that a metre off the route counts as, besides the longer way to its end.
 	asideCost = 0.1
 	// jerkCost is for a step that changes the speed or the turn rate by its whole range.
@@ -25,7 +26,7 @@ const (
 	reactionTime = 1.5
 	// It grows by blame when going at the mover at top speed, by paceWeight for each m/s between
 	// the two, and by depthWeight for an overlap of the mover's whole radius.
-	blame       = 2.0
+	blame       = 3.5
 	paceWeight  = 1.5
 	depthWeight = 2.0
 	// A place has a standard deviation of leastSpread metres, and usualSpread of the prediction's usual error.
@@ -54,7 +55,7 @@ const (
 	// doorToll is for a second where a mover appears on each square metre in each second.
 	doorToll = 30.0
 	// Traffic and doors are blurred by these variances, in square metres.
-	trafficBlur = 0.5
+	trafficBlur = 0.8
 	doorBlur    = 0.3
 	// What has not been seen has unseenShare of the traffic that a mover meets on average. That
 	// is less than 1, since the mean is weighted toward the busiest places.

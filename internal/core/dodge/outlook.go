@@ -118,19 +118,25 @@ func (o *outlook) try(m *manoeuvre, ceiling float64) (v trial) {
 		v.hindered = v.hindered || lack > 0.5
 		v.effort += step * ((wallCost*lack*lack*math.Abs(x.Speed)+o.backing*positive(-o.sign*x.Speed))*perSpeed + 0.1*turn*turn*perTurn*perTurn)
 		v.risk += o.risks.at(t, &during)
-		if o.roams {
+		var left float64
+		if along, left = o.advance(along, x.At); o.roams {
+			// The toll fades in the last square: to slow down there is part of every way to the goal.
 			toll, next := e.at(x.At)
-			v.exposure, exposed = v.exposure+step*(toll+e.blindToll(x.At, x.Facing))+(next-exposed)*perSpeed, next
+			toll = (toll + e.blindToll(x.At, x.Facing)) * clamp(left/trafficCell, 0, 1)
+			v.exposure, exposed = v.exposure+step*toll+(next-exposed)*perSpeed, next
 		}
 
-		// The delay is the time by which the robot is behind one that goes at top speed.
-		var left float64
-		along, left = o.advance(along, x.At)
-		delay := o.haste * positive(left-positive(first-o.top*step*float64(t+1))) * perSpeed
+		// The delay is the time by which the robot is behind one that goes at top speed. It grows until the robot has arrived.
+		ideal := first - o.top*step*float64(t+1)
+		if o.stays {
+			ideal = positive(ideal)
+		}
+		delay := o.haste * positive(left-ideal) * perSpeed
 		if v.effort += delay / outlookSteps; t == outlookSteps-1 {
 			v.effort += delay * finalDelay
 		}
-		if left < o.look/4 && !o.stays {
+		if !o.stays && left+math.Abs(x.Speed)*o.Lag[0] < o.Near && t < outlookSteps-1 {
+			v.effort += delay * (float64(outlookSteps-1-t)/outlookSteps + finalDelay)
 			break // it has arrived
 		}
 	}

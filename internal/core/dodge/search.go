@@ -34,9 +34,8 @@ type Dodger struct {
 	// last was chosen for a plan that began at began.
 	last  manoeuvre
 	began time.Duration
-	// nearest is the least way left so far, which was at the time gained.
-	nearest float64
-	gained  time.Duration
+	// left is the way that was left then, and behind the seconds by which the robot had fallen behind.
+	left, behind float64
 
 	best manoeuvre
 	cost float64
@@ -47,7 +46,7 @@ func (d *Dodger) Choose(s *Situation) Rule {
 	last, elapsed := d.last, (s.Time - d.began).Seconds()
 	d.last, d.began = manoeuvre{}, s.Time
 	d.traffic.note(s)
-	if d.hurry(s); !d.reset(s) {
+	if d.hurry(s, elapsed); !d.reset(s) {
 		return nil
 	}
 	plain := d.try(&manoeuvre{}, math.Inf(1))
@@ -84,18 +83,21 @@ func (d *Dodger) Choose(s *Situation) Rule {
 	}
 }
 
-// hurry makes delay dearer while the robot gets no nearer. Waiting looks safe for as far as
-// a dodge looks ahead, but a crowd may never thin, and each second in it has its own risk.
-func (d *Dodger) hurry(s *Situation) {
+// hurry makes delay dearer as the robot falls behind. Waiting and giving way look safe for as far
+// as a dodge looks ahead, but a crowd may never thin, and each second in it has its own risk.
+func (d *Dodger) hurry(s *Situation, elapsed float64) {
 	var left float64
 	if s.Route != nil {
 		left = s.Route.Length()
 	}
-	// A route that is much longer than the last leads somewhere else.
-	if top := math.Abs(s.Cruise); left == 0 || left < d.nearest-top || left > d.nearest+3*top || s.Time < d.gained {
-		d.nearest, d.gained = left, s.Time
+	// A route whose length has leapt is another one.
+	switch gain := (d.left - left) / math.Abs(s.Cruise); {
+	case left == 0 || elapsed < 0 || elapsed > patience:
+		d.behind = 0
+	case math.Abs(gain) < 1+elapsed:
+		d.behind = clamp(d.behind+elapsed-gain/parShare, 0, 10*patience)
 	}
-	d.haste = 1 + min(math.Pow((s.Time-d.gained).Seconds()/patience, 2), 100)
+	d.left, d.haste = left, 1+d.behind*d.behind/(patience*patience)
 }
 
 // offer keeps a manoeuvre if it is the best so far, given a bonus.

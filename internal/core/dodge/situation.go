@@ -52,6 +52,8 @@ type Situation struct {
 	Route  *route.Path
 	Strict bool
 	Look   float64
+	// Near is how near the route's end the robot must come to rest.
+	Near float64
 }
 
 // beyondArea returns how far p is outside the area.

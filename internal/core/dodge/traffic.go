@@ -15,7 +15,7 @@ const (
 	trafficCells = 64
 	trafficCell  = 1.0
 	// It fades over trafficMemory seconds, and counts as having been watched for at least leastWatch.
-	trafficMemory, leastWatch = 30.0, 5.0
+	trafficMemory, leastWatch = 30.0, 8.0
 	// A mover stands for traffic along its course, for trafficReach seconds back and on.
 	trafficReach = 1.0
 	// headings is the number of ways to face that are told apart.

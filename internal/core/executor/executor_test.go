@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/base/seconds"
 	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/unicycle"
@@ -67,5 +68,30 @@ func TestAPlanThatIsVoidOrLateNeverBegins(t *testing.T) {
 		if _, began, why := e.Adopt(job.Robot.Describe(), &Step{Number: 2, Z: []float64{x, 0, 0}}); began != want || why.Holds() == want {
 			t.Errorf("%g m from its start, a late plan began: %v, %+v", x, began, why)
 		}
+	}
+}
+
+func TestAWaitingPlanIsAmendedOnlyWhileThereIsTime(t *testing.T) {
+	var e Executor
+	job, step := newJob(t), Step{Z: make([]float64, 3)}
+	s := &job.Robot.Describe().Settings
+	e.Receive(0, answer(e.Ask(job)))
+	if e.Amendable(s, &step, seconds.Duration(s.Dt/2)) == nil || e.Amendable(s, &step, seconds.Duration(0.99*s.Dt)) != nil {
+		t.Fatal("it is not amendable in the middle of the step before it, or still is at the end")
+	}
+	// An amendment without a plan leaves the waiting one, and one with a plan replaces it.
+	failed := answer(e.Ask(job))
+	if failed.Plan = nil; e.Amendable(s, &step, 0) != nil {
+		t.Error("two amendments can be under way")
+	}
+	if e.Receive(0, failed); !e.HasPlan() {
+		t.Error("a failed amendment loses the waiting plan")
+	}
+	amended := answer(e.Ask(job))
+	amended.Plan.UBar[0][0] = 0.05
+	e.Receive(0, amended)
+	step.Number++
+	if e.Adopt(job.Robot.Describe(), &step); e.Nominal(1)[0] != 0.05 {
+		t.Errorf("the plan in force begins with %v", e.Nominal(1))
 	}
 }

@@ -25,7 +25,7 @@ const (
 	restingSpeed = 0.02
 	// haltTime, in seconds, turns a speed toward a mover into a length, so that the planner
 	// can tell whether clearing the mover or halting is the smaller change.
-	haltTime = 0.2
+	haltTime = 0.08
 	// blunt, in metres, rounds the bearing of a mover that is predicted on the robot's centre.
 	blunt = 0.05
 	// backThrust is the share of its speed that a braking guess commands in reverse, to shorten a lag.
@@ -119,6 +119,7 @@ func (r *rover) situation(k *Task) *dodge.Situation {
 			Lag: r.shape.lags, Dt: k.Fit.Dt, Margin: k.Margin(), Room: k.Room(),
 		},
 		Time: k.Time, Start: dodgeState(k.State.X[:]), World: k.World, Area: r.area, Strict: k.Strict, Look: a.look,
+		Near: k.Body.Settings.Goal.Tolerance / 2,
 	}
 	for i, response := range k.Fit.Response {
 		s.Acceleration[i] = response.Gain * k.Body.Settings.Limits.Acceleration[i]
