@@ -46,7 +46,7 @@ func (l *Lookout) Check(b *vehicle.Body, f *learn.Fit, around *space.Snapshot, p
 			for i := range l.passed {
 				p := &l.passed[i]
 				if tube != nil {
-					p.clearance -= backOff(w.byPose(&p.contact), tube[t])
+					p.clearance -= w.backOff(&p.contact, tube[t])
 				}
 				clearance = min(clearance, p.clearance)
 			}

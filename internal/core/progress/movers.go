@@ -306,17 +306,6 @@ func (h *hazard) evaluate(x, gradient, tube []float64, w *sweep) (value, robust 
 	return halt - widthAlong(gradient, tube), halt
 }
 
-// widthAlong returns √(gᵀPg).
-func widthAlong(g, tube []float64) float64 {
-	var square float64
-	for i, a := range g {
-		for j, b := range g {
-			square += a * b * tube[i*learn.States+j]
-		}
-	}
-	return math.Sqrt(max(0, square))
-}
-
 // add adds the cost of straying from the dodge, as the time to make that up.
 func (c *crowd) add(sum *terms, t int, x []float64, _ *sweep) {
 	if !c.leads() {

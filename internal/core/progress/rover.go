@@ -132,7 +132,7 @@ func (r *rover) chooseObstacles(ids []int32, t int, x, tube []float64) *sight {
 		}
 		for i := range s.passings {
 			p := &s.passings[i]
-			if k, value := p.sector(), backOff(s.sweep.byPose(&p.contact), tube)-p.clearance-p.slack; value > worst[k] {
+			if k, value := p.sector(), s.sweep.backOff(&p.contact, tube)-p.clearance-p.slack; value > worst[k] {
 				ids[k], worst[k] = obstacleKind+kinds*p.disc, value
 			}
 		}

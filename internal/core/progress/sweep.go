@@ -67,14 +67,6 @@ func (s *shape) sweep(x []float64, last bool) sweep {
 	return w
 }
 
-// covering returns a reach that holds round, and the outline anywhere in a tube's section.
-func (w *sweep) covering(round float64, tube []float64) reach {
-	const n = learn.States
-	f, swing := w.facing, (w.shape.arm+norm(w.shift))*math.Sqrt(tube[2*n+2])
-	ahead := max(0, f.X*f.X*tube[0]+2*f.X*f.Y*tube[1]+f.Y*f.Y*tube[n+1])
-	return reach{round, math.Sqrt(ahead) + swing, math.Sqrt(max(0, tube[0]+tube[n+1]-ahead)) + swing}
-}
-
 // ends returns where a point is in the robot's axes, after the step and before it.
 func (w *sweep) ends(p r2.Vec) (after, before r2.Vec) {
 	after = unturned(r2.Sub(p, w.at), w.facing)
@@ -116,16 +108,11 @@ func (w *sweep) pass(after, before r2.Vec) contact {
 	return contact{max(left, right) - w.margin, after, normal, back, r2.Add(after, r2.Scale(back, chord))}
 }
 
-// byPose returns the derivatives of a contact's clearance by x, y and the heading.
-func (w *sweep) byPose(c *contact) [3]float64 {
-	n := r2.Add(r2.Scale(1-c.back, c.normal), r2.Scale(c.back, unturned(c.normal, w.whole)))
-	away := turned(n, w.facing)
-	return [3]float64{-away.X, -away.Y, r2.Cross(n, c.after)}
-}
-
 // addGradient adds scale times the derivative of a contact's clearance by the state.
 func (w *sweep) addGradient(gradient []float64, c *contact, scale float64) {
-	for i, d := range w.byPose(c) {
+	blend := r2.Add(r2.Scale(1-c.back, c.normal), r2.Scale(c.back, unturned(c.normal, w.whole)))
+	away := turned(blend, w.facing)
+	for i, d := range [3]float64{-away.X, -away.Y, r2.Cross(blend, c.after)} {
 		gradient[i] += scale * d
 	}
 	s, n := w.shape, unturned(c.normal, w.half)
@@ -134,12 +121,4 @@ func (w *sweep) addGradient(gradient []float64, c *contact, scale float64) {
 	for i, d := range [4]float64{byWay * s.stride[0][0], byTurn * s.stride[1][0], byWay * s.stride[0][1], byTurn * s.stride[1][1]} {
 		gradient[learn.Speed+i] += scale * (d - w.byRates[i])
 	}
-}
-
-// backOff returns √(gᵀPg) for a gradient by the pose, which is all that is disturbed.
-func backOff(g [3]float64, tube []float64) float64 {
-	const n = learn.States
-	square := g[0]*g[0]*tube[0] + g[1]*g[1]*tube[n+1] + g[2]*g[2]*tube[2*n+2] +
-		2*(g[0]*g[1]*tube[1]+g[0]*g[2]*tube[2]+g[1]*g[2]*tube[n+2])
-	return math.Sqrt(max(0, square))
 }
