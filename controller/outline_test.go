@@ -38,6 +38,19 @@ func TestAnOutlinePassesADoorThatItsCircleCannot(t *testing.T) {
 	r.expectStop(controller.NoRoute)
 }
 
+func TestAnOutlineBacksOutOfADoorThatItEnteredAskew(t *testing.T) {
+	for i := range 8 {
+		r := newRig(t, sim.TurtleBot3, params{"footprint": longRobot}, func(s *sim.Scenario) {
+			room(sim.ByMarkers, 0.54)(s)
+			s.Start = []float64{1 - 0.012*float64(i), -0.7}
+		})
+		r.goTo(3.2, 0.4)
+		if r.arrive(60); r.reasons[controller.TubeBlocked] {
+			t.Errorf("from start %d a certified tube was found blocked, by walls that never changed", i)
+		}
+	}
+}
+
 func TestAnOutlineDoesNotSwingIntoAWall(t *testing.T) {
 	// It cannot turn where it stands, 8 cm from a wall.
 	r := newRig(t, sim.TurtleBot3, params{"footprint": longRobot}, func(s *sim.Scenario) {

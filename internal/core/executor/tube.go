@@ -33,7 +33,7 @@ func (e *Executor) CheckSweep(b *vehicle.Body, s *Step, f *learn.Fit, x []float6
 		a.end = s.Number
 		return tubeBlocked
 	}
-	verdict := e.lookout.Check(b, f, around, a.plan, s.Number-a.first, x)
+	verdict := e.lookout.Check(b, f, a.Job.Fit, around, a.plan, s.Number-a.first, x)
 	if verdict.Brake {
 		a.end = s.Number
 	}

@@ -27,14 +27,15 @@ type Verdict struct {
 	Blocked, Strayed bool
 }
 
-// Check judges a plan from its step k on, for a robot that is at state x.
-func (l *Lookout) Check(b *vehicle.Body, f *learn.Fit, around *space.Snapshot, plan *planner.Plan, k int, x []float64) (v Verdict) {
-	shape := newShape(b.Outline, f)
+// Check judges a plan from its step k on, for a robot that is now known by f and is at state x.
+// The plan's own states are read by the fit that it was made with.
+func (l *Lookout) Check(b *vehicle.Body, f, madeWith *learn.Fit, around *space.Snapshot, plan *planner.Plan, k int, x []float64) (v Verdict) {
+	present := newShape(b.Outline, f)
 	still := scenery{fetch: around.Near, fetched: &l.fetched, centre: position(x), discs: l.discs[:0], bunches: l.bunches[:0]}
 	defer func() { l.discs, l.bunches = still.discs, still.bunches }()
 
 	// least returns the least clearance along states, less the tube's extent if there is one.
-	least := func(states, tube [][]float64) float64 {
+	least := func(shape *shape, states, tube [][]float64) float64 {
 		const enough = 0.02
 		clearance := enough
 		for t, x := range states {
@@ -73,12 +74,12 @@ func (l *Lookout) Check(b *vehicle.Body, f *learn.Fit, around *space.Snapshot, p
 	for t := range tube {
 		tube[t] = plan.Tube[k+1+min(t, 2, len(tube)-1)]
 	}
-	onward, urgent := least(after(len(states)), nil), least(after(2), tube) < 0
+	onward, urgent := least(present, after(len(states)), nil), least(present, after(2), tube) < 0
 	if onward >= 0 && !urgent {
 		return v
 	}
-	v.Blocked = least(plan.XBar[k+1:], plan.Tube[k+1:]) < -smoothWay
+	v.Blocked = least(newShape(b.Outline, madeWith), plan.XBar[k+1:], plan.Tube[k+1:]) < -smoothWay
 	v.Strayed = !v.Blocked && onward < 0
-	v.Brake = urgent && (v.Blocked || v.Strayed) && least(after(0), nil) > onward
+	v.Brake = urgent && (v.Blocked || v.Strayed) && least(present, after(0), nil) > onward
 	return v
 }
