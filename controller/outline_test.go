@@ -61,6 +61,18 @@ func TestAnOutlineDoesNotSwingIntoAWall(t *testing.T) {
 	r.arrive(60)
 }
 
+func TestAnOutlineThatIsWedgedAgainstAWallWorksItselfFree(t *testing.T) {
+	// Its tail or its nose is at the wall, and the goal is behind it.
+	for _, start := range [][2]float64{{0.06, 0.3}, {0.06, -0.3}, {0.12, 0.48}, {0.12, -0.48}, {0.16, 0.6}, {0.16, -0.6}} {
+		r := newRig(t, sim.TurtleBot3, params{"footprint": longRobot}, func(s *sim.Scenario) {
+			walls(sim.ByMarkers, [4]float64{-3, -0.33, 3, -0.33})(s)
+			s.Body.Footprint, s.Start, s.Heading = longRobot, []float64{0, start[0]}, start[1]
+		})
+		r.goTo(-1.5, 0.3)
+		r.arrive(90)
+	}
+}
+
 func TestTheRobotStaysInItsArea(t *testing.T) {
 	// The short way round the obstacle, on the right, is outside the area.
 	r := newRig(t, sim.TurtleBot3, params{"limits.area": "[-0.5, -0.15, 2.5, 1.2]"}, circles([3]float64{1, 0.15, 0.3}))

@@ -42,7 +42,7 @@ type aim struct {
 	near float64
 
 	place r2.Vec
-	// heading is the one to turn to at place, if faces is set.
+	// heading is the one to turn to at place, if faces or shunting is set.
 	heading         float64
 	faces, shunting bool
 }
@@ -67,8 +67,14 @@ func newAim(k *Task, d Drive, steps int) aim {
 		a.sign = -1
 	}
 	a.lane = route.NewLane(k.Route, a.fastest*s.Dt*float64(steps)+a.look, a.look/2)
-	a.shunting = k.Shunting
 	a.first, _ = a.lane.Place(a.place)
+	if k.Shunting {
+		// The route is drawn anew from wherever the robot gets to. The bearing of a point on it
+		// would grow as the robot moved aside, and so price the very room that the turn needs.
+		target, _ := a.lane.Ahead(a.first, a.look)
+		to := unturned(r2.Scale(a.sign, r2.Sub(target, a.place)), unit(x[learn.Heading]))
+		a.heading, a.shunting = x[learn.Heading]+math.Atan2(to.Y, to.X), true
+	}
 	return a
 }
 
@@ -79,17 +85,16 @@ func (a *aim) add(sum *terms, t, steps int, x []float64) {
 	if a.lane == nil {
 		a.addWay(sum, r2.Sub(p, a.place), r2.Vec{}, r2.Vec{}, knee, strictWeight)
 		if a.faces {
-			value, first, second := huber(x[learn.Heading]-a.heading, turnKnee)
-			sum.add(value/a.Turn, first/a.Turn, second/a.Turn, &slope{learn.Heading: 1})
+			a.addHeading(sum, x, 1)
 		}
 		return
 	}
-	s, along := a.lane.Place(p)
 	if a.shunting {
 		a.addWay(sum, r2.Sub(p, a.place), r2.Vec{}, r2.Vec{}, knee, 0.1)
-		a.addBearing(sum, x, s, along)
+		a.addHeading(sum, x, faceWeight)
 		return
 	}
+	s, along := a.lane.Place(p)
 	// What is left however fast the robot goes is no part of the cost.
 	least, _, _ := huber(max(0, a.lane.Length-a.first-a.fastest*a.dt*float64(t)-a.look/2), knee)
 	value, first, second := huber(a.lane.Length-s, knee)
@@ -126,6 +131,12 @@ func (a *aim) addWay(sum *terms, offset, tangent, along r2.Vec, knee, weight flo
 	weight /= a.Speed
 	sum.add(weight*value, weight*second*offset.X, weight*second, &slope{1 - tangent.X*along.X, -tangent.X * along.Y})
 	sum.add(0, weight*second*offset.Y, weight*second, &slope{-tangent.Y * along.X, 1 - tangent.Y*along.Y})
+}
+
+// addHeading adds the time to turn to the heading.
+func (a *aim) addHeading(sum *terms, x []float64, weight float64) {
+	value, first, second := huber(x[learn.Heading]-a.heading, turnKnee)
+	sum.add(weight*value/a.Turn, weight*first/a.Turn, weight*second/a.Turn, &slope{learn.Heading: 1})
 }
 
 // addBearing adds the time to face the point ahead. That fades as the robot reaches the route's end.

@@ -104,12 +104,14 @@ func (r *race) pace() (speed, turn float64) {
 	return speed, turn
 }
 
-// isIdle reports whether the robot is at rest, and the plan leaves it so.
+// isIdle reports whether the robot is at rest, and the plan leaves it so. A turn counts as the way of the
+// outline's far corner, but for no more than the robot could drive in the time that the turn should take.
 func (r *race) isIdle() bool {
 	var way float64
+	arm := min(r.model.shape.Circumscribed(), r.model.aim.Speed/r.model.aim.Turn)
 	for t, x := range r.Plan.XBar[1:] {
 		last := r.Plan.XBar[t]
-		way += norm(r2.Sub(position(x), position(last))) + r.model.shape.Circumscribed()*math.Abs(x[learn.Heading]-last[learn.Heading])
+		way += norm(r2.Sub(position(x), position(last))) + arm*math.Abs(x[learn.Heading]-last[learn.Heading])
 	}
 	return way < idleShare*min(r.model.aim.Speed*lookTime, 2*r.model.shape.Circumscribed()+0.1)
 }
