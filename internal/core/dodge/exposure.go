@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -40,8 +42,8 @@ func (e *exposure) corner(i int) r2.Vec {
 
 // renew works the exposure out if it is out of date.
 func (e *exposure) renew(s *Situation, t *traffic) {
-	target := flat(s.Route.At(exposureReach))
-	if age := s.Time - e.made; age > 0 && age < exposureLife && norm(r2.Sub(target, e.target)) < 2*trafficCell {
+	target := plane.Flat(s.Route.At(exposureReach))
+	if age := s.Time - e.made; age > 0 && age < exposureLife && plane.Norm(r2.Sub(target, e.target)) < 2*trafficCell {
 		return
 	}
 	middle := r2.Scale(0.5/trafficCell, r2.Add(target, s.Start.At))
@@ -60,10 +62,10 @@ func (e *exposure) renew(s *Situation, t *traffic) {
 	}
 	for i := range empty {
 		p := e.corner(i)
-		if empty[i] = 1; s.World.StillClearance(raised(p), trafficCell/2) < trafficCell/2 || s.beyondArea(p) > trafficCell/2 {
+		if empty[i] = 1; s.World.StillClearance(plane.Raised(p), trafficCell/2) < trafficCell/2 || s.beyondArea(p) > trafficCell/2 {
 			empty[i] = wallSlowness
 		}
-		if !s.World.Seen(raised(p)) {
+		if !s.World.Seen(plane.Raised(p)) {
 			e.flux[i] = max(e.flux[i], unseenShare*squares/(sum+1e-9))
 		}
 		e.toll[i] = min(trafficToll*e.flux[i], mostToll) + doorToll*doors[i]
@@ -124,8 +126,8 @@ func (e *exposure) blindToll(p, facing r2.Vec) float64 {
 func (e *exposure) solve(cost, slowness *grid) {
 	const n, far = exposureCells, 1e9
 	for i := range cost {
-		if cost[i] = far; norm(r2.Sub(e.corner(i), e.target)) < 1.5*trafficCell {
-			cost[i] = slowness[i] * norm(r2.Sub(e.corner(i), e.target))
+		if cost[i] = far; plane.Norm(r2.Sub(e.corner(i), e.target)) < 1.5*trafficCell {
+			cost[i] = slowness[i] * plane.Norm(r2.Sub(e.corner(i), e.target))
 		}
 	}
 	for sweep := range 8 {

@@ -1,6 +1,10 @@
 package dodge
 
-import "gonum.org/v1/gonum/spatial/r2"
+import (
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
+)
 
 // floorCells is the side of the grid that keeps the clearances from what stands still.
 const floorCells = 64
@@ -31,11 +35,11 @@ func (f *floor) at(p r2.Vec) patch {
 	cell := &f.patches[y*floorCells+x]
 	if !cell.known {
 		centre := r2.Add(from, r2.Vec{X: f.cell * float64(x-floorCells/2), Y: f.cell * float64(y-floorCells/2)})
-		clearance := f.World.StillClearance(raised(centre), f.enough) + f.cell/4
+		clearance := f.World.StillClearance(plane.Raised(centre), f.enough) + f.cell/4
 		if beyond := f.beyondArea(centre); beyond > f.cell/2 {
 			clearance = -beyond
 		}
-		*cell = patch{float32(clearance), true, !f.World.Seen(raised(centre))}
+		*cell = patch{float32(clearance), true, !f.World.Seen(plane.Raised(centre))}
 	}
 	return *cell
 }

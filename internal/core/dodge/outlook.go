@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 )
 
@@ -65,7 +66,7 @@ func (o *outlook) reset(s *Situation) (near bool) {
 	}
 	path := s.Route
 	if o.stays = path == nil; o.stays {
-		path = route.NewPath([]r3.Vec{raised(s.Start.At)})
+		path = route.NewPath([]r3.Vec{plane.Raised(s.Start.At)})
 	}
 	if o.roams = !o.stays && !s.Strict; o.roams {
 		o.exposure.renew(s, &o.traffic)
@@ -106,8 +107,8 @@ func (o *outlook) try(m *manoeuvre, ceiling float64) (v trial) {
 		v.effort += jerkCost * (faster*faster + sharper*sharper)
 
 		half := slightTurn(step * turn / 2)
-		during := State{x.At, turned(x.Facing, half), speed, turn}
-		x.Facing = turned(during.Facing, half)
+		during := State{x.At, plane.Turned(x.Facing, half), speed, turn}
+		x.Facing = plane.Turned(during.Facing, half)
 		next := r2.Add(x.At, r2.Scale(step*speed, during.Facing))
 		if at := o.floor.at(next); at.clearance < room && float64(at.clearance) < o.inner || at.blind && speed < 0 {
 			x.Speed, during.Speed = 0, 0
@@ -148,7 +149,7 @@ func (o *outlook) advance(along float64, p r2.Vec) (abreast, left float64) {
 	point, tangent := o.lane.At(along)
 	offset := r2.Sub(p, point)
 	on := r2.Dot(offset, tangent)
-	aside, ahead := norm(r2.Sub(offset, r2.Scale(on, tangent))), o.lane.Length-along-on
+	aside, ahead := plane.Norm(r2.Sub(offset, r2.Scale(on, tangent))), o.lane.Length-along-on
 	return along + on, math.Sqrt(ahead*ahead+aside*aside) + o.aside*aside
 }
 
@@ -166,16 +167,16 @@ func (o *outlook) steer(m *manoeuvre, time float64, x *State, along float64) (sp
 func (o *outlook) aim(m *manoeuvre, time float64, x *State, along float64) (speed, miss float64) {
 	for i := range m {
 		if time < m[i].until {
-			return m[i].speed, angleOf(unturned(m[i].facing, x.Facing))
+			return m[i].speed, angleOf(plane.Unturned(m[i].facing, x.Facing))
 		}
 	}
 	if o.stays {
 		return 0, 0
 	}
 	abreast, _ := o.lane.At(along)
-	target, _ := o.lane.Ahead(along, o.look+norm(r2.Sub(abreast, x.At)))
+	target, _ := o.lane.Ahead(along, o.look+plane.Norm(r2.Sub(abreast, x.At)))
 	to := r2.Sub(target, x.At)
-	way := norm(to) + 1e-9
-	miss = angleOf(unturned(r2.Scale(o.sign/way, to), x.Facing))
+	way := plane.Norm(to) + 1e-9
+	miss = angleOf(plane.Unturned(r2.Scale(o.sign/way, to), x.Facing))
 	return o.sign * clamp((way+positive(o.lane.Length-along-way))/o.settle, 0, o.top) * positive(1-miss*miss/2), miss
 }

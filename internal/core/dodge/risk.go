@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // mostGhosts bounds the movers that are weighed at a step.
@@ -48,12 +49,12 @@ func (r *risks) reset(s *Situation, fastest float64) (near bool) {
 	reach := s.Outline.Circumscribed()
 	for _, mover := range s.World.Moving() {
 		m := mover.Motion
-		age, velocity, size := (s.Time - m.Since).Seconds(), flat(m.Velocity), reach+mover.Radius
-		speed, axis := norm(velocity), flat(geom.Direction(m.Velocity))
+		age, velocity, size := (s.Time - m.Since).Seconds(), plane.Flat(m.Velocity), reach+mover.Radius
+		speed, axis := plane.Norm(velocity), plane.Flat(geom.Direction(m.Velocity))
 		g := ghost{velocity: velocity, radius: mover.Radius + s.Outline.Radius + s.Margin}
 		for t := range r.ghosts {
 			ahead := step * (float64(t) + 0.5)
-			g.centre = r2.Add(flat(mover.Center), r2.Scale(age+ahead, velocity))
+			g.centre = r2.Add(plane.Flat(mover.Center), r2.Scale(age+ahead, velocity))
 			usual := leastSpread + usualSpread*m.Usual.After(age+ahead/(1+ahead/driftTime))
 			h := age + min(ahead+turnLead, turnTime)
 			rare, back := leastSpread+turnSpread*math.Sqrt(m.Along.After(h)*m.Across.After(h)), turnTrail*m.Behind.After(h)
@@ -61,7 +62,7 @@ func (r *risks) reset(s *Situation, fastest float64) (near bool) {
 			if !r.blind.IsEmpty() {
 				far = max(far, size+1.5*speed)
 			}
-			if norm(r2.Sub(g.centre, s.Start.At)) > fastest*ahead+far {
+			if plane.Norm(r2.Sub(g.centre, s.Start.At)) > fastest*ahead+far {
 				continue
 			}
 			g.beyond, g.variance, g.usual, g.back = far*far, usual*usual, size/(size+usual), r2.Scale(-back, axis)
@@ -94,7 +95,7 @@ func bell(square float64) float64 {
 
 // gap returns the distance from the robot's box to a point in its axes.
 func (r *risks) gap(q r2.Vec) float64 {
-	return norm(r2.Vec{X: positive(q.X-r.high.X) + positive(r.low.X-q.X), Y: positive(q.Y-r.high.Y) + positive(r.low.Y-q.Y)})
+	return plane.Norm(r2.Vec{X: positive(q.X-r.high.X) + positive(r.low.X-q.X), Y: positive(q.Y-r.high.Y) + positive(r.low.Y-q.Y)})
 }
 
 // at returns the cost of step t for a robot that is at x in the middle of it.
@@ -111,13 +112,13 @@ func (r *risks) at(t int, x *State) (sum float64) {
 		// The two are taken at their nearest within the step.
 		offset = r2.Add(offset, r2.Scale(clamp(closing/pace2, -step/2, step/2), relative))
 		per := 1 / math.Sqrt(r2.Norm2(offset)+0.0025)
-		q := unturned(offset, x.Facing)
+		q := plane.Unturned(offset, x.Facing)
 		gap := r.gap(q) - g.radius
 		var chance float64
 		if clear := positive(gap); clear*clear < 9*g.variance {
 			chance = (bell(clear*clear/(9*g.variance)) + depthWeight*(clear-gap)/g.radius) * g.usual * (1 + paceWeight*math.Sqrt(pace2))
 		}
-		turnedGap := positive(r.gap(unturned(r2.Add(offset, g.back), x.Facing)) - g.radius)
+		turnedGap := positive(r.gap(plane.Unturned(r2.Add(offset, g.back), x.Facing)) - g.radius)
 		chance += g.rare * bell(g.rarePer*turnedGap*turnedGap)
 		toward := positive(x.Speed*q.X) * per * r.perSpeed
 		sum += contactCost * chance * (1 + blame*toward)

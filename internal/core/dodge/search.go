@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -117,7 +119,7 @@ func (d *Dodger) offerFan(random *rand.Rand) {
 	for _, speed := range [...]float64{d.Fastest, 0, d.Slowest} {
 		d.offer(manoeuvre{{speed, d.Start.Facing, 0.5 + 2*random.Float64()}}, 0)
 		for _, side := range [...]float64{-1, 1, -2, 2} {
-			d.offer(manoeuvre{{speed, turned(d.Start.Facing, unit(side*(0.5+0.5*random.Float64()))), 0.7 + random.Float64()}}, 0)
+			d.offer(manoeuvre{{speed, plane.Turned(d.Start.Facing, plane.Unit(side*(0.5+0.5*random.Float64()))), 0.7 + random.Float64()}}, 0)
 		}
 	}
 	for range fanSize {
@@ -126,7 +128,7 @@ func (d *Dodger) offerFan(random *rand.Rand) {
 		for i := range 1 + random.IntN(2) {
 			until += 0.3 + 2.7*random.Float64()*random.Float64()
 			speed := [...]float64{d.Cruise, d.Cruise, d.Cruise, d.Cruise, d.Cruise, d.Cruise / 2, 0, -d.Cruise}[random.IntN(8)]
-			m[i] = move{clamp(speed, d.Slowest, d.Fastest), turned(onward, unit(1.1*random.NormFloat64())), until}
+			m[i] = move{clamp(speed, d.Slowest, d.Fastest), plane.Turned(onward, plane.Unit(1.1*random.NormFloat64())), until}
 		}
 		d.offer(m, 0)
 	}
@@ -148,7 +150,7 @@ func (d *Dodger) offerVariations(random *rand.Rand) {
 			if random.IntN(2) == 0 {
 				m[i].speed = clamp(m[i].speed+size*d.top*random.NormFloat64(), d.Slowest, d.Fastest)
 			}
-			m[i].facing = turned(m[i].facing, unit(0.7*size*random.NormFloat64()))
+			m[i].facing = plane.Turned(m[i].facing, plane.Unit(0.7*size*random.NormFloat64()))
 			m[i].until += 0.5 * size * random.NormFloat64()
 		}
 		d.offer(m, 0)

@@ -11,6 +11,7 @@ import (
 	"github.com/nrto-go/nrto/internal/base/seconds"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 )
 
@@ -21,8 +22,8 @@ var robot = Robot{Outline: geom.Circle(robotRadius), Fastest: 1, Slowest: -1, Cr
 func walker(id int, at, velocity r2.Vec) geom.Obstacle {
 	spread := geom.Growth{0.05, 0.3}
 	return geom.Obstacle{
-		Center: raised(at), Radius: 0.25, Cylinder: true,
-		Motion: &geom.Motion{ID: id, Velocity: raised(velocity), Along: spread, Across: spread, Usual: spread.Times(0.5)},
+		Center: plane.Raised(at), Radius: 0.25, Cylinder: true,
+		Motion: &geom.Motion{ID: id, Velocity: plane.Raised(velocity), Along: spread, Across: spread, Usual: spread.Times(0.5)},
 	}
 }
 
@@ -37,7 +38,7 @@ func situation(time float64, x State, goal r2.Vec, walkers ...geom.Obstacle) *Si
 	}
 	return &Situation{
 		Robot: robot, Time: now, Start: x, World: space.Of(true, seen...),
-		Route: route.NewPath([]r3.Vec{raised(x.At), raised(goal)}), Look: 0.3, Near: 0.05,
+		Route: route.NewPath([]r3.Vec{plane.Raised(x.At), plane.Raised(goal)}), Look: 0.3, Near: 0.05,
 	}
 }
 
@@ -45,8 +46,8 @@ func situation(time float64, x State, goal r2.Vec, walkers ...geom.Obstacle) *Si
 // is reached, or a time of 20 s, and the least clearance. Without a dodger the walkers are ignored.
 func drive(d *Dodger, goal r2.Vec, walkers ...geom.Obstacle) (time, clearance float64) {
 	x := State{Facing: r2.Vec{X: 1}}
-	for clearance = math.Inf(1); time < 20 && norm(r2.Sub(goal, x.At)) > 0.05; time += dt {
-		to := unturned(r2.Sub(goal, x.At), x.Facing)
+	for clearance = math.Inf(1); time < 20 && plane.Norm(r2.Sub(goal, x.At)) > 0.05; time += dt {
+		to := plane.Unturned(r2.Sub(goal, x.At), x.Facing)
 		speed, turn := clamp(2*to.X, 0, 1), 3*math.Atan2(to.Y, to.X)
 		if d != nil {
 			if rule := d.Choose(situation(time, x, goal, walkers...)); rule != nil {
@@ -56,10 +57,10 @@ func drive(d *Dodger, goal r2.Vec, walkers ...geom.Obstacle) (time, clearance fl
 		for i := range 10 {
 			const h = dt / 10
 			x.Speed, x.Turn = x.Speed+h*(speed-x.Speed)/lag, x.Turn+h*(clamp(turn, -robot.Turn, robot.Turn)-x.Turn)/lag
-			x.At, x.Facing = r2.Add(x.At, r2.Scale(h*x.Speed, x.Facing)), turned(x.Facing, unit(h*x.Turn))
+			x.At, x.Facing = r2.Add(x.At, r2.Scale(h*x.Speed, x.Facing)), plane.Turned(x.Facing, plane.Unit(h*x.Turn))
 			for _, o := range walkers {
 				at, _ := o.Steady(seconds.Duration(time + h*float64(i+1)))
-				clearance = min(clearance, norm(r2.Sub(flat(at), x.At))-o.Radius-robotRadius)
+				clearance = min(clearance, plane.Norm(r2.Sub(plane.Flat(at), x.At))-o.Radius-robotRadius)
 			}
 		}
 	}
@@ -71,7 +72,7 @@ func TestDodgesMissWalkersWhoWouldHitTheRobot(t *testing.T) {
 	for i := range 20 {
 		var walkers []geom.Obstacle
 		for id := range 1 + i%3 {
-			meeting, velocity := 3+3*random.Float64(), r2.Scale(0.8+random.Float64(), unit(0.7+4.9*random.Float64()))
+			meeting, velocity := 3+3*random.Float64(), r2.Scale(0.8+random.Float64(), plane.Unit(0.7+4.9*random.Float64()))
 			walkers = append(walkers, walker(id, r2.Sub(r2.Vec{X: meeting - lag}, r2.Scale(meeting, velocity)), velocity))
 		}
 		if _, clearance := drive(nil, goal, walkers...); clearance > -0.3 {
@@ -103,10 +104,10 @@ func TestNoDodgeIsChosenForAWalkerWhoIsLeaving(t *testing.T) {
 
 func TestQuickFunctionsAreNearTheExactOnes(t *testing.T) {
 	for angle := -3.14; angle < 3.14; angle += 0.01 {
-		if got := angleOf(unit(angle)); math.Abs(got-angle) > 0.075 {
+		if got := angleOf(plane.Unit(angle)); math.Abs(got-angle) > 0.075 {
 			t.Errorf("angleOf gives %.3f for %.3f", got, angle)
 		}
-		if slight := angle / 3; norm(r2.Sub(slightTurn(slight), unit(slight))) > 0.01 {
+		if slight := angle / 3; plane.Norm(r2.Sub(slightTurn(slight), plane.Unit(slight))) > 0.01 {
 			t.Errorf("slightTurn gives %.3f for %.3f", slightTurn(slight), slight)
 		}
 		if got := bell(angle * angle / 9); math.Abs(got-math.Exp(-angle*angle/2)) > 0.05 {

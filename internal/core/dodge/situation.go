@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
@@ -63,19 +62,6 @@ func (s *Situation) beyondArea(p r2.Vec) float64 {
 	}
 	return math.Inf(-1)
 }
-
-func flat(p r3.Vec) r2.Vec   { return r2.Vec{X: p.X, Y: p.Y} }
-func raised(p r2.Vec) r3.Vec { return r3.Vec{X: p.X, Y: p.Y} }
-func norm(v r2.Vec) float64  { return math.Sqrt(v.X*v.X + v.Y*v.Y) }
-
-func unit(angle float64) r2.Vec {
-	sin, cos := math.Sincos(angle)
-	return r2.Vec{X: cos, Y: sin}
-}
-
-// turned returns v turned by the angle of a unit vector, and unturned by its negative.
-func turned(v, by r2.Vec) r2.Vec   { return r2.Vec{X: v.X*by.X - v.Y*by.Y, Y: v.X*by.Y + v.Y*by.X} }
-func unturned(v, by r2.Vec) r2.Vec { return r2.Vec{X: v.X*by.X + v.Y*by.Y, Y: v.Y*by.X - v.X*by.Y} }
 
 // slightTurn returns the unit vector of an angle of up to about a radian, without trigonometry.
 func slightTurn(angle float64) r2.Vec {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -65,12 +67,12 @@ func (t *traffic) note(s *Situation) {
 	before := t.known
 	t.known, t.spare = t.spare[:0], before
 	for _, o := range s.World.Moving() {
-		p := passer{o.Motion.ID, flat(o.Center), flat(o.Motion.Velocity), o.Motion.Hidden}
-		p.hidden = p.hidden || norm(r2.Sub(p.at, s.Start.At)) > trafficCells*trafficCell/4
+		p := passer{o.Motion.ID, plane.Flat(o.Center), plane.Flat(o.Motion.Velocity), o.Motion.Hidden}
+		p.hidden = p.hidden || plane.Norm(r2.Sub(p.at, s.Start.At)) > trafficCells*trafficCell/4
 		if t.known = append(t.known, p); p.hidden {
 			continue
 		}
-		speed := norm(p.velocity)
+		speed := plane.Norm(p.velocity)
 		t.way.spread(p.at, p.velocity, -trafficReach, trafficReach, speed*span)
 		if o.Motion.Sprang && elapsed < 1 && t.watched > 0.5 && !p.isAmong(before) {
 			t.doors.spread(p.at, p.velocity, -0.3, 0.3, 1+0.5*speed)
@@ -83,7 +85,7 @@ func (t *traffic) note(s *Situation) {
 	slices.SortFunc(t.known, byID)
 	for _, p := range before {
 		if !p.hidden && elapsed < 1 && !p.isAmong(t.known) {
-			t.doors.spread(p.at, p.velocity, -0.5, 0.1, 1+0.5*norm(p.velocity))
+			t.doors.spread(p.at, p.velocity, -0.5, 0.1, 1+0.5*plane.Norm(p.velocity))
 		}
 	}
 }
@@ -101,15 +103,15 @@ func (t *traffic) fade(kept float64) {
 
 func (t *traffic) noteBlind(s *Situation, velocity r2.Vec, span float64) {
 	for i := range t.blind {
-		if from := r2.Sub(r2.Vec{X: s.Cruise}, unturned(velocity, compass[i])); s.World.Blind.Holds(from) {
-			t.blind[i] += norm(from) * span
+		if from := r2.Sub(r2.Vec{X: s.Cruise}, plane.Unturned(velocity, compass[i])); s.World.Blind.Holds(from) {
+			t.blind[i] += plane.Norm(from) * span
 		}
 	}
 }
 
 var compass = func() (c [headings]r2.Vec) {
 	for i := range c {
-		c[i] = unit(2 * math.Pi * float64(i) / headings)
+		c[i] = plane.Unit(2 * math.Pi * float64(i) / headings)
 	}
 	return c
 }()

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // watchStream notes a minute in which somebody comes out of a door at (5, −5) every two seconds, and walks 10 m along y at 1 m/s.
@@ -56,7 +57,7 @@ func TestLeastCostOnAnEvenFloorIsTheDistance(t *testing.T) {
 	floats.AddConst(2, slowness[:])
 	e.solve(&cost, &slowness)
 	for i := range cost {
-		if want := 2 * norm(r2.Sub(e.corner(i), e.target)); math.Abs(cost[i]-want) > 0.05*want+0.5 {
+		if want := 2 * plane.Norm(r2.Sub(e.corner(i), e.target)); math.Abs(cost[i]-want) > 0.05*want+0.5 {
 			t.Fatalf("from %v it is %.2f, want %.2f", e.corner(i), cost[i], want)
 		}
 	}

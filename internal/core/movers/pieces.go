@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -50,9 +51,6 @@ type scratch struct {
 	moving []bool
 }
 
-func flat(p r3.Vec) r2.Vec   { return r2.Vec{X: p.X, Y: p.Y} }
-func raised(p r2.Vec) r3.Vec { return r3.Vec{X: p.X, Y: p.Y} }
-
 func distance(a, b r2.Vec) float64 { return math.Sqrt(r2.Norm2(r2.Sub(a, b))) }
 
 // cutUp sets the pieces of a sweep that could be movers.
@@ -60,7 +58,7 @@ func (s *scratch) cutUp(origin r2.Vec, ends []r3.Vec, hit []bool, bearings []flo
 	n := len(ends)
 	joins := func(a, b int) bool {
 		turn := math.Abs(turnBetween(bearings[a], bearings[b]))
-		return hit[a] && hit[b] && turn < widestSpacing && distance(flat(ends[a]), flat(ends[b])) < joinGap+3*turn*distance(origin, flat(ends[b]))
+		return hit[a] && hit[b] && turn < widestSpacing && distance(plane.Flat(ends[a]), plane.Flat(ends[b])) < joinGap+3*turn*distance(origin, plane.Flat(ends[b]))
 	}
 	// A laser that sees all round has its seam in the middle of something.
 	first := 0
@@ -70,7 +68,7 @@ func (s *scratch) cutUp(origin r2.Vec, ends []r3.Vec, hit []bool, bearings []flo
 	s.pieces, s.rays, s.points = s.pieces[:0], s.rays[:0], s.points[:0]
 	for j := range n {
 		if i := (first + j) % n; hit[i] {
-			s.rays, s.points = append(s.rays, i), append(s.points, flat(ends[i]))
+			s.rays, s.points = append(s.rays, i), append(s.points, plane.Flat(ends[i]))
 		}
 	}
 	for from, i := 0, 1; i <= len(s.rays); i++ {
@@ -85,7 +83,7 @@ func (s *scratch) cutUp(origin r2.Vec, ends []r3.Vec, hit []bool, bearings []flo
 			neighbour := (ray + 2*side - 1 + n) % n
 			if !(math.Abs(turnBetween(bearings[neighbour], bearings[ray])) < widestSpacing) {
 				p.cut, p.clipped = true, true
-			} else if distance(origin, flat(ends[neighbour])) < distance(origin, flat(ends[ray]))+notch {
+			} else if distance(origin, plane.Flat(ends[neighbour])) < distance(origin, plane.Flat(ends[ray]))+notch {
 				p.cut, p.hiders[side] = true, neighbour
 			}
 		}
@@ -136,7 +134,7 @@ func newPiece(origin r2.Vec, rays []int, points []r2.Vec) piece {
 	}
 	p.middle = r2.Add(p.middle, points[0])
 	chord := r2.Sub(points[len(points)-1], points[0])
-	p.half, p.inward = r2.Norm(chord)/2, flat(geom.Direction(r3.Vec{X: -chord.Y, Y: chord.X}))
+	p.half, p.inward = r2.Norm(chord)/2, plane.Flat(geom.Direction(r3.Vec{X: -chord.Y, Y: chord.X}))
 	if r2.Dot(p.inward, r2.Sub(p.middle, origin)) < 0 {
 		p.inward = r2.Scale(-1, p.inward)
 	}

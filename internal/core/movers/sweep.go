@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -66,7 +67,7 @@ func (k *Tracker) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3
 		k.sensors[sensor] = h
 	}
 	h.see(t, origin, ends)
-	k.cutUp(flat(origin), ends, hit, h.bearings)
+	k.cutUp(plane.Flat(origin), ends, hit, h.bearings)
 
 	for _, pair := range k.match(t) {
 		if b, p := k.scanned[pair.blob], &k.pieces[pair.piece]; !b.taken && p.rays != nil {
@@ -85,7 +86,7 @@ func (k *Tracker) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3
 	for _, b := range k.scanned {
 		if centre, _ := b.predict(t); b.moving && t-b.seen < stillTime {
 			for i, end := range ends {
-				k.moving[i] = k.moving[i] || hit[i] && r2.Norm2(r2.Sub(flat(end), flat(centre))) < (b.cover+skin)*(b.cover+skin)
+				k.moving[i] = k.moving[i] || hit[i] && r2.Norm2(r2.Sub(plane.Flat(end), plane.Flat(centre))) < (b.cover+skin)*(b.cover+skin)
 			}
 		}
 	}
@@ -107,10 +108,10 @@ func (k *Tracker) match(t time.Duration) []pair {
 		gate := min(3*math.Sqrt(variance), 0.5+geom.Norm(b.velocity)*(t-b.seen).Seconds()/2, 1)
 		for j := range k.pieces {
 			p := &k.pieces[j]
-			if far := gate + b.radius; r2.Norm2(r2.Sub(p.middle, flat(expected))) > far*far {
+			if far := gate + b.radius; r2.Norm2(r2.Sub(p.middle, plane.Flat(expected))) > far*far {
 				continue
 			}
-			if d := distance(p.guess(b.radius), flat(expected)); d < gate {
+			if d := distance(p.guess(b.radius), plane.Flat(expected)); d < gate {
 				k.pairs = append(k.pairs, pair{i, j, d*d/variance + 2*math.Log(variance)})
 			}
 		}
@@ -160,7 +161,7 @@ func (b *blob) locate(p *piece) (r3.Vec, float64) {
 		farthest = max(farthest, distance(q, centre))
 	}
 	b.cover = max(b.radius, farthest-2*rangeNoise)
-	return raised(centre), noise
+	return plane.Raised(centre), noise
 }
 
 func (b *blob) moor(p *piece, h *history) {
@@ -168,7 +169,7 @@ func (b *blob) moor(p *piece, h *history) {
 	// The rays can miss a thin post, so an anchor must be in the midst of a surface.
 	for _, i := range [...]int{len(p.points) / 2, max(1, len(p.points)/4)} {
 		if distance(p.points[i-1], p.points[i+1]) < 2*joinGap && p.rays[i+1]-p.rays[i-1] == 2 {
-			b.anchor, b.sensor = raised(p.points[i]), h
+			b.anchor, b.sensor = plane.Raised(p.points[i]), h
 			return
 		}
 	}
@@ -180,7 +181,7 @@ func (k *Tracker) follow(b *blob, p *piece, h *history) {
 	elapsed := max(0, t-b.seen)
 	// A larger circle on the same surface has its centre farther in, which is no motion.
 	grown := b.measure(p)
-	b.at, b.pp = r3.Add(b.at, r3.Scale(grown, raised(p.inward))), b.pp+grown*grown
+	b.at, b.pp = r3.Add(b.at, r3.Scale(grown, plane.Raised(p.inward))), b.pp+grown*grown
 	centre, noise := b.locate(p)
 	b.update(centre, t, noise)
 
@@ -227,7 +228,7 @@ func (b *blob) hasReceded(h *history) bool {
 func hasEntered(p *piece, h *history) bool {
 	n, found := min(probes, len(p.points)), 0
 	for i := 0; i < n && found < 2; i++ {
-		if h.wasFree(raised(p.points[i*(len(p.points)-1)/(n-1)])) {
+		if h.wasFree(plane.Raised(p.points[i*(len(p.points)-1)/(n-1)])) {
 			found++
 		}
 	}
@@ -248,7 +249,7 @@ func (k *Tracker) Covers(p r3.Vec) bool {
 		if !b.moving || !b.taken {
 			continue
 		}
-		way, offset := flat(r3.Sub(b.start, b.at)), flat(r3.Sub(p, b.at))
+		way, offset := plane.Flat(r3.Sub(b.start, b.at)), plane.Flat(r3.Sub(p, b.at))
 		share := geom.Clamp(r2.Dot(offset, way)/(r2.Norm2(way)+1e-12), 0, 1)
 		if r2.Norm2(r2.Sub(offset, r2.Scale(share, way))) < (b.cover+skin)*(b.cover+skin) {
 			return true

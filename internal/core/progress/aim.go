@@ -7,6 +7,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 )
 
@@ -72,7 +73,7 @@ func newAim(k *Task, d Drive, steps int) aim {
 		// The route is drawn anew from wherever the robot gets to. The bearing of a point on it
 		// would grow as the robot moved aside, and so price the very room that the turn needs.
 		target, _ := a.lane.Ahead(a.first, a.look)
-		to := unturned(r2.Scale(a.sign, r2.Sub(target, a.place)), unit(x[learn.Heading]))
+		to := plane.Unturned(r2.Scale(a.sign, r2.Sub(target, a.place)), plane.Unit(x[learn.Heading]))
 		a.heading, a.shunting = x[learn.Heading]+math.Atan2(to.Y, to.X), true
 	}
 	return a
@@ -127,7 +128,7 @@ func (a *aim) addStrain(sum *terms, x []float64) {
 
 // addWay adds the time for an offset from a point that moves along tangent as the place does by along.
 func (a *aim) addWay(sum *terms, offset, tangent, along r2.Vec, knee, weight float64) {
-	value, _, second := huber(norm(offset), knee)
+	value, _, second := huber(plane.Norm(offset), knee)
 	weight /= a.Speed
 	sum.add(weight*value, weight*second*offset.X, weight*second, &slope{1 - tangent.X*along.X, -tangent.X * along.Y})
 	sum.add(0, weight*second*offset.Y, weight*second, &slope{-tangent.Y * along.X, 1 - tangent.Y*along.Y})
@@ -145,7 +146,7 @@ func (a *aim) addBearing(sum *terms, x []float64, s float64, along r2.Vec) {
 	to := r2.Scale(a.sign, r2.Sub(target, position(x)))
 	square := r2.Norm2(to) + 1e-12
 	fade := faceWeight * square / (square + a.near*a.near) / a.Turn
-	seen := unturned(to, unit(x[learn.Heading]))
+	seen := plane.Unturned(to, plane.Unit(x[learn.Heading]))
 	value, first, second := huber(-math.Atan2(seen.Y, seen.X), turnKnee)
 	// by returns the gradient, by the position, of a function that has gradient g by the vector to.
 	by := func(g r2.Vec) r2.Vec { return r2.Scale(a.sign, r2.Sub(r2.Scale(r2.Dot(g, tangent), along), g)) }

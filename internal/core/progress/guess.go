@@ -7,6 +7,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/planner"
 )
 
@@ -45,22 +46,22 @@ func (r *rover) brake(p *planner.Problem) [][]float64 {
 func (r *rover) pursue(p *planner.Problem, share float64) [][]float64 {
 	a := &r.aim
 	return r.guess(p, func(_ int, x []float64) (speed, turn float64) {
-		target, left := a.place, norm(r2.Sub(a.place, position(x)))
+		target, left := a.place, plane.Norm(r2.Sub(a.place, position(x)))
 		if a.lane != nil {
 			s, _ := a.lane.Place(position(x))
 			target, _ = a.lane.Ahead(s, a.look)
 			left = a.lane.Length - s
 		}
-		to := unturned(r2.Scale(a.sign, r2.Sub(target, position(x))), unit(x[learn.Heading]))
+		to := plane.Unturned(r2.Scale(a.sign, r2.Sub(target, position(x))), plane.Unit(x[learn.Heading]))
 		bearing := math.Atan2(to.Y, to.X)
 		switch {
 		case a.faces:
 			bearing, left = a.heading-x[learn.Heading], 0
-		case norm(to) < a.near:
+		case plane.Norm(to) < a.near:
 			return 0, 0
 		}
 		settle := leastSettle + r.Response[1].Lag + p.Dt/2
-		speed = min(share*a.Speed, max(left, norm(to))/settle) * max(0, 1-bearing*bearing)
+		speed = min(share*a.Speed, max(left, plane.Norm(to))/settle) * max(0, 1-bearing*bearing)
 		return a.sign * speed, (bearing - r.Response[1].Lag*x[learn.Turn]) / settle
 	})
 }

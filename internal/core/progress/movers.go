@@ -14,6 +14,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -131,7 +132,7 @@ func (r *rover) situation(k *Task) *dodge.Situation {
 }
 
 func dodgeState(x []float64) dodge.State {
-	return dodge.State{At: position(x), Facing: unit(x[learn.Heading]), Speed: x[learn.Speed], Turn: x[learn.Turn]}
+	return dodge.State{At: position(x), Facing: plane.Unit(x[learn.Heading]), Speed: x[learn.Speed], Turn: x[learn.Turn]}
 }
 
 // safeStart returns as much of a dodge as is certified if the robot then brakes. From such
@@ -185,7 +186,7 @@ func (r *rover) states(p *planner.Problem, commands [][]float64) [][]float64 {
 // which a robot that had braked would be at a state.
 func (c *crowd) hazards(t int, place r2.Vec, reach float64, braked []float64) (hazards []hazard) {
 	for _, o := range c.movers {
-		if h := c.hazard(o, t); !o.Motion.Hidden && norm(r2.Sub(h.centre, place)) < reach+h.radius {
+		if h := c.hazard(o, t); !o.Motion.Hidden && plane.Norm(r2.Sub(h.centre, place)) < reach+h.radius {
 			h.allowed = max(0, h.approach(braked, nil)) + restingSpeed
 			hazards = append(hazards, h)
 		}
@@ -218,7 +219,7 @@ func MustYield(b *vehicle.Body, f *learn.Fit, around *space.Snapshot, plan *plan
 		f.Step(onward[:], from[:], u, f.Dt)
 		f.Step(braked[:], stopping[:], rest[:], f.Dt)
 		w := shape.sweep(onward[:], false)
-		for _, h := range c.hazards(t+1, w.at, shape.Circumscribed()+norm(w.shift), braked[:]) {
+		for _, h := range c.hazards(t+1, w.at, shape.Circumscribed()+plane.Norm(w.shift), braked[:]) {
 			if h.isViolated(onward[:], &w) {
 				return true
 			}
@@ -233,20 +234,20 @@ func (c *crowd) hazard(o geom.Obstacle, t int) hazard {
 	first, small := o.At(end - c.dt)
 	last, large := o.At(end)
 	from, to := max(small.Along, small.Across), max(large.Along, large.Across)
-	way := flat(r3.Sub(last.Center, first.Center))
-	radius := max(to, (norm(way)+from+to)/2)
+	way := plane.Flat(r3.Sub(last.Center, first.Center))
+	radius := max(to, (plane.Norm(way)+from+to)/2)
 	place, _ := o.Steady(end - c.dt/2)
 	_, doubt := o.Steady(c.start + c.dt)
 	return hazard{
-		disc:  disc{centre: r2.Sub(flat(last.Center), r2.Scale((radius-to)/(norm(way)+1e-12), way)), radius: o.Radius + radius + c.margin},
-		place: flat(place), doubt: doubt,
+		disc:  disc{centre: r2.Sub(plane.Flat(last.Center), r2.Scale((radius-to)/(plane.Norm(way)+1e-12), way)), radius: o.Radius + radius + c.margin},
+		place: plane.Flat(place), doubt: doubt,
 	}
 }
 
 // approach returns the most that the robot at state x can be moving toward the hazard, and
 // writes the gradient of that unless it is nil.
 func (h *hazard) approach(x, gradient []float64) float64 {
-	facing, v := unit(x[learn.Heading]), x[learn.Speed]
+	facing, v := plane.Unit(x[learn.Heading]), x[learn.Speed]
 	offset := r2.Sub(h.place, position(x))
 	per, size := 1/math.Sqrt(r2.Norm2(offset)+blunt*blunt+h.doubt*h.doubt), math.Hypot(v, restingSpeed/4)
 	ahead := r2.Dot(offset, facing)
@@ -267,10 +268,10 @@ func (c *crowd) choose(ids []int32, t int, x, tube []float64, w *sweep) {
 	copy(step.tube[:], tube)
 	var worst [moverSlots]float64
 	const n = learn.States
-	extent := w.shape.Circumscribed() + norm(w.shift) + w.margin + math.Sqrt(tube[0]+tube[n+1]) + w.shape.arm*math.Sqrt(tube[2*n+2])
+	extent := w.shape.Circumscribed() + plane.Norm(w.shift) + w.margin + math.Sqrt(tube[0]+tube[n+1]) + w.shape.arm*math.Sqrt(tube[2*n+2])
 	for i := range step.hazards {
 		h := &step.hazards[i]
-		if norm(r2.Sub(h.centre, w.at)) > extent+h.radius+c.warning {
+		if plane.Norm(r2.Sub(h.centre, w.at)) > extent+h.radius+c.warning {
 			continue
 		}
 		var by slope

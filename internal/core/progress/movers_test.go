@@ -13,6 +13,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/planner"
 )
 
@@ -73,10 +74,10 @@ func TestPlanNeverDrivesAtAWalker(t *testing.T) {
 			k.Fit.Step(braked[:], from[:], []float64{0, 0}, k.Fit.Dt)
 			for _, o := range people {
 				o, spread := o.At(seconds.Duration(float64(step+1) * k.Fit.Dt))
-				offset := unturned(r2.Sub(flat(o.Center), position(x)), unit(x[learn.Heading]))
+				offset := plane.Unturned(r2.Sub(plane.Flat(o.Center), position(x)), plane.Unit(x[learn.Heading]))
 				if gap, _ := jackal.Clearance(offset); gap < o.Radius+spread.Across {
 					touches++
-					if toward := x[learn.Speed] * offset.X / norm(offset); toward > braked[learn.Speed]+0.05 {
+					if toward := x[learn.Speed] * offset.X / plane.Norm(offset); toward > braked[learn.Speed]+0.05 {
 						t.Fatalf("case %d, step %d: it meets an ellipsoid at %.2f m/s", i, step+1, toward)
 					}
 				}

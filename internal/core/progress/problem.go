@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/learn"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/planner"
 )
 
@@ -39,9 +40,9 @@ func newRover(k *Task, d Drive, room *scratch) *rover {
 	if k.Shunting {
 		r.caution.reach, r.caution.rest = max(r.caution.reach, r.shape.arm/2), shuntWeight
 	}
-	here, facing := position(k.State.X[:]), unit(k.State.X[learn.Heading])
+	here, facing := position(k.State.X[:]), plane.Unit(k.State.X[learn.Heading])
 	now := func(p r2.Vec) float64 {
-		clearance, _ := r.shape.Clearance(unturned(r2.Sub(p, here), facing))
+		clearance, _ := r.shape.Clearance(plane.Unturned(r2.Sub(p, here), facing))
 		return clearance
 	}
 	r.obstacles = scenery{fetch: k.World.Near, fetched: &room.fetched, centre: here, margin: k.Margin()}

@@ -10,6 +10,7 @@ import (
 	"github.com/nrto-go/nrto/internal/base/seconds"
 	"github.com/nrto-go/nrto/internal/core/dodge"
 	"github.com/nrto-go/nrto/internal/learn"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/planner"
 )
 
@@ -111,7 +112,7 @@ func (r *race) isIdle() bool {
 	arm := min(r.model.shape.Circumscribed(), r.model.aim.Speed/r.model.aim.Turn)
 	for t, x := range r.Plan.XBar[1:] {
 		last := r.Plan.XBar[t]
-		way += norm(r2.Sub(position(x), position(last))) + arm*math.Abs(x[learn.Heading]-last[learn.Heading])
+		way += plane.Norm(r2.Sub(position(x), position(last))) + arm*math.Abs(x[learn.Heading]-last[learn.Heading])
 	}
 	return way < idleShare*min(r.model.aim.Speed*lookTime, 2*r.model.shape.Circumscribed()+0.1)
 }

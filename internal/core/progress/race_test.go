@@ -11,6 +11,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -76,7 +77,7 @@ func TestACertifiedPlanIsSafeToRunToItsEnd(t *testing.T) {
 		for step := range p.Horizon + 20 {
 			u := []float64{0, 0}
 			if step < p.Horizon {
-				turn := turned(r2.Vec{X: direction[0] * scale[0], Y: direction[1] * scale[1]}, unit(plan.XBar[max(0, step-1)][learn.Heading]))
+				turn := plane.Turned(r2.Vec{X: direction[0] * scale[0], Y: direction[1] * scale[1]}, plane.Unit(plan.XBar[max(0, step-1)][learn.Heading]))
 				zeta[0], zeta[1], zeta[2] = turn.X, turn.Y, direction[2]*scale[2]
 				floats.Add(x[:], zeta[:])
 				for i := range u {
@@ -85,7 +86,7 @@ func TestACertifiedPlanIsSafeToRunToItsEnd(t *testing.T) {
 				k.Fit.Spread(scale[:], step, plan.XBar[step], plan.UBar[step])
 			}
 			for _, o := range posts {
-				if norm(r2.Sub(flat(o.Center), position(x[:]))) < 0.5 && step <= p.Horizon && closest(k, x[:], u, flat(o.Center)) < o.Radius {
+				if plane.Norm(r2.Sub(plane.Flat(o.Center), position(x[:]))) < 0.5 && step <= p.Horizon && closest(k, x[:], u, plane.Flat(o.Center)) < o.Radius {
 					t.Fatalf("from %.3f the robot touches %v at step %d", p.Start, o.Center, step)
 				}
 			}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -36,7 +37,7 @@ func (k *Task) IsFenced() bool {
 
 // StraightOn returns the route that leads a robot's length and a half ahead.
 func (k *Task) StraightOn() *route.Path {
-	here, facing := k.Body.Position(k.State.X[:]), unit(k.State.X[learn.Heading])
+	here, facing := k.Body.Position(k.State.X[:]), plane.Unit(k.State.X[learn.Heading])
 	return route.NewPath([]r3.Vec{here, r3.Add(here, r3.Scale(3*k.Body.Outline.Circumscribed(), r3.Vec{X: facing.X, Y: facing.Y}))})
 }
 
@@ -46,9 +47,9 @@ func (k *Task) near(reach float64) []geom.Obstacle {
 
 // clearanceAt returns the clearance that the robot would have at p, with its present heading.
 func (k *Task) clearanceAt(p r2.Vec, obstacles []geom.Obstacle) float64 {
-	least, facing := math.Inf(1), unit(k.State.X[learn.Heading])
+	least, facing := math.Inf(1), plane.Unit(k.State.X[learn.Heading])
 	for _, o := range obstacles {
-		clearance, _ := k.Body.Outline.Clearance(unturned(r2.Sub(flat(o.Center), p), facing))
+		clearance, _ := k.Body.Outline.Clearance(plane.Unturned(r2.Sub(plane.Flat(o.Center), p), facing))
 		least = min(least, clearance-o.Radius)
 	}
 	return least
@@ -95,7 +96,7 @@ func (c *Racer) Retreat(task *Task) (Answer, error) {
 // at its side: the one that comes no nearer to anything, and has room the sooner. It may be nil.
 func (k *Task) wayPast() (way *route.Path, reverse bool) {
 	const pieces = 16
-	here, facing, length := position(k.State.X[:]), unit(k.State.X[learn.Heading]), 2*k.Body.Outline.Circumscribed()
+	here, facing, length := position(k.State.X[:]), plane.Unit(k.State.X[learn.Heading]), 2*k.Body.Outline.Circumscribed()
 	near, soonest := k.near(length+k.Room()+spareRoom), pieces+1
 	now := k.clearanceAt(here, near)
 	for _, sign := range []float64{1, -1} {
@@ -122,7 +123,7 @@ func (k *Task) wayOut() (way *route.Path) {
 	room := func(p r2.Vec) float64 { return min(k.clearanceAt(p, near), k.insideAt(p)) }
 	most := room(here) + probe/10
 	for i := range directions {
-		direction := unit(2 * math.Pi * float64(i) / directions)
+		direction := plane.Unit(2 * math.Pi * float64(i) / directions)
 		if gained := room(r2.Add(here, r2.Scale(probe, direction))); gained > most {
 			end := r2.Add(here, r2.Scale(probe+creepSpeed*lookTime, direction))
 			way, most = route.NewPath([]r3.Vec{{X: here.X, Y: here.Y}, {X: end.X, Y: end.Y}}), gained

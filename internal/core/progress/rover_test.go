@@ -15,6 +15,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 )
@@ -99,7 +100,7 @@ func closest(k *Task, from, u []float64, p r2.Vec) float64 {
 		if copy(x, from); i > 0 {
 			k.Fit.Step(x, from, u, k.Fit.Dt*float64(i)/50)
 		}
-		clearance, _ := k.Body.Outline.Clearance(unturned(r2.Sub(p, position(x)), unit(x[learn.Heading])))
+		clearance, _ := k.Body.Outline.Clearance(plane.Unturned(r2.Sub(p, position(x)), plane.Unit(x[learn.Heading])))
 		least = min(least, clearance)
 	}
 	return least
@@ -115,7 +116,7 @@ func TestASweepCoversTheMotionBetweenTwoSteps(t *testing.T) {
 			from[learn.Speed+a] = k.Fit.Response[a].Gain * u[a]
 		}
 		k.Fit.Step(to, from, u, k.Fit.Dt)
-		p := r2.Add(position(from), r2.Scale(k.Body.Outline.Circumscribed()+0.15*random.Float64()-0.03, unit(7*random.Float64())))
+		p := r2.Add(position(from), r2.Scale(k.Body.Outline.Circumscribed()+0.15*random.Float64()-0.03, plane.Unit(7*random.Float64())))
 		w := newShape(k.Body.Outline, k.Fit).sweep(to, false)
 		got, want := w.pass(w.ends(p)).clearance, closest(k, from, u, p)
 		if want > 0 && (got > want || got < want-0.01) || want <= 0 && got > 0 {

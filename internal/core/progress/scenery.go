@@ -5,6 +5,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // sectors is the number of parts of the outline that each have their own constraint at a step:
@@ -52,7 +53,7 @@ func (s *scenery) add(d disc) {
 	s.discs = append(s.discs, d)
 	if n := len(s.bunches); n > 0 {
 		b := &s.bunches[n-1]
-		if apart := norm(r2.Sub(d.centre, b.centre)); apart < bunchSize {
+		if apart := plane.Norm(r2.Sub(d.centre, b.centre)); apart < bunchSize {
 			b.radius, b.to = max(b.radius, apart+d.radius), b.to+1
 			return
 		}
@@ -62,7 +63,7 @@ func (s *scenery) add(d disc) {
 
 // cover makes sure of the discs within reach of p.
 func (s *scenery) cover(p r2.Vec, reach float64) {
-	need := norm(r2.Sub(p, s.centre)) + reach
+	need := plane.Norm(r2.Sub(p, s.centre)) + reach
 	if !(need > s.reach && need < geom.MaxCoordinate) {
 		return
 	}
@@ -70,8 +71,8 @@ func (s *scenery) cover(p r2.Vec, reach float64) {
 	s.reach = 1.25 * need
 	*s.fetched = s.fetch((*s.fetched)[:0], centre, s.reach)
 	for _, o := range *s.fetched {
-		if gap := norm(r2.Sub(flat(o.Center), s.centre)) - o.Radius; gap <= s.reach && (old == 0 || gap > old) {
-			d := disc{centre: flat(o.Center), radius: o.Radius + s.margin}
+		if gap := plane.Norm(r2.Sub(plane.Flat(o.Center), s.centre)) - o.Radius; gap <= s.reach && (old == 0 || gap > old) {
+			d := disc{centre: plane.Flat(o.Center), radius: o.Radius + s.margin}
 			if s.now != nil {
 				d.slack = max(0, d.radius-s.now(d.centre)+smoothWay+touching)
 			}
@@ -89,7 +90,7 @@ type passing struct {
 
 // passings appends the contacts of the discs that a sweep comes within reach of.
 func (s *scenery) passings(dst []passing, w *sweep, r reach) []passing {
-	s.cover(w.at, w.shape.arm+w.shape.Radius+norm(w.shift)+w.margin+s.margin+r.most())
+	s.cover(w.at, w.shape.arm+w.shape.Radius+plane.Norm(w.shift)+w.margin+s.margin+r.most())
 	grown, first := w.margin+w.shape.Radius, len(dst)
 	for _, b := range s.bunches {
 		if after, before := w.ends(b.centre); w.shape.isBeyond(after, before, grown+b.radius, &r) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // stride recovers a step's motion from the state that it ends in. For the way and for the
@@ -56,7 +57,7 @@ func newShape(outline geom.Outline, f *learn.Fit) *shape {
 	}
 	for i, v := range outline.Vertices {
 		if side := r2.Sub(outline.Vertices[(i+1)%len(outline.Vertices)], v); !outline.IsRound() {
-			s.edges = append(s.edges, edge{v, r2.Vec{X: side.Y / norm(side), Y: -side.X / norm(side)}, norm(side)})
+			s.edges = append(s.edges, edge{v, r2.Vec{X: side.Y / plane.Norm(side), Y: -side.X / plane.Norm(side)}, plane.Norm(side)})
 		}
 		s.low, s.high = r2.Vec{X: min(s.low.X, v.X), Y: min(s.low.Y, v.Y)}, r2.Vec{X: max(s.high.X, v.X), Y: max(s.high.Y, v.Y)}
 	}
@@ -125,7 +126,7 @@ func (s *shape) distance(p r2.Vec) (float64, r2.Vec) {
 			offset = r2.Vec{X: offset.X + e.length*e.normal.Y, Y: offset.Y - e.length*e.normal.X}
 		}
 	}
-	size := norm(offset)
+	size := plane.Norm(offset)
 	if size < 1e-12 {
 		return -s.Radius, r2.Vec{X: 1}
 	}

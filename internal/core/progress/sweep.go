@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/learn"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // smoothWay, in metres, rounds the margins that grow with the size of a motion, so
@@ -30,28 +30,15 @@ type sweep struct {
 	byRates [4]float64
 }
 
-func unit(angle float64) r2.Vec {
-	sin, cos := math.Sincos(angle)
-	return r2.Vec{X: cos, Y: sin}
-}
-
-// turned returns v turned by the angle of the unit vector by, and unturned v turned back.
-func turned(v, by r2.Vec) r2.Vec   { return r2.Vec{X: by.X*v.X - by.Y*v.Y, Y: by.Y*v.X + by.X*v.Y} }
-func unturned(v, by r2.Vec) r2.Vec { return r2.Vec{X: by.X*v.X + by.Y*v.Y, Y: by.X*v.Y - by.Y*v.X} }
-
-func norm(v r2.Vec) float64 { return math.Sqrt(r2.Norm2(v)) }
-
 func position(x []float64) r2.Vec { return r2.Vec{X: x[learn.X], Y: x[learn.Y]} }
-
-func flat(p r3.Vec) r2.Vec { return r2.Vec{X: p.X, Y: p.Y} }
 
 // sweep returns the motion that ends in x. last says that the robot then coasts to rest.
 func (s *shape) sweep(x []float64, last bool) sweep {
-	w := sweep{shape: s, at: position(x), facing: unit(x[learn.Heading])}
+	w := sweep{shape: s, at: position(x), facing: plane.Unit(x[learn.Heading])}
 	w.way = s.stride[0][0]*x[learn.Speed] + s.stride[0][1]*x[learn.LastSpeed]
 	w.turn = s.stride[1][0]*x[learn.Turn] + s.stride[1][1]*x[learn.LastTurn]
-	w.half, w.slip = unit(w.turn/2), s.slip+s.skid*w.way
-	w.whole, w.shift = turned(w.half, w.half), turned(r2.Vec{X: w.way, Y: w.slip * w.turn}, w.half)
+	w.half, w.slip = plane.Unit(w.turn/2), s.slip+s.skid*w.way
+	w.whole, w.shift = plane.Turned(w.half, w.half), plane.Turned(r2.Vec{X: w.way, Y: w.slip * w.turn}, w.half)
 
 	bent := w.way * w.turn / 8
 	w.margin = math.Sqrt(bent*bent + smoothWay*smoothWay)
@@ -69,8 +56,8 @@ func (s *shape) sweep(x []float64, last bool) sweep {
 
 // ends returns where a point is in the robot's axes, after the step and before it.
 func (w *sweep) ends(p r2.Vec) (after, before r2.Vec) {
-	after = unturned(r2.Sub(p, w.at), w.facing)
-	return after, r2.Add(turned(after, w.whole), w.shift)
+	after = plane.Unturned(r2.Sub(p, w.at), w.facing)
+	return after, r2.Add(plane.Turned(after, w.whole), w.shift)
 }
 
 // contact is where a point passes nearest to the outline.
@@ -95,7 +82,7 @@ func (w *sweep) pass(after, before r2.Vec) contact {
 	if r2.Dot(other, chord) <= 0 {
 		return contact{earlier - w.margin, after, other, 1, before}
 	}
-	length := norm(chord)
+	length := plane.Norm(chord)
 	normal = r2.Vec{X: chord.Y / length, Y: -chord.X / length}
 	left, leftVertex := s.beside(after, normal)
 	right, vertex := s.beside(after, r2.Scale(-1, normal))
@@ -110,13 +97,13 @@ func (w *sweep) pass(after, before r2.Vec) contact {
 
 // addGradient adds scale times the derivative of a contact's clearance by the state.
 func (w *sweep) addGradient(gradient []float64, c *contact, scale float64) {
-	blend := r2.Add(r2.Scale(1-c.back, c.normal), r2.Scale(c.back, unturned(c.normal, w.whole)))
-	away := turned(blend, w.facing)
+	blend := r2.Add(r2.Scale(1-c.back, c.normal), r2.Scale(c.back, plane.Unturned(c.normal, w.whole)))
+	away := plane.Turned(blend, w.facing)
 	for i, d := range [3]float64{-away.X, -away.Y, r2.Cross(blend, c.after)} {
 		gradient[i] += scale * d
 	}
-	s, n := w.shape, unturned(c.normal, w.half)
-	swung := r2.Add(turned(c.after, w.whole), r2.Scale(0.5, w.shift))
+	s, n := w.shape, plane.Unturned(c.normal, w.half)
+	swung := r2.Add(plane.Turned(c.after, w.whole), r2.Scale(0.5, w.shift))
 	byWay, byTurn := c.back*(n.X+n.Y*s.skid*w.turn), c.back*(r2.Cross(swung, c.normal)+n.Y*w.slip)
 	for i, d := range [4]float64{byWay * s.stride[0][0], byTurn * s.stride[1][0], byWay * s.stride[0][1], byTurn * s.stride[1][1]} {
 		gradient[learn.Speed+i] += scale * (d - w.byRates[i])

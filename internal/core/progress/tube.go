@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/learn"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // widthAlong returns √(gᵀPg) for a tube's section P.
@@ -39,14 +40,14 @@ func (w *sweep) covering(round float64, tube []float64) reach {
 	var margin slope
 	copy(margin[learn.Speed:], w.byRates[:])
 	grown := widthAlong(margin[:], tube)
-	for back, f := range [2]r2.Vec{w.facing, unturned(w.facing, w.whole)} {
+	for back, f := range [2]r2.Vec{w.facing, plane.Unturned(w.facing, w.whole)} {
 		// width is along a gradient by the pose at this end, and by the step's way and turn that lie between.
 		width := func(p r2.Vec, heading, way, turn float64) float64 {
 			way, turn = float64(back)*way, float64(back)*turn
 			g := slope{p.X, p.Y, heading, way * s.stride[0][0], turn * s.stride[1][0], way * s.stride[0][1], turn * s.stride[1][1]}
 			return widthAlong(g[:], tube)
 		}
-		swing := grown + s.arm*width(r2.Vec{}, 1, 0, -1) + float64(back)*norm(w.shift)*width(r2.Vec{}, 1, 0, -0.5)
+		swing := grown + s.arm*width(r2.Vec{}, 1, 0, -1) + float64(back)*plane.Norm(w.shift)*width(r2.Vec{}, 1, 0, -0.5)
 		r.ahead = max(r.ahead, swing+width(f, 0, -w.half.X, w.slip*w.half.Y))
 		r.aside = max(r.aside, swing+width(r2.Vec{X: -f.Y, Y: f.X}, 0, -w.half.Y-s.skid*w.turn, -w.slip*w.half.X))
 	}

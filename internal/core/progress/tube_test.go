@@ -9,6 +9,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 )
 
@@ -31,7 +32,7 @@ func TestNoObstacleInTheTubeIsOverlooked(t *testing.T) {
 		x, section := randomState(random), randomSection(random)
 		var posts []geom.Obstacle
 		for range 6 {
-			way := unit(2 * math.Pi * random.Float64())
+			way := plane.Unit(2 * math.Pi * random.Float64())
 			apart := 0.36 + 0.3*random.Float64()
 			posts = append(posts, post(x[learn.X]+apart*way.X, x[learn.Y]+apart*way.Y, 0.02))
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // softening is the share of the room lacking that a band overlooks. The full toll of a tight
@@ -120,7 +121,7 @@ func (b *band) addPose(g *ground, near discs, l line, first int, shares []float6
 		at = r2.Add(at, r2.Scale(share, l[first+j]))
 	}
 	chord := r2.Sub(l[first+last], l[first])
-	length, heading := max(norm(chord), g.cell/4), unit(chord)
+	length, heading := max(plane.Norm(chord), g.cell/4), unit(chord)
 	weight, arm := length/float64(2*last), g.body.Size().X/4
 	flanks := g.flanks(near, at, heading, weight/2)
 	for k, f := range flanks {

@@ -6,6 +6,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -141,7 +143,7 @@ func (r *Router) stretch(c *Course, run float64) *stretch {
 	s.along = append(s.along, to)
 	home := make(line, len(s.along))
 	for i, at := range s.along {
-		home[i] = g.within(flat(q.Wanted.At(at)))
+		home[i] = g.within(plane.Flat(q.Wanted.At(at)))
 	}
 	r.nudge(s, home)
 	return s
@@ -178,7 +180,7 @@ func (p *Path) corners(from, to float64) (corners []float64) {
 		if p.along[i] == p.along[i-1] {
 			continue
 		}
-		after := unit(r2.Sub(flat(p.points[i]), flat(p.points[i-1])))
+		after := unit(r2.Sub(plane.Flat(p.points[i]), plane.Flat(p.points[i-1])))
 		if before != (r2.Vec{}) && r2.Dot(before, after) < cornerCosine {
 			corners = append(corners, p.along[i-1])
 		}

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -58,8 +60,8 @@ func (g *ground) recall(q *Query, c *Course) []gate {
 			at = s
 		}
 	}
-	centre := flat(c.Path.At(at))
-	next := gate{centre: centre, forward: flat(c.Path.Tangent(at)), halfWidth: g.clearanceAt(centre) + g.halfWidth, cost: gateTime * q.TopSpeed}
+	centre := plane.Flat(c.Path.At(at))
+	next := gate{centre: centre, forward: plane.Flat(c.Path.Tangent(at)), halfWidth: g.clearanceAt(centre) + g.halfWidth, cost: gateTime * q.TopSpeed}
 	gates = slices.DeleteFunc(gates, func(old gate) bool {
 		same := distance(old.centre, centre) < old.halfWidth && r2.Dot(old.forward, next.forward) > 0
 		if same {

@@ -5,6 +5,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // laneSamples is the number of pieces into which the stretch of route ahead is cut.
@@ -24,8 +25,8 @@ func NewLane(path *Path, reach, smoothing float64) *Lane {
 	l := &Lane{Length: path.Length(), spacing: max(min(reach, path.Length()), 1e-6) / laneSamples}
 	for i := range l.points {
 		s := float64(i) * l.spacing
-		l.points[i] = flat(path.At(s))
-		l.tangents[i] = flat(geom.Direction(r3.Sub(path.At(s+smoothing), path.At(s-smoothing))))
+		l.points[i] = plane.Flat(path.At(s))
+		l.tangents[i] = plane.Flat(geom.Direction(r3.Sub(path.At(s+smoothing), path.At(s-smoothing))))
 	}
 	return l
 }

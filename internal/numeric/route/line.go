@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // line is a polyline in the plane, of one point or more.
@@ -54,19 +55,16 @@ func (l line) nearest(p r2.Vec, within float64) (best int) {
 func (l line) path() *Path {
 	points := make([]r3.Vec, len(l))
 	for i, p := range l {
-		points[i] = raised(p)
+		points[i] = plane.Raised(p)
 	}
 	return NewPath(points)
 }
 
-func flat(p r3.Vec) r2.Vec   { return r2.Vec{X: p.X, Y: p.Y} }
-func raised(p r2.Vec) r3.Vec { return r3.Vec{X: p.X, Y: p.Y} }
-func left(v r2.Vec) r2.Vec   { return r2.Vec{X: -v.Y, Y: v.X} }
+func left(v r2.Vec) r2.Vec { return r2.Vec{X: -v.Y, Y: v.X} }
 
-func norm(v r2.Vec) float64        { return math.Sqrt(r2.Norm2(v)) }
-func distance(a, b r2.Vec) float64 { return norm(r2.Sub(a, b)) }
+func distance(a, b r2.Vec) float64 { return plane.Norm(r2.Sub(a, b)) }
 
-func unit(v r2.Vec) r2.Vec { return flat(geom.Direction(raised(v))) }
+func unit(v r2.Vec) r2.Vec { return plane.Flat(geom.Direction(plane.Raised(v))) }
 
 func mix(a, b r2.Vec, share float64) r2.Vec { return r2.Add(a, r2.Scale(share, r2.Sub(b, a))) }
 

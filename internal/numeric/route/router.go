@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // workShare of a step goes to searches at most, by the count in terrain.work.
@@ -110,17 +111,17 @@ func (r *Router) Chart(q *Query, last *Course) (*Course, Outcome) {
 	g.gates, c.roomy = c.gates, g.roomy
 
 	sin, cos := math.Sincos(q.Heading)
-	from := pose{flat(q.Start), r2.Vec{X: cos, Y: sin}, geom.Clamp(q.Speed/q.TopSpeed, 0, 1)}
+	from := pose{plane.Flat(q.Start), r2.Vec{X: cos, Y: sin}, geom.Clamp(q.Speed/q.TopSpeed, 0, 1)}
 	var points line
 	var outcome Outcome
 	if q.Wanted != nil {
 		points, outcome = r.follow(&c, from)
 	} else {
-		outcome = r.keep(&c.leg, from, flat(q.Goal))
+		outcome = r.keep(&c.leg, from, plane.Flat(q.Goal))
 		points, c.rooms, c.Left = c.leg.points, c.leg.rooms, c.leg.points.length()
 	}
 	if outcome != Found {
-		points, c.rooms, c.Left = line{from.at}, nil, max(c.Left, distance(from.at, flat(q.Goal)))
+		points, c.rooms, c.Left = line{from.at}, nil, max(c.Left, distance(from.at, plane.Flat(q.Goal)))
 	}
 	c.Path, r.query = points.path(), nil
 	return &c, outcome

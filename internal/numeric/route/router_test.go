@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 func rectangle(length, width float64) geom.Outline {
@@ -26,7 +27,7 @@ func jackal(goal r3.Vec, obstacles ...[]geom.Obstacle) *Query {
 func fence(corners ...float64) (obstacles []geom.Obstacle) {
 	for i := 2; i < len(corners); i += 2 {
 		for _, p := range (line{{X: corners[i-2], Y: corners[i-1]}, {X: corners[i], Y: corners[i+1]}}).even(0.03) {
-			obstacles = append(obstacles, geom.Obstacle{Center: raised(p), Cylinder: true})
+			obstacles = append(obstacles, geom.Obstacle{Center: plane.Raised(p), Cylinder: true})
 		}
 	}
 	return obstacles
@@ -40,9 +41,9 @@ func post(x, y, radius float64) []geom.Obstacle {
 func leastRoom(p *Path, q *Query) float64 {
 	least := math.Inf(1)
 	for s := 0.0; s < p.Length(); s += 0.02 {
-		at, heading := flat(p.At(s)), flat(p.Tangent(s))
+		at, heading := plane.Flat(p.At(s)), plane.Flat(p.Tangent(s))
 		for _, o := range q.Obstacles {
-			if d := r2.Sub(flat(o.Center), at); norm(d) < 2+o.Radius {
+			if d := r2.Sub(plane.Flat(o.Center), at); plane.Norm(d) < 2+o.Radius {
 				room, _ := q.Outline.Clearance(r2.Vec{X: r2.Dot(heading, d), Y: r2.Cross(heading, d)})
 				least = min(least, room-o.Radius)
 			}
@@ -285,7 +286,7 @@ type building struct{}
 func (building) Bounds() (low, high r3.Vec) { return r3.Vec{}, r3.Vec{X: 200, Y: 200} }
 
 func (building) Near(dst []geom.Obstacle, centre r3.Vec, reach float64) []geom.Obstacle {
-	for axis, p := range [2]r2.Vec{flat(centre), {X: centre.Y, Y: centre.X}} {
+	for axis, p := range [2]r2.Vec{plane.Flat(centre), {X: centre.Y, Y: centre.X}} {
 		wall := math.Round(p.X / 5)
 		for i := int((p.Y - reach) * 20); math.Abs(p.X-5*wall) < reach+0.025 && i <= int((p.Y+reach)*20)+1; i++ {
 			hash := uint32(int(wall)*7919+i/100*104729+axis*31) * 2654435761

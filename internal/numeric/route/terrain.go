@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // Map is a set of obstacles too large to list. It never changes.
@@ -58,7 +59,7 @@ func (t *terrain) reset(obstacles []geom.Obstacle, chart Map, span, reach float6
 	t.low, t.high = r2.Vec{X: math.Inf(1), Y: math.Inf(1)}, r2.Vec{X: math.Inf(-1), Y: math.Inf(-1)}
 	if chart != nil {
 		low, high := chart.Bounds()
-		t.low, t.high = flat(low), flat(high)
+		t.low, t.high = plane.Flat(low), plane.Flat(high)
 	}
 	t.unsorted, t.awkward = t.unsorted[:0], t.awkward[:0]
 	clear(t.first[:])
@@ -67,7 +68,7 @@ func (t *terrain) reset(obstacles []geom.Obstacle, chart Map, span, reach float6
 		if o.Motion != nil && geom.Norm(o.Motion.Velocity) > strolling {
 			continue
 		}
-		centre := flat(o.Center)
+		centre := plane.Flat(o.Center)
 		t.low, t.high = enclose(t.low, t.high, centre, o.Reach())
 		if o.Box != nil || o.Radius > reach/8 {
 			t.awkward = append(t.awkward, *o)
@@ -109,13 +110,13 @@ func (t *terrain) around(p r2.Vec, reach float64) discs {
 			t.keep(t.small[row[from]:row[to+1]], p, reach)
 		}
 	}
-	for _, list := range t.others.candidates(raised(p)) {
+	for _, list := range t.others.candidates(plane.Raised(p)) {
 		for _, i := range list {
 			t.add(&t.awkward[i], p, reach)
 		}
 	}
 	if t.chart != nil {
-		t.fromMap = t.chart.Near(t.fromMap[:0], raised(p), reach)
+		t.fromMap = t.chart.Near(t.fromMap[:0], plane.Raised(p), reach)
 		for i := range t.fromMap {
 			t.add(&t.fromMap[i], p, reach)
 		}
@@ -140,9 +141,9 @@ func (t *terrain) add(o *geom.Obstacle, p r2.Vec, reach float64) {
 	t.work += 15
 	nearest := func(to r2.Vec) r2.Vec {
 		if o.Box == nil {
-			return flat(o.Center)
+			return plane.Flat(o.Center)
 		}
-		return r2.Sub(to, flat(o.Offset(r3.Vec{X: to.X, Y: to.Y, Z: o.Center.Z})))
+		return r2.Sub(to, plane.Flat(o.Offset(r3.Vec{X: to.X, Y: to.Y, Z: o.Center.Z})))
 	}
 	first := nearest(p)
 	if limit := reach + o.Radius; r2.Norm2(r2.Sub(first, p)) >= limit*limit {
@@ -163,7 +164,7 @@ func (ds discs) clearance(p r2.Vec, limit float64) (float64, r2.Vec) {
 	for _, d := range ds {
 		offset := r2.Sub(p, d.centre)
 		if r := limit + d.radius; r > 0 && r2.Norm2(offset) < r*r {
-			limit, away = norm(offset)-d.radius, offset
+			limit, away = plane.Norm(offset)-d.radius, offset
 		}
 	}
 	return limit, unit(away)
@@ -196,9 +197,9 @@ func (ds discs) ridge(p r2.Vec, within, limit float64) r2.Vec {
 			if r := clearance + 2*shortest + d.radius; r2.Dot(offset, away) >= 0 || r2.Norm2(offset) >= r*r {
 				continue
 			}
-			length := norm(offset)
+			length := plane.Norm(offset)
 			across := r2.Sub(away, r2.Scale(1/length, offset))
-			if step := (length - d.radius - clearance) / norm(across); step < shortest {
+			if step := (length - d.radius - clearance) / plane.Norm(across); step < shortest {
 				shortest, way = step, across
 			}
 		}

@@ -4,9 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // Bearings is a set of directions in the robot's axes, a degree each.
@@ -34,6 +33,5 @@ func (b *Bearings) WidestGap() geom.Cone {
 	if float64(width)*degree <= narrowGap {
 		return geom.Cone{}
 	}
-	sin, cos := math.Sincos((float64(end) - float64(width)/2) * degree)
-	return geom.Cone{Axis: r2.Vec{X: cos, Y: sin}, Cos: math.Cos(float64(width) / 2 * degree)}
+	return geom.Cone{Axis: plane.Unit((float64(end) - float64(width)/2) * degree), Cos: math.Cos(float64(width) / 2 * degree)}
 }
