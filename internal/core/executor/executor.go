@@ -96,12 +96,15 @@ func (e *Executor) Drop() {
 	e.epoch++
 }
 
+// notice returns the seconds that a plan needs before its step: its own, and half a tick.
+func (e *Executor) notice(s *settings.Settings) float64 { return e.latency + 0.5/s.ControlRate }
+
 // Lead returns how many steps ahead a plan must begin to come in time.
 func (e *Executor) Lead(s *settings.Settings) int {
 	if s.Mode != settings.Receding {
 		return 1
 	}
-	return 1 + int(min(e.latency+0.5/s.ControlRate, maxLead)/s.Dt)
+	return 1 + int(min(e.notice(s), maxLead)/s.Dt)
 }
 
 // Amendable returns the job of the plan that waits for its step, if another could still come in time to replace it.
@@ -109,7 +112,7 @@ func (e *Executor) Amendable(s *settings.Settings, step *Step, now time.Duration
 	if e.pending == nil || e.outstanding != nil || s.Mode != settings.Receding {
 		return nil
 	}
-	if left := (step.Boundary - now).Seconds() + float64(e.pending.first-step.Number)*s.Dt; left < e.latency+0.5/s.ControlRate {
+	if left := (step.Boundary - now).Seconds() + float64(e.pending.first-step.Number)*s.Dt; left < e.notice(s) {
 		return nil
 	}
 	return e.pending.Job

@@ -151,11 +151,11 @@ func (s *source) score(f *forecast, coverage float64) {
 		c.held++
 	}
 	least := math.Inf(1)
-	for i, shape := range &shapes {
+	for i, size := range &sizes {
 		c.scores[i].add(f.worst[i])
-		scale := c.scores[i].holding(cmp.Or(coverage, 0.9), priorScale*shape.enclosing())
-		if scale = max(scale, leastScale); scale*shape.room() < least {
-			c.shape, c.scale, least = i, scale, scale*shape.room()
+		scale := c.scores[i].holding(cmp.Or(coverage, 0.9), priorScale*size.enclosing)
+		if scale = max(scale, leastScale); scale*size.room < least {
+			c.shape, c.scale, least = i, scale, scale*size.room
 		}
 	}
 	c.usual = c.scores[0].holding(usualShare, priorUsual)

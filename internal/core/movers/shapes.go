@@ -54,6 +54,14 @@ func (s shape) gauge(doubt, h, along, acrossSquared float64) float64 {
 // settled is the doubt of a track that has been followed for a while.
 var settled = geom.Growth{0.03, 0.1}
 
+// sizes are the room and the enclosing scale of each shape.
+var sizes = func() (all [len(shapes)]struct{ room, enclosing float64 }) {
+	for i, s := range shapes {
+		all[i].room, all[i].enclosing = s.room(), s.enclosing()
+	}
+	return all
+}()
+
 // room returns what the ellipsoid takes at the unit size, over the horizon. The
 // planner keeps clear of the longest semi-axis in every direction, so that counts most.
 func (s shape) room() float64 {

@@ -14,6 +14,12 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
+// gaugeOf returns the factor by which a spheroid must be scaled to reach p.
+func gaugeOf(s geom.Spheroid, p r3.Vec) float64 {
+	along := r3.Dot(s.Axis, p)
+	return math.Sqrt(along*along/(s.Along*s.Along) + max(0, r3.Norm2(p)-along*along)/(s.Across*s.Across))
+}
+
 func TestAnErrorLiesOnTheEllipsoidOfItsGauge(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, s := range shapes {
@@ -22,7 +28,7 @@ func TestAnErrorLiesOnTheEllipsoidOfItsGauge(t *testing.T) {
 			m := geom.Motion{Velocity: r3.Vec{X: 1}}
 			m.Along, m.Across, m.Behind = s.grow(settled, s.gauge(settled.After(h), h, miss.X, miss.Y*miss.Y))
 			middle, spread := geom.Obstacle{Motion: &m}.At(seconds.Duration(h))
-			if got := spread.Gauge(r3.Sub(r3.Add(r3.Vec{X: h}, miss), middle.Center)); !(math.Abs(got-1) < 1e-5) {
+			if got := gaugeOf(spread, r3.Sub(r3.Add(r3.Vec{X: h}, miss), middle.Center)); !(math.Abs(got-1) < 1e-5) {
 				t.Fatalf("%+v: the error %v after %.2f s has the gauge %g", s, miss, h, got)
 			}
 		}

@@ -76,7 +76,7 @@ func TestPredictionsHoldAsOftenAsAsked(t *testing.T) {
 				worst := 0.0
 				for j := i + 1; j <= i+10; j++ {
 					expected, shape := said[w][i].At(time.Duration(j) * tick)
-					worst = max(worst, shape.Gauge(r3.Sub(truth[w][j], expected.Center)))
+					worst = max(worst, gaugeOf(shape, r3.Sub(truth[w][j], expected.Center)))
 				}
 				if all++; worst <= 1 {
 					held++
@@ -199,7 +199,7 @@ func TestHiddenWalkerIsPredictedOn(t *testing.T) {
 			t.Fatalf("at %v the movers are %+v", now, found)
 		}
 		id = found[0].Motion.ID
-		if expected, shape := found[0].At(now); shape.Gauge(r3.Sub(walker.Center, expected.Center)) > 1 {
+		if expected, shape := found[0].At(now); gaugeOf(shape, r3.Sub(walker.Center, expected.Center)) > 1 {
 			t.Errorf("at %v it is expected at %v", now, expected.Center)
 		}
 	}

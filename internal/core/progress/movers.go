@@ -97,12 +97,12 @@ func (c *crowd) plan(k *Task, r *rover, p *planner.Problem, d *dodge.Dodger) {
 		return
 	}
 	c.steps, c.warning, c.drive = make([]crowdStep, r.steps+1), 2*r.warning, r.aim.Drive
-	braking := r.states(p, r.brake(p))
+	braking, situation := r.states(p, r.brake(p)), r.situation(k)
 	for t := 1; t <= r.steps; t++ {
-		reach := r.aim.fastest*p.Dt*float64(t) + r.shape.Circumscribed() + c.warning + k.Room()
+		reach := r.aim.fastest*p.Dt*float64(t) + r.shape.Circumscribed() + c.warning + situation.Room
 		c.steps[t].hazards = c.hazards(t, position(p.Start), reach, braking[t])
 	}
-	if chosen := d.Choose(r.situation(k)); chosen != nil {
+	if chosen := d.Choose(situation); chosen != nil {
 		rule := func(t int, x []float64) (speed, turn float64) { return chosen((float64(t)+0.5)*p.Dt, dodgeState(x)) }
 		for t, x := range r.states(p, r.guess(p, rule)) {
 			c.steps[t].dodge = x

@@ -55,12 +55,6 @@ func (s Spheroid) Support(direction r3.Vec) float64 {
 	return math.Sqrt(s.Across*s.Across + (s.Along*s.Along-s.Across*s.Across)*cos*cos)
 }
 
-// Gauge returns the factor by which the spheroid must be scaled to reach p.
-func (s Spheroid) Gauge(p r3.Vec) float64 {
-	along := r3.Dot(s.Axis, p)
-	return math.Sqrt(along*along/(s.Along*s.Along) + max(0, r3.Norm2(p)-along*along)/(s.Across*s.Across))
-}
-
 // Steady returns where an obstacle that moves is at time t if it keeps its velocity, and the usual error of that.
 func (o Obstacle) Steady(t time.Duration) (centre r3.Vec, usual float64) {
 	h := max(0, (t - o.Motion.Since).Seconds())
