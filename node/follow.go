@@ -34,6 +34,7 @@ type pathServer struct {
 	layout   nav2.Layout
 	// errands has room for a cancel of each goal that waits, and of those under way.
 	errands chan func()
+	silent  chan struct{} // closed when answer has returned
 
 	follower     *nav2.Follower[*rcl.Goal] // under the core's lock
 	lastFeedback time.Duration
@@ -54,7 +55,8 @@ func (n *node) setUpPathServer() error {
 		n.log.Printf(rcl.Warn, "not serving ~/follow_path: %v", err)
 		return nil
 	}
-	p := &pathServer{node: n, layout: layout, errands: make(chan func(), 4*goalBacklog), follower: nav2.NewFollower[*rcl.Goal](n.core, n.bridge, layout)}
+	p := &pathServer{node: n, layout: layout, errands: make(chan func(), 4*goalBacklog), silent: make(chan struct{})}
+	p.follower = nav2.NewFollower[*rcl.Goal](n.core, n.bridge, layout)
 	if p.executor, err = n.ros.NewExecutor(); err != nil {
 		return err
 	}
@@ -72,17 +74,24 @@ func (n *node) setUpPathServer() error {
 			return err
 		}
 	}
-	n.paths, n.jobs, n.onExit = p, append(n.jobs, p.answer, p.runErrands), append(n.onExit, p.executor.Wake)
+	n.paths, n.jobs = p, append(n.jobs, p.answer, p.runErrands)
 	return n.serveClearing("~/clear_obstacles")
 }
 
-// answer talks to the clients. At the end it aborts what is open, once the robot has had its last command.
+// answer talks to the clients.
 func (p *pathServer) answer(ctx context.Context) {
+	defer close(p.silent)
 	for ctx.Err() == nil {
 		p.spin(p.executor, time.Second)
 	}
-	<-p.commandsOver
-	if err := p.executor.AbortGoals(p.layout.Result(uint8(rcl.Aborted), nav2.InvalidController, "the controller is exiting")); err != nil {
+}
+
+// retire takes over from answer once the robot has had its last command, and aborts what is open.
+// It does not need the core.
+func (p *pathServer) retire(context.Context) {
+	p.executor.Wake()
+	<-p.silent
+	if err := p.executor.Retire(p.layout.Result(uint8(rcl.Aborted), nav2.InvalidController, "the controller is exiting")); err != nil {
 		p.log.Printf(rcl.Warn, "%v", err)
 	}
 }

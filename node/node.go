@@ -18,7 +18,8 @@ import (
 	"github.com/nrto-go/nrto/node/rcl"
 )
 
-// exitTimeout bounds all that follows the last command. What is stuck by then ends with the process.
+// exitTimeout bounds all that follows the last command and the last result. What is stuck by then
+// ends with the process.
 const exitTimeout = 500 * time.Millisecond
 
 type node struct {
@@ -35,8 +36,6 @@ type node struct {
 	// paths is nil without nav2_msgs, and lifecycle unless the node is Nav2's controller server.
 	paths     *pathServer
 	lifecycle *lifecycle
-	// commandsOver is closed after the last command.
-	commandsOver chan struct{}
 
 	// requests holds the core's one outstanding request, for solve.
 	requests chan *controller.Request
@@ -63,7 +62,7 @@ func start(args []string) (*node, error) {
 	if err != nil {
 		return nil, explain(err, args)
 	}
-	n := &node{ros: ros, log: rosio.NewLog(ros), requests: make(chan *controller.Request, 1), commandsOver: make(chan struct{})}
+	n := &node{ros: ros, log: rosio.NewLog(ros), requests: make(chan *controller.Request, 1)}
 	if err := n.setUp(args); err != nil {
 		ended, end := context.WithCancel(context.Background())
 		end()
@@ -130,7 +129,9 @@ func (n *node) run(ctx context.Context) error {
 	if err := n.commands.finish(); err != nil {
 		n.log.Printf(rcl.Error, "the last command may not have gone out: %v", err)
 	}
-	close(n.commandsOver)
+	if n.paths != nil {
+		guard(ctx, n.paths.retire, fail)
+	}
 	closed := make(chan error, 1)
 	go func() {
 		for _, leave := range n.onExit {

@@ -230,7 +230,7 @@ func (a *action) takeResultRequest() error {
 		g.waiting = append(g.waiting, caller)
 		return nil
 	default:
-		return a.sendResult(caller, g.result)
+		return g.answer(caller)
 	}
 }
 

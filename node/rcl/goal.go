@@ -15,6 +15,13 @@ import (
 	"unsafe"
 )
 
+const (
+	// askingTime is how long after a goal's end a retiring server waits to be asked for the result.
+	askingTime = time.Second
+	// deliveryTime is how long it stays after a result has gone out: rcl cannot tell when one has arrived.
+	deliveryTime = 200 * time.Millisecond
+)
+
 // GoalID is the UUID that a client gives its goal.
 type GoalID [16]byte
 
@@ -38,6 +45,7 @@ type Goal struct {
 	canceling bool
 	waiting   []C.rmw_request_id_t // for the result
 	ended     time.Time
+	answered  time.Time // when the result last went out
 	result    []byte
 }
 
@@ -108,21 +116,49 @@ func (g *Goal) End(outcome Outcome, response []byte) error {
 	g.ended, g.result = time.Now(), response
 	var err error
 	for _, caller := range g.waiting {
-		err = errors.Join(err, a.sendResult(caller, response))
+		err = errors.Join(err, g.answer(caller))
 	}
 	g.waiting = nil
 	return errors.Join(err, a.publishStates(),
 		call("retire a goal of "+a.name, func() C.rcl_ret_t { return C.rcl_action_notify_goal_done(a.handle) }))
 }
 
-// AbortGoals runs the jobs that are posted, and then aborts every goal that has not ended, with a
-// response as for [Goal.End]. It is for an executor that spins no more.
-func (e *Executor) AbortGoals(response []byte) error {
+// answer sends the result of a goal that has ended.
+func (g *Goal) answer(caller C.rmw_request_id_t) error {
+	g.answered = time.Now()
+	return g.action.sendResult(caller, g.result)
+}
+
+// owed returns until when the server must stay for a goal that has ended to be heard of.
+func (g *Goal) owed() time.Time {
+	if g.answered.IsZero() {
+		return g.ended.Add(askingTime)
+	}
+	return g.answered.Add(deliveryTime)
+}
+
+// Retire is an executor's last call. It runs the jobs that are posted, and aborts every goal that
+// has not ended, with a response as for [Goal.End]. A client that gets no result waits for ever, so
+// it then rejects new goals and serves on while a result is owed, for about a second at most.
+func (e *Executor) Retire(response []byte) error {
 	err := e.runPosted()
+	var goals []*Goal
 	for _, a := range e.actions {
+		a.handler.Admit = func() bool { return false }
 		for _, g := range a.goals {
-			err = errors.Join(err, g.End(Aborted, response))
+			err, goals = errors.Join(err, g.End(Aborted, response)), append(goals, g)
 		}
 	}
-	return err
+	for last := time.Now().Add(askingTime + deliveryTime); ; {
+		var wait time.Duration
+		for _, g := range goals {
+			wait = max(wait, time.Until(g.owed()))
+		}
+		if wait = min(wait, time.Until(last)); wait <= 0 {
+			return err
+		}
+		if failure := e.Spin(wait); failure != nil {
+			return errors.Join(err, failure)
+		}
+	}
 }

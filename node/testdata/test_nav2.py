@@ -5,11 +5,12 @@ import signal
 import time
 from itertools import pairwise
 
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from bond.msg import Status as Heartbeat
 from geometry_msgs.msg import PolygonStamped, PoseStamped
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetAvailableTransitions, GetState
+from nav2_msgs.action import FollowPath
 from nav2_msgs.msg import Costmap, SpeedLimit
 from nav_msgs.msg import Path
 from navigator import CELL, LATCHED, Navigator, centre_of, inflate, line, path_through, search, wall
@@ -95,6 +96,21 @@ def test_the_preset_heeds_speed_limits_and_stops_but_not_previews():
         rig.controller.process.send_signal(signal.SIGINT)
         rig.spin(10, lambda: goal.status and rig.ours[-1] == (0, 0))
         assert (goal.status, rig.ours[-1]) == (ABORTED, (0, 0))
+
+
+def test_a_client_that_asks_late_still_hears_of_the_exit():
+    with Navigator() as rig:
+        rig.start()
+        states = rig.record(f"{NODE}/follow_path/_action/status", GoalStatusArray, LATCHED)
+        request = FollowPath.Goal(path=path_through(line((0, 0), (5, 0))))
+        answer = rig.client.send_goal_async(request)
+        rig.until(lambda: answer.done() and states, "the goal to be accepted")
+        rig.controller.process.send_signal(signal.SIGINT)
+        rig.spin(10, lambda: states[-1].status_list[0].status == ABORTED)
+        ending = answer.result().get_result_async()
+        rig.spin(10, ending.done)
+        assert ending.done(), "no result came"
+        assert (ending.result().status, ending.result().result.error_code) == (ABORTED, 101)
 
 
 class Manager:
