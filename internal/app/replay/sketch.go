@@ -3,8 +3,12 @@ package replay
 import (
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
+	"github.com/nrto-go/nrto/internal/core"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -16,13 +20,39 @@ const (
 	maxObstacles = 3000
 )
 
+// sketchReach is how much of a map or a box is drawn, in metres round the robot's path.
+const sketchReach = 6
+
 // Sketch collects a picture of a replay, in bounded memory.
 type Sketch struct {
 	dim       int
 	positions thinned[[]float64]
 	plans     thinned[*controller.Policy]
-	obstacles []planner.Sphere
-	drawn     map[[4]int]bool
+	movers    thinned[[]float64]
+	obstacles scattered
+}
+
+// scattered keeps one obstacle in each cell of a grid, which coarsens as it fills, so that no region is left out.
+type scattered struct {
+	items []geom.Obstacle
+	cell  float64
+	taken map[[4]int]bool
+}
+
+func (s *scattered) add(o geom.Obstacle) {
+	index := func(v float64) int { return int(math.Round(v / s.cell)) }
+	key := [4]int{index(o.Center.X), index(o.Center.Y), index(o.Center.Z), index(o.Radius)}
+	if s.taken[key] {
+		return
+	}
+	if s.taken[key], s.items = true, append(s.items, o); len(s.items) > maxObstacles {
+		all := s.items
+		s.items, s.cell = nil, 1.5*s.cell
+		clear(s.taken)
+		for _, o := range all {
+			s.add(o)
+		}
+	}
 }
 
 // thinned keeps evenly spaced items of a stream of any length.
@@ -46,11 +76,11 @@ func (t *thinned[T]) add(item T, limit int) {
 
 // NewSketch returns an empty sketch.
 func NewSketch(settings *controller.Settings) *Sketch {
-	s := &Sketch{dim: 2, drawn: map[[4]int]bool{}}
+	s := &Sketch{dim: 2, obstacles: scattered{cell: 0.05, taken: map[[4]int]bool{}}}
 	if settings.Model == controller.Quadcopter {
 		s.dim = 3
 	}
-	s.positions.stride, s.plans.stride = 1, max(1, settings.Horizon/2)
+	s.positions.stride, s.movers.stride, s.plans.stride = 1, 1, max(1, settings.Horizon/2)
 	return s
 }
 
@@ -60,23 +90,30 @@ func (s *Sketch) Watch(c *controller.Controller, position msgs.Vector3) {
 	if policy := c.Policy(); policy != nil {
 		s.plans.add(policy, maxPlans)
 	}
-	for _, o := range c.Obstacles() {
-		cell := func(v float64) int { return int(math.Round(v / 0.05)) }
-		key := [4]int{cell(o.Center[0]), cell(o.Center[1]), cell(o.Center[2]), cell(o.Radius)}
-		if !s.drawn[key] && len(s.obstacles) < maxObstacles {
-			centre := o.Center[:s.dim]
-			if o.Cylinder {
-				centre = centre[:2]
-			}
-			s.drawn[key], s.obstacles = true, append(s.obstacles, planner.Sphere{Center: centre, Radius: o.Radius})
-		}
+	still := *(*core.Core)(c).Snapshot()
+	for _, o := range still.Movers {
+		s.movers.add([]float64{o.Center.X, o.Center.Y, o.Center.Z}, maxPositions)
+	}
+	still.Movers = nil
+	for _, o := range still.Rounds(r3.Vec(position), sketchReach, 0) {
+		s.obstacles.add(o)
 	}
 }
 
-// Scene returns the recorded path, with some plans and their tubes.
+// Scene returns the recorded path, with some plans and their tubes, among what stood and what moved.
 func (s *Sketch) Scene(title string) plot.Scene {
-	scene := plot.Scene{Title: title, Dim: s.dim, Obstacles: s.obstacles}
-	scene.Paths = []plot.Path{{Label: "recorded", Points: s.positions.items, Color: plot.Black, Width: 1}}
+	scene := plot.Scene{Title: title, Dim: s.dim}
+	for _, o := range s.obstacles.items {
+		centre := []float64{o.Center.X, o.Center.Y, o.Center.Z}[:s.dim]
+		if o.Cylinder {
+			centre = centre[:2]
+		}
+		scene.Obstacles = append(scene.Obstacles, planner.Sphere{Center: centre, Radius: o.Radius})
+	}
+	if len(s.movers.items) > 0 {
+		scene.Paths = []plot.Path{{Label: "where things moved", Points: s.movers.items, Color: plot.Purple, Width: -1, Dot: 1}}
+	}
+	scene.Paths = append(scene.Paths, plot.Path{Label: "recorded", Points: s.positions.items, Color: plot.Black, Width: 1})
 	for _, p := range s.plans.items {
 		scene.Paths = append(scene.Paths, plot.Path{Label: "some of the plans", Points: p.XBar, Color: plot.Blue})
 		for k, shape := range p.Tube {
