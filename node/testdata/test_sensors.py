@@ -1,11 +1,11 @@
-"""Clouds, maps and latched scenes, as rclpy sends them."""
+"""Clouds, maps, latched scenes and markers that move, as rclpy sends them."""
 
 import array
 import signal
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
-from rig import BEST_EFFORT, Rig, marker_at, place, stamp_of
+from rig import BEST_EFFORT, NODE, Rig, marker_at, place, seconds_of, stamp_of
 from sensor_msgs.msg import PointCloud2, PointField
 from test_frames import LATCHED
 from visualization_msgs.msg import Marker, MarkerArray
@@ -92,3 +92,27 @@ def test_a_cloud_alone_shows_an_obstacle():
         rig.on_step = lambda: None
         rig.go_to(9, 0)
         rig.until_status("stopped", "stale_scan", saying="base_link")
+
+
+def test_a_marker_that_is_sent_again_is_predicted():
+    with Rig() as rig:
+        rig.start()
+        pictures, began = rig.record(f"{NODE}/predictions", MarkerArray), rig.time
+        markers = rig.connect("obstacles", MarkerArray)
+
+        def walk():
+            person = marker_at((2, 0.5 * (rig.time - began)), 0.25)
+            person.header.stamp = stamp_of(rig.time)
+            markers.publish(MarkerArray(markers=[person]))
+
+        rig.on_step = walk
+        rig.run(2)
+        seen = len(pictures)
+        rig.until(lambda: len(pictures) > seen and len(pictures[-1].markers) > 1, "a prediction")
+        clear, person, *ellipses = pictures[-1].markers
+        walked = 0.5 * (seconds_of(person.header.stamp) - began)
+        assert (clear.action, person.header.frame_id) == (Marker.DELETEALL, "odom")
+        assert np.hypot(person.pose.position.x - 2, person.pose.position.y - walked) < 0.15
+        for ahead, ellipse in zip((0.5, 1, 1.5, 2), ellipses, strict=True):
+            assert abs(ellipse.pose.position.y - walked - 0.5 * ahead) < 0.15 + ellipse.scale.x / 2
+        assert ellipses[-1].pose.position.y > walked + 0.5
