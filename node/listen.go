@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/internal/graph"
 	"github.com/nrto-go/nrto/node/internal/rosio"
@@ -41,13 +42,20 @@ func subscribeAll(e *rcl.Executor, refuse func(string, error), inputs ...input) 
 	return topics, nil
 }
 
-// toCore returns an input whose messages go to a method of the bridge.
-func toCore[M any, P interface {
+type messageOf[M any] interface {
 	*M
 	msgs.Message
-}](n *node, topic string, qos rcl.QoS, take func(time.Duration, P) error) input {
+}
+
+// toCore returns an input whose messages go to a method of the bridge, which has the core to itself.
+func toCore[M any, P messageOf[M]](n *node, topic string, qos rcl.QoS, take func(time.Duration, P) error) input {
+	return sharing(n, topic, qos, func(lock wire.Lock, m P) error { return lock(func(now time.Duration) error { return take(now, m) }) })
+}
+
+// sharing returns an input whose messages go to a method that takes the core only when it must.
+func sharing[M any, P messageOf[M]](n *node, topic string, qos rcl.QoS, take func(wire.Lock, P) error) input {
 	m := P(new(M))
-	return input{topic, qos, m, func() error { return n.withCore(func(now time.Duration) error { return take(now, m) }) }}
+	return input{topic, qos, m, func() error { return take(n.withCore, m) }}
 }
 
 // listener takes all that is neither on the command path nor the perceiver's.
@@ -71,11 +79,11 @@ func (n *node) setUpListener() (err error) {
 	if err := l.subscribeToTransforms(); err != nil {
 		return err
 	}
-	scans, err := subscribeAll(l.executor, n.refuse, toCore(n, "scan", rcl.QoS{Depth: scanDepth, BestEffort: true}, n.bridge.Scan))
+	scans, err := subscribeAll(l.executor, n.refuse, sharing(n, "scan", rcl.QoS{Depth: scanDepth, BestEffort: true}, n.bridge.ScanUnder))
 	if err != nil {
 		return err
 	}
-	markers := toCore(n, "obstacles", rcl.QoS{Depth: editDepth}, n.bridge.Obstacles)
+	markers := sharing(n, "obstacles", rcl.QoS{Depth: editDepth}, n.bridge.ObstaclesUnder)
 	if l.scene, err = n.subscribeToScene(l.executor, markers, rosio.MaxMessageSize, l.refuseOrder); err != nil {
 		return err
 	}

@@ -37,8 +37,7 @@ func (n *node) setUpPerceiver() ([]graph.Topic, error) {
 			n.refuse(topic, err)
 		}
 	}
-	var cloud sensormsg.PointCloud2
-	points := input{"points", rcl.QoS{Depth: cloudDepth, BestEffort: true}, &cloud, func() error { return n.bridge.PointsUnder(n.withCore, &cloud) }}
+	points := sharing(n, "points", rcl.QoS{Depth: cloudDepth, BestEffort: true}, n.bridge.PointsUnder)
 	topic, handle, err := n.decoding(points, sensormsg.MaxBytes, refusing(n.bridge.RejectPoints))
 	if err != nil {
 		return nil, err
@@ -50,8 +49,7 @@ func (n *node) setUpPerceiver() ([]graph.Topic, error) {
 
 	var maps *scene
 	if name := n.Settings().Sensors.MapTopic; name != "" {
-		var grid sensormsg.OccupancyGrid
-		in := input{name, rcl.QoS{Depth: mapDepth}, &grid, func() error { return n.bridge.MapUnder(n.withCore, &grid) }}
+		in := sharing(n, name, rcl.QoS{Depth: mapDepth}, n.bridge.MapUnder)
 		if maps, err = n.subscribeToScene(executor, in, sensormsg.MaxBytes, refusing(n.bridge.RejectMap)); err != nil {
 			return nil, fmt.Errorf("map.topic: %w", err)
 		}

@@ -8,16 +8,6 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// trackMovers gives the world a tracker if it has none, and sets that by the settings.
-func (c *Core) trackMovers() {
-	if c.world.Tracker == nil {
-		c.world.Tracker = new(movers.Tracker)
-	}
-	c.movers().Coverage = c.settings.Movers.Coverage
-}
-
-func (c *Core) movers() *movers.Tracker { return c.world.Tracker.(*movers.Tracker) }
-
 // isSurprised reports whether a mover that could soon meet the robot is new to a job, or is now expected
 // farther from where the job expected it than predictions usually err.
 func (c *Core) isSurprised(job *guide.Job) bool {
@@ -43,6 +33,6 @@ func (c *Core) Movers() []geom.Obstacle { return c.Snapshot().Moving() }
 
 // MoverCoverage returns the share of all predictions of movers that have held, and how many were checked.
 func (c *Core) MoverCoverage() (share float64, count int) {
-	held, count := c.movers().Held()
-	return float64(held) / float64(max(1, count)), count
+	tally := c.world.Predictions()
+	return float64(tally.Held) / float64(max(1, tally.Checked)), tally.Checked
 }

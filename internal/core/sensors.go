@@ -26,14 +26,10 @@ type sensors struct {
 	trailBegan time.Duration
 }
 
-func (c *Core) setUpSensors() {
-	c.world = world.New(c.body)
-	c.trackMovers()
-}
+func (c *Core) setUpSensors() { c.world = world.New(c.body) }
 
 func (c *Core) configureSensors(old *settings.Settings) {
 	c.world.Configure(c.body)
-	c.trackMovers()
 	if c.settings.Scan.Resolution != old.Scan.Resolution || c.settings.Sensors.Points.Resolution != old.Sensors.Points.Resolution {
 		c.world.ForgetScans()
 		c.rescanning = supervisor.PauseUntil(c.now()+settleTime, supervisor.Because(supervisor.StaleScan, "a resolution has changed; waiting for the sensors to send again"))
@@ -96,6 +92,12 @@ func (c *Core) SetMarker(now time.Duration, m world.Marker) error {
 	m.Stamp = c.tracker.Place(m.Stamp)
 	return c.refuse(c.world.SetMarker(now, m))
 }
+
+// BeginMarkers keeps the changes of markers from the robot until [Core.EndMarkers].
+func (c *Core) BeginMarkers(now time.Duration) { c.world.BeginEdit(c.advance(now)) }
+
+// EndMarkers puts them in force, all at once.
+func (c *Core) EndMarkers() { c.world.EndEdit() }
 
 // RejectObstacle records an obstacle that came but cannot be used, and returns the refusal.
 func (c *Core) RejectObstacle(now time.Duration, o world.Obstacle, reason supervisor.Reason, why error) error {

@@ -65,46 +65,47 @@ func (c *Core) measured(name world.Sensor, stamp time.Duration) (time.Duration, 
 	return t, t >= c.tracker.Since() && t >= c.trailBegan-trailLead, nil
 }
 
-// ObserveScan takes a laser scan.
-func (c *Core) ObserveScan(now time.Duration, s world.Scan) error {
+// BeginScan starts to take a laser scan. Unless the intake is nil, run it, which needs no lock on the core,
+// and give it to [Core.EndIntake].
+func (c *Core) BeginScan(now time.Duration, s world.Scan) (*world.Intake, error) {
 	now, name := c.advance(now), world.Sensor{Frame: s.Frame}
 	if err := sensor.Check(&s); err != nil {
-		return c.RejectSensor(now, name, err)
+		return nil, c.RejectSensor(now, name, err)
 	}
 	t, known, err := c.measured(name, s.Stamp)
 	if !known {
-		return c.refuse(err)
+		return nil, c.refuse(err)
 	}
 	// No ray is later than its message. If the last would be, the driver stamps the end of the sweep.
 	if sweep := sensor.SweepTime(&s); t+sweep-now > sweep.Abs()/4 {
 		t -= sweep
 	}
-	return c.refuse(c.world.AddScan(now, t, &s, c.poseAt))
+	intake, err := c.world.BeginScan(now, t, &s, c.poseAt)
+	return intake, c.refuse(err)
 }
 
-// BeginCloud starts to take a cloud. Unless the job is nil, run it, which needs no lock on the core, and
-// give it to [Core.EndCloud].
-func (c *Core) BeginCloud(now time.Duration, cloud sensor.Cloud) (*world.CloudJob, error) {
+// BeginCloud is BeginScan for a cloud.
+func (c *Core) BeginCloud(now time.Duration, cloud sensor.Cloud) (*world.Intake, error) {
 	now = c.advance(now)
 	t, known, err := c.measured(world.Sensor{Frame: cloud.Frame, Clouds: true}, cloud.Stamp)
 	if !known {
 		return nil, c.refuse(err)
 	}
-	job, err := c.world.BeginCloud(now, t, cloud, c.poseAt(t))
-	return job, c.refuse(err)
+	intake, err := c.world.BeginCloud(now, t, cloud, c.poseAt(t))
+	return intake, c.refuse(err)
 }
 
-// EndCloud takes what a job has found.
-func (c *Core) EndCloud(now time.Duration, job *world.CloudJob) {
-	c.world.EndCloud(c.advance(now), job)
+// EndIntake takes what an intake has found.
+func (c *Core) EndIntake(now time.Duration, intake *world.Intake) {
+	c.world.End(c.advance(now), intake)
 }
 
-// ObserveCloud takes a cloud in one step.
-func (c *Core) ObserveCloud(now time.Duration, cloud sensor.Cloud) error {
-	job, err := c.BeginCloud(now, cloud)
-	if job != nil {
-		job.Run()
-		c.EndCloud(now, job)
+// ObserveScan takes a laser scan in one step.
+func (c *Core) ObserveScan(now time.Duration, s world.Scan) error {
+	intake, err := c.BeginScan(now, s)
+	if intake != nil {
+		intake.Run()
+		c.EndIntake(now, intake)
 	}
 	return err
 }

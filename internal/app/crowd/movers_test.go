@@ -27,7 +27,7 @@ func meet(sensing string, walls []sim.Wall, people ...[][3]float64) Summary {
 }
 
 func TestRobotGetsOutOfTheWayOfPeopleWhoIgnoreIt(t *testing.T) {
-	for _, sensing := range []string{sim.ByMarkers, sim.ByLaser} {
+	for _, sensing := range []string{sim.ByMarkers, sim.ByLaser, sim.ByPoints} {
 		got := meet(sensing, nil, [][3]float64{{0, 7, 0}, {10, -5, 0}}, [][3]float64{{2, 6, 6}, {12, 6, -6}}, [][3]float64{{0, 7, 0.6}, {10, -5, 0.6}})
 		if got.Arrived != 1 || got.Contacts != 0 || got.Time > 15 {
 			t.Errorf("by %s: %d arrived in %.1f s, with %d contacts, %d moving toward", sensing, got.Arrived, got.Time, got.Contacts, got.Toward)
@@ -37,7 +37,7 @@ func TestRobotGetsOutOfTheWayOfPeopleWhoIgnoreIt(t *testing.T) {
 
 func TestRobotThatCannotGetAwayIsNotMovingTowardThePerson(t *testing.T) {
 	corridor := []sim.Wall{{From: [2]float64{-1, 0.55}, To: [2]float64{9, 0.55}}, {From: [2]float64{9, -0.55}, To: [2]float64{-1, -0.55}}}
-	for _, sensing := range []string{sim.ByMarkers, sim.ByLaser} {
+	for _, sensing := range []string{sim.ByMarkers, sim.ByLaser, sim.ByPoints} {
 		// A runner comes down a corridor that has no room for both.
 		if got := meet(sensing, corridor, [][3]float64{{4, 14, 0}, {12, -10, 0}}); got.Arrived != 1 || got.Contacts != 1 || got.Toward != 0 {
 			t.Errorf("by %s: %d arrived in %.1f s, with %d contacts, %d moving toward", sensing, got.Arrived, got.Time, got.Contacts, got.Toward)

@@ -92,6 +92,14 @@ func (f frames) isUnder(source, ancestor string) bool {
 	return source == ancestor
 }
 
+// root returns the frame at the top of source's tree.
+func (f frames) root(source string) string {
+	for depth := 0; depth < maxFrameDepth && f[source] != nil; depth++ {
+		source = f[source].parent
+	}
+	return source
+}
+
 // climb returns source's pose in an ancestor.
 func (f frames) climb(source, ancestor string, stamp time.Duration) (pose, error) {
 	p := identity

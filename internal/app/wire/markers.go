@@ -22,6 +22,9 @@ import (
 // controller is told.
 const followDrift = 0.005
 
+// markerBatch is the number of markers that are taken at once, in a quarter of a millisecond or less.
+const markerBatch = 32
+
 const shapes = "obstacles are cubes (1), spheres (2) or cylinders (3)"
 
 // decorations are the types of marker that stand for nothing solid: an arrow, a
@@ -44,13 +47,39 @@ type marker struct {
 // and lifetime. While one is refused, or cannot be placed for lack of a transform,
 // the robot stops. The error is that of the first marker that was refused.
 func (b *Bridge) Obstacles(now time.Duration, m *msgs.MarkerArray) error {
+	return b.ObstaclesUnder(unlocked(now), m)
+}
+
+// ObstaclesUnder is Obstacles for a bridge that is shared. It holds the lock for a few markers at a time, and
+// the robot meets the message whole or not at all. Only one goroutine may call it.
+func (b *Bridge) ObstaclesUnder(lock Lock, m *msgs.MarkerArray) error {
 	var first error
-	for i := range m.Markers {
-		if err := b.marker(now, &m.Markers[i]); first == nil {
-			first = err
+	rest := m.Markers
+	take := func(now time.Duration) {
+		count := min(markerBatch, len(rest))
+		for i := range count {
+			first = cmp.Or(first, b.marker(now, &rest[i]))
 		}
+		rest = rest[count:]
 	}
-	return errors.Join(first, b.placeAll(now))
+	for len(rest) > markerBatch {
+		_ = lock(func(now time.Duration) error { b.setEditing(now, true); take(now); return nil })
+	}
+	return lock(func(now time.Duration) error {
+		take(now)
+		b.setEditing(now, false)
+		return errors.Join(first, b.placeAll(now))
+	})
+}
+
+func (b *Bridge) setEditing(now time.Duration, editing bool) {
+	switch {
+	case editing && !b.editing:
+		b.core().BeginMarkers(now)
+	case b.editing && !editing:
+		b.core().EndMarkers()
+	}
+	b.editing = editing
 }
 
 // markerPrefix begins the IDs of a namespace's obstacles, and of no others.
@@ -99,14 +128,21 @@ func (b *Bridge) marker(now time.Duration, m *msgs.Marker) error {
 	return nil
 }
 
-// give hands a placed marker to the controller, if it is new or has moved.
+// isOutdated reports whether a placed marker is new to the controller, or has moved.
+func (m *marker) isOutdated() bool {
+	return !m.given || drift(m.givenInto, m.into, m.at.shift, r3.Norm(m.half)) >= followDrift
+}
+
+// give hands a placed marker to the controller.
 func (b *Bridge) give(now time.Duration, m *marker) error {
-	if m.given && drift(m.givenInto, m.into, m.at.shift, r3.Norm(m.half)) < followDrift {
-		return nil
-	}
 	given := world.Marker{ID: m.id, Shape: m.cover(m.into, b.core().Body().Dim == 2), Stamp: m.stamp, Carried: m.given}
 	if m.given, m.givenInto = true, m.into; m.lifetime > 0 {
 		given.Lifetime = m.lifetime - (now - m.added)
+	}
+	if m.frame != "" && !b.frames.isUnder(m.frame, b.frame) {
+		if ground, err := b.frames.lookup(b.frame, b.frames.root(b.frame), 0); err == nil {
+			given.Ground = new(ground.rigid())
+		}
 	}
 	return b.core().SetMarker(now, given)
 }
@@ -123,20 +159,29 @@ func drift(from, to pose, centre r3.Vec, reach float64) float64 {
 // placeMarkers places the markers that wait for a transform or follow one, in an order that repeats.
 // It returns why the first that cannot be placed cannot, and the first refusal.
 func (b *Bridge) placeMarkers(now time.Duration) (blind, refused error) {
-	for _, id := range slices.Sorted(maps.Keys(b.markers)) {
-		m := b.markers[id]
+	var due []*marker
+	for id, m := range b.markers {
 		m.added = min(m.added, now) // the clock may jump back
-		switch {
-		case m.lifetime > 0 && now-m.added >= m.lifetime:
+		if m.lifetime > 0 && now-m.added >= m.lifetime {
 			delete(b.markers, id)
-		case !b.seen:
-		default:
-			if err := b.locate(&m.anchor); err != nil && !m.placed {
-				blind = cmp.Or(blind, fmt.Errorf("obstacle %.80s cannot be placed, so the robot stops: %w", id, err))
-			} else if err = b.give(now, m); err != nil || m.fixed {
-				refused = cmp.Or(refused, err)
-				delete(b.markers, id)
+			continue
+		}
+		if !b.seen {
+			continue
+		}
+		if _ = b.locate(&m.anchor); m.fixed || m.isOutdated() { // one that cannot be placed is due, and tried again below
+			due = append(due, m)
+		}
+	}
+	slices.SortFunc(due, func(a, b *marker) int { return strings.Compare(a.id, b.id) })
+	for _, m := range due {
+		if !m.placed {
+			if blind == nil {
+				blind = fmt.Errorf("obstacle %.80s cannot be placed, so the robot stops: %w", m.id, b.locate(&m.anchor))
 			}
+		} else if err := b.give(now, m); err != nil || m.fixed {
+			refused = cmp.Or(refused, err)
+			delete(b.markers, m.id)
 		}
 	}
 	return blind, refused

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core/world"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
@@ -36,11 +35,33 @@ func sensorFrame(h msgs.Header) string {
 	return name[:min(len(name), maxFrameName+1)]
 }
 
+// sense takes a sensor's message. It holds the lock to begin and to end, but not for the work that grows with the message.
+func (b *Bridge) sense(lock Lock, begin func(now time.Duration) (*world.Intake, error)) error {
+	var intake *world.Intake
+	err := lock(func(now time.Duration) (err error) {
+		if b.seen {
+			intake, err = begin(now)
+		}
+		return err
+	})
+	if intake == nil {
+		return err
+	}
+	intake.Run()
+	return lock(func(now time.Duration) error { b.core().EndIntake(now, intake); return nil })
+}
+
 // Scan takes a sweep of a laser that is fixed to the robot.
 func (b *Bridge) Scan(now time.Duration, m *msgs.LaserScan) error {
-	if !b.seen {
-		return nil
-	}
+	return b.ScanUnder(unlocked(now), m)
+}
+
+// ScanUnder is Scan for a bridge that is shared. Only one goroutine may call it.
+func (b *Bridge) ScanUnder(lock Lock, m *msgs.LaserScan) error {
+	return b.sense(lock, func(now time.Duration) (*world.Intake, error) { return b.beginScan(now, m) })
+}
+
+func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake, error) {
 	frame := sensorFrame(m.Header)
 	mount, err := b.frames.lookup(b.robotFrame(), frame, stampOf(m.Header))
 	up := mount.rotate(r3.Vec{Z: 1}).Z
@@ -48,10 +69,10 @@ func (b *Bridge) Scan(now time.Duration, m *msgs.LaserScan) error {
 		err = fmt.Errorf("frame %.80q is not level on frame %.80q", frame, b.robotFrame())
 	}
 	if err != nil {
-		return b.core().RejectSensor(now, world.Sensor{Frame: frame}, err)
+		return nil, b.core().RejectSensor(now, world.Sensor{Frame: frame}, err)
 	}
 	side := math.Copysign(1, up)
-	return b.controller.ObserveScan(now, controller.Scan{
+	return b.core().BeginScan(now, world.Scan{
 		Frame: frame, Stamp: stampOf(m.Header), TimeIncrement: float64(m.TimeIncrement), X: mount.shift.X, Y: mount.shift.Y, Yaw: mount.yaw(),
 		AngleMin: side * float64(m.AngleMin), AngleIncrement: side * float64(m.AngleIncrement),
 		RangeMin: float64(m.RangeMin), RangeMax: float64(m.RangeMax), Ranges: m.Ranges,
@@ -63,26 +84,16 @@ func (b *Bridge) Points(now time.Duration, m *sensormsg.PointCloud2) error {
 	return b.PointsUnder(unlocked(now), m)
 }
 
-// PointsUnder is Points for a bridge that is shared. It holds the lock for no work that grows with the cloud.
+// PointsUnder is Points for a bridge that is shared. Only one goroutine may call it.
 func (b *Bridge) PointsUnder(lock Lock, m *sensormsg.PointCloud2) error {
 	points, fault := m.Points()
-	var job *world.CloudJob
-	err := lock(func(now time.Duration) (err error) {
-		if !b.seen {
-			return nil
-		}
+	return b.sense(lock, func(now time.Duration) (*world.Intake, error) {
 		cloud := sensor.Cloud{Frame: sensorFrame(m.Header), Stamp: stampOf(m.Header), Points: points}
 		if err := cmp.Or(fault, b.mount(&cloud)); err != nil {
-			return b.core().RejectSensor(now, world.Sensor{Frame: cloud.Frame, Clouds: true}, err)
+			return nil, b.core().RejectSensor(now, world.Sensor{Frame: cloud.Frame, Clouds: true}, err)
 		}
-		job, err = b.core().BeginCloud(now, cloud)
-		return err
+		return b.core().BeginCloud(now, cloud)
 	})
-	if job == nil {
-		return err
-	}
-	job.Run()
-	return lock(func(now time.Duration) error { b.core().EndCloud(now, job); return nil })
 }
 
 // RejectPoints records a cloud that could not be read, and returns the refusal.

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/base/cputime"
+	"github.com/nrto-go/nrto/internal/core/world/sensor"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/msgs"
 )
@@ -28,11 +29,13 @@ func hall(header msgs.Header, x float64, count int, rng *rand.Rand) *sensormsg.P
 	return sensormsg.Cloud(header, points)
 }
 
-// meter reports the processor time of some work, and of its parts under the lock, and the memory that stays.
+// meter reports the processor time of some work, and of its longest part under the lock, and the memory that stays.
 type meter struct {
 	*rig
-	total, locked time.Duration
-	heap          uint64
+	total time.Duration
+	// held is the longest hold of the lock for the present message, and locked the sum of those.
+	held, locked time.Duration
+	heap         uint64
 }
 
 func liveHeap() uint64 {
@@ -51,7 +54,7 @@ func newMeter(b *testing.B, values map[string]any) *meter {
 
 func (m *meter) lock(f func(time.Duration) error) error {
 	start := cputime.Thread()
-	defer func() { m.locked += cputime.Thread() - start }()
+	defer func() { m.held = max(m.held, cputime.Thread()-start) }()
 	return f(m.now)
 }
 
@@ -60,12 +63,12 @@ func (m *meter) measure(data []byte, into msgs.Message, take func() error) {
 	m.ok(msgs.Unmarshal(data, into))
 	m.ok(take())
 	m.ok(m.lock(func(time.Duration) error { m.snapshot(); return nil }))
-	m.total += cputime.Thread() - start
+	m.total, m.locked, m.held = m.total+cputime.Thread()-start, m.locked+m.held, 0
 }
 
 func (m *meter) report(b *testing.B, kept ...any) {
 	b.ReportMetric(1e3*m.total.Seconds()/float64(b.N), "cpu-ms/op")
-	b.ReportMetric(1e3*m.locked.Seconds()/float64(b.N), "locked-ms/op")
+	b.ReportMetric(1e3*m.locked.Seconds()/float64(b.N), "longest-hold-ms/op")
 	b.ReportMetric(float64(liveHeap()-m.heap)/1e6, "live-MB")
 	runtime.KeepAlive(kept)
 	runtime.KeepAlive(m)
@@ -93,6 +96,32 @@ func BenchmarkCloud(b *testing.B) {
 				m.report(b, &cloud)
 			})
 		}
+	}
+}
+
+// BenchmarkScan takes scans of the same hall from their bytes to a new snapshot.
+func BenchmarkScan(b *testing.B) {
+	for _, count := range []int{720, sensor.MaxBeams} {
+		b.Run(fmt.Sprint(count), func(b *testing.B) {
+			m, rng := newMeter(b, nil), rand.New(rand.NewPCG(1, 2))
+			sent := msgs.LaserScan{AngleIncrement: 2 * math.Pi / float32(count), RangeMin: 0.1, RangeMax: 30, Ranges: make([]float32, count)}
+			var received msgs.LaserScan
+			for i := 0; b.Loop(); i++ {
+				b.StopTimer()
+				m.now += 100 * time.Millisecond
+				x := 10 * math.Sin(float64(i)/100)
+				m.ok(m.Odometry(m.now, &msgs.Odometry{Header: m.header("odom"), ChildFrameID: "base_footprint", Pose: at(x, 0, 0)}))
+				for k := range sent.Ranges {
+					sin, cos := math.Sincos(float64(k) * float64(sent.AngleIncrement))
+					sent.Ranges[k] = float32(min(2/math.Abs(sin), (math.Copysign(20, cos)-x)/cos) + 0.01*rng.NormFloat64())
+				}
+				data := msgs.Append(nil, &sent)
+				b.StartTimer()
+				m.measure(data, &received, func() error { return m.ScanUnder(m.lock, &received) })
+			}
+			m.expectOccupied(true, r3.Vec{X: 1, Y: 2})
+			m.report(b, &received)
+		})
 	}
 }
 
@@ -127,7 +156,7 @@ func BenchmarkMarkers(b *testing.B) {
 	data := msgs.Append(nil, &scene)
 	for b.Loop() {
 		m.now += 10 * time.Millisecond
-		m.measure(data, &received, func() error { return m.lock(func(now time.Duration) error { return m.Obstacles(now, &received) }) })
+		m.measure(data, &received, func() error { return m.ObstaclesUnder(m.lock, &received) })
 	}
 	m.expectOccupied(true, r3.Vec{X: 41, Y: 24})
 	m.report(b, &received, data)

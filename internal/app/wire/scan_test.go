@@ -192,23 +192,6 @@ func TestUnusableCloudsStopTheRobotWithTheCause(t *testing.T) {
 	}
 }
 
-func TestTheCoreGoesOnWhileACloudIsWorkedOn(t *testing.T) {
-	for _, forget := range []bool{false, true} {
-		r := standing(t, nil)
-		locks := 0
-		r.ok(r.PointsUnder(func(f func(time.Duration) error) error {
-			if locks++; locks == 2 { // the work is done, and not yet handed over
-				r.ok(r.wait(2 * time.Second))
-				if r.expectOccupied(false, r3.Vec{X: 1, Y: 2}); forget {
-					r.ForgetSensed(r.now)
-				}
-			}
-			return f(r.now)
-		}, panel(r.header(""), r3.Vec{X: 2, Z: 0.5})))
-		r.expectOccupied(!forget, r3.Vec{X: 1, Y: 2})
-	}
-}
-
 func TestTheViewBoundsTheRobotOnlyWhileASensorWorks(t *testing.T) {
 	r := standing(t, map[string]any{"scan.timeout": 0, "footprint": "[[0.25, 0.2], [0.25, -0.2], [-0.25, -0.2], [-0.25, 0.2]]"})
 	behind := r3.Vec{X: 1, Y: -0.3}

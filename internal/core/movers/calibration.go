@@ -37,6 +37,8 @@ const (
 
 // source sizes the ellipsoids of the tracks from one kind of sighting.
 type source struct {
+	// Coverage is the share of predictions that are to hold, or 0 for 0.9.
+	Coverage float64
 	// What has paused is far easier to predict, and must not shrink the ellipsoids of what goes.
 	paused, going calibration
 	// jitter is the running median of the sightings' error.
@@ -56,9 +58,9 @@ type calibration struct {
 	scores [len(shapes)]window
 	// shape takes the least room at a scale that holds the share of them that is asked for.
 	// usual is the scale at which a walker's shape holds usualShare of them.
-	shape         int
-	scale, usual  float64
-	held, checked int
+	shape        int
+	scale, usual float64
+	Tally
 }
 
 // window is the latest scoreMemory values.
@@ -105,9 +107,9 @@ func (s *source) motion(k *track) *geom.Motion {
 }
 
 // learn checks a track's past predictions against its latest sighting, and notes a new one.
-func (s *source) learn(k *track, coverage float64) {
+func (s *source) learn(k *track) {
 	for len(k.forecasts) > 0 && k.seen-k.forecasts[0].since > Horizon {
-		s.score(&k.forecasts[0], coverage)
+		s.score(&k.forecasts[0])
 		k.forecasts = slices.Delete(k.forecasts, 0, 1)
 	}
 	for i := range k.forecasts {
@@ -134,26 +136,26 @@ func (s *source) learn(k *track, coverage float64) {
 
 // end scores what can be of a track that is over. To leave it out would flatter the
 // predictions, since a track is often lost because it was mispredicted.
-func (s *source) end(k *track, coverage float64) {
+func (s *source) end(k *track) {
 	for i := range k.forecasts {
-		s.score(&k.forecasts[i], coverage)
+		s.score(&k.forecasts[i])
 	}
 	k.forecasts = nil
 }
 
 // score counts a prediction that was followed for half of the horizon or more.
-func (s *source) score(f *forecast, coverage float64) {
+func (s *source) score(f *forecast) {
 	if f.latest-f.since < Horizon/2 {
 		return
 	}
 	c := s.of(f.velocity)
-	if c.checked++; f.worst[f.shape] <= f.scale {
-		c.held++
+	if c.Checked++; f.worst[f.shape] <= f.scale {
+		c.Held++
 	}
 	least := math.Inf(1)
 	for i, size := range &sizes {
 		c.scores[i].add(f.worst[i])
-		scale := c.scores[i].holding(cmp.Or(coverage, 0.9), priorScale*size.enclosing)
+		scale := c.scores[i].holding(cmp.Or(s.Coverage, 0.9), priorScale*size.enclosing)
 		if scale = max(scale, leastScale); scale*size.room < least {
 			c.shape, c.scale, least = i, scale, scale*size.room
 		}

@@ -51,7 +51,7 @@ func TestWindowKeepsTheLatestValuesInOrder(t *testing.T) {
 
 func TestEllipsoidTrailsAThingThatTurnsAbruptly(t *testing.T) {
 	const things, speed = 20, 1.5
-	random, k := rand.New(rand.NewPCG(5, 6)), Tracker{Coverage: 0.9}
+	random, k := rand.New(rand.NewPCG(5, 6)), new(Markers)
 	var at [things]r3.Vec
 	var heading [things]float64
 	now := time.Duration(0)
@@ -70,7 +70,7 @@ func TestEllipsoidTrailsAThingThatTurnsAbruptly(t *testing.T) {
 	if ahead, behind := m.Along.After(1)-m.Behind.After(1), m.Along.After(1)+m.Behind.After(1); ahead > behind/2 || behind < speed/2 {
 		t.Errorf("after a second the ellipsoid reaches %.2f m ahead of the course, and %.2f m behind", ahead, behind)
 	}
-	if held, checked := k.Held(); math.Abs(float64(held)/float64(checked)-0.9) > 0.03 {
+	if held, checked := k.Tally().Held, k.Tally().Checked; math.Abs(float64(held)/float64(checked)-0.9) > 0.03 {
 		t.Errorf("%d of %d predictions held", held, checked)
 	}
 }

@@ -30,6 +30,22 @@ const (
 	mostSensors = 64
 )
 
+// Sweeps follows what moves in the level sweeps of several sensors.
+type Sweeps struct {
+	tracker
+	scanned []*blob
+	sensors map[string]*history
+	// usualRadius is the running mean of the movers.
+	usualRadius float64
+	scratch
+}
+
+// NewSweeps returns a tracker that has seen nothing.
+func NewSweeps(kind Kind) *Sweeps { return &Sweeps{tracker: tracker{kind: kind}} }
+
+// Reset drops every track, as after a jump of the pose or the clock. The calibration stays.
+func (k *Sweeps) Reset() { k.scanned, k.sensors = nil, nil }
+
 // blob is a thing in scans. Its apparent velocity alone proves nothing: the visible part of
 // what stands still shifts as the robot passes. It must also be where there was free space,
 // or have left free space where it was.
@@ -56,10 +72,10 @@ type pair struct {
 // Sweep takes a scan: where each ray ended, in order, and whether it hit something there.
 // A ray that tells nothing ends at the origin. It returns which returns are of movers; the
 // next call overwrites that.
-func (k *Tracker) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) []bool {
+func (k *Sweeps) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) []bool {
 	k.moving = append(k.moving[:0], make([]bool, len(ends))...)
 	h := k.sensors[sensor]
-	if h == nil || t < h.latest.time || t-h.latest.time > markerGap {
+	if h == nil || t < h.latest.time || t-h.latest.time > longestGap {
 		if k.sensors == nil || len(k.sensors) >= mostSensors {
 			k.sensors = map[string]*history{}
 		}
@@ -78,7 +94,7 @@ func (k *Tracker) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3
 	k.scanned = slices.DeleteFunc(k.scanned, func(b *blob) bool {
 		gone := !b.taken && b.isGone(h)
 		if gone {
-			k.ofScans.end(b.track, k.Coverage)
+			k.end(b.track)
 		}
 		return gone
 	})
@@ -99,7 +115,7 @@ func (k *Tracker) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3
 }
 
 // match returns the blobs and pieces that could be the same, the likeliest first.
-func (k *Tracker) match(t time.Duration) []pair {
+func (k *Sweeps) match(t time.Duration) []pair {
 	k.pairs = k.pairs[:0]
 	for i, b := range k.scanned {
 		b.taken = false
@@ -120,7 +136,7 @@ func (k *Tracker) match(t time.Duration) []pair {
 	return k.pairs
 }
 
-func (k *Tracker) newBlob(p *piece, h *history) *blob {
+func (k *Sweeps) newBlob(p *piece, h *history) *blob {
 	b := &blob{radius: p.radius(), proof: -1}
 	if p.cut {
 		b.radius = max(b.radius, cmp.Or(k.usualRadius, walkerRadius))
@@ -176,7 +192,7 @@ func (b *blob) moor(p *piece, h *history) {
 }
 
 // follow updates a blob with its piece of the latest sweep.
-func (k *Tracker) follow(b *blob, p *piece, h *history) {
+func (k *Sweeps) follow(b *blob, p *piece, h *history) {
 	t := h.latest.time
 	elapsed := max(0, t-b.seen)
 	// A larger circle on the same surface has its centre farther in, which is no motion.
@@ -198,7 +214,7 @@ func (k *Tracker) follow(b *blob, p *piece, h *history) {
 	if t-b.anchored > anchorTime {
 		b.moor(p, h)
 	}
-	k.ofScans.learn(b.track, k.Coverage)
+	k.learn(b.track)
 	if b.moving {
 		if !p.cut {
 			k.usualRadius = 0.98*cmp.Or(k.usualRadius, b.radius) + 0.02*b.radius
@@ -212,7 +228,7 @@ func (k *Tracker) follow(b *blob, p *piece, h *history) {
 // isLikeTheOthers reports whether a blob is seen whole, is as round and as wide as the movers
 // that have proved themselves, and goes far faster than noise could make it seem. That finds one
 // that comes out of a blind sector, where nothing was known to be free.
-func (k *Tracker) isLikeTheOthers(b *blob, p *piece, noise float64) bool {
+func (k *Sweeps) isLikeTheOthers(b *blob, p *piece, noise float64) bool {
 	return !p.cut && noise < 2*rangeNoise && math.Abs(b.radius-k.usualRadius) < 0.2*k.usualRadius &&
 		geom.Norm(b.velocity) > max(0.5, 3*math.Sqrt(b.vv))
 }
@@ -244,7 +260,7 @@ func (b *blob) isGone(h *history) bool {
 
 // Covers reports whether p is on a mover in the scans, or on its way since it was found:
 // what a sensor remembers there is the mover itself.
-func (k *Tracker) Covers(p r3.Vec) bool {
+func (k *Sweeps) Covers(p r3.Vec) bool {
 	for _, b := range k.scanned {
 		if !b.moving || !b.taken {
 			continue
@@ -256,16 +272,4 @@ func (k *Tracker) Covers(p r3.Vec) bool {
 		}
 	}
 	return false
-}
-
-// Obstacles appends the movers in the scans.
-func (k *Tracker) Obstacles(dst []geom.Obstacle, now time.Duration) []geom.Obstacle {
-	for _, b := range k.scanned {
-		if b.moving && now-b.seen <= coastTime {
-			motion := k.ofScans.motion(b.track)
-			motion.Hidden = !b.taken && now-b.seen > hiddenTime
-			dst = append(dst, geom.Obstacle{Center: b.at, Radius: b.cover, Cylinder: true, Motion: motion})
-		}
-	}
-	return dst
 }

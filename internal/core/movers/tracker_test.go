@@ -19,11 +19,10 @@ func disc(x, y, radius float64) geom.Obstacle {
 }
 
 func TestMarkerMovesOnlyWhileItIsSentElsewhere(t *testing.T) {
-	var k Tracker
+	var k Markers
 	now := time.Duration(0)
 	send := func(x float64) *geom.Motion {
 		now += tick
-		k.Forget("a")
 		k.Sight("a", now, disc(x, 0, 0.3))
 		return k.Motion("a", now)
 	}
@@ -49,7 +48,8 @@ func TestMarkerMovesOnlyWhileItIsSentElsewhere(t *testing.T) {
 // TestPredictionsHoldAsOftenAsAsked checks them itself, against the true places.
 func TestPredictionsHoldAsOftenAsAsked(t *testing.T) {
 	for _, c := range []struct{ wander, noise, coverage float64 }{{0.02, 0, 0.95}, {0.15, 0, 0.95}, {0.05, 0.05, 0.95}, {0.1, 0, 0.7}} {
-		random, k := rand.New(rand.NewPCG(1, 2)), Tracker{Coverage: c.coverage}
+		random, k := rand.New(rand.NewPCG(1, 2)), new(Markers)
+		k.Coverage = c.coverage
 		gauss := func(size float64) r3.Vec {
 			return r3.Vec{X: size * random.NormFloat64(), Y: size * random.NormFloat64()}
 		}
@@ -83,7 +83,7 @@ func TestPredictionsHoldAsOftenAsAsked(t *testing.T) {
 				}
 			}
 		}
-		own, checked := k.Held()
+		own, checked := k.Tally().Held, k.Tally().Checked
 		if math.Abs(held/all-c.coverage) > 0.04 || math.Abs(float64(own)/float64(checked)-c.coverage) > 0.04 || all < 8000 {
 			t.Errorf("%+v: %.0f of %.0f held, and by its own count %d of %d", c, held, all, own, checked)
 		}
@@ -92,7 +92,7 @@ func TestPredictionsHoldAsOftenAsAsked(t *testing.T) {
 
 // laser has 1 cm of noise, and its pose is reported with an error.
 type laser struct {
-	Tracker
+	Sweeps
 	random *rand.Rand
 	rays   int
 	span   float64
@@ -137,8 +137,8 @@ func TestClutterSeenFromAFastRobotNeverMoves(t *testing.T) {
 		for now := time.Duration(0); now < 8*time.Second; now += period {
 			// It swerves at up to 3 rad/s, and its scans are stamped 15 ms late.
 			s := now.Seconds()
-			if l.scan(now, r3.Vec{X: 2 * s}, math.Sin(3*s), 0.015*3*math.Cos(3*s), clutter); len(l.Obstacles(nil, now)) > 0 {
-				t.Fatalf("every %v: at %v there is a mover at %v", period, now, l.Obstacles(nil, now)[0].Center)
+			if l.scan(now, r3.Vec{X: 2 * s}, math.Sin(3*s), 0.015*3*math.Cos(3*s), clutter); len(l.Findings().Obstacles(nil, now)) > 0 {
+				t.Fatalf("every %v: at %v there is a mover at %v", period, now, l.Findings().Obstacles(nil, now)[0].Center)
 			}
 		}
 	}
@@ -160,7 +160,7 @@ func TestWalkerIsFoundWhicheverWayItGoes(t *testing.T) {
 				if s*geom.Norm(velocity) < 0.45 {
 					continue
 				}
-				found := l.Obstacles(nil, now)
+				found := l.Findings().Obstacles(nil, now)
 				if len(found) != 1 || len(moving) < 3 || moving[0] != 0 || moving[len(moving)-1] != 0 {
 					t.Fatalf("%v: at %v there are %d movers, with the returns of %v", velocity, now, len(found), moving)
 				}
@@ -181,7 +181,7 @@ func TestCoupleIsTwoLegsAreOneAndWhatStopsStands(t *testing.T) {
 		s := min(now.Seconds(), 2)
 		swing := 0.15 * math.Sin(6*s)
 		l.scan(now, r3.Vec{}, 0, 0, []geom.Obstacle{disc(5-s, 1, 0.25), disc(5-s, 1.5, 0.25), disc(4-s+swing, -0.1, 0.06), disc(4-s-swing, -0.35, 0.06)})
-		if n := len(l.Obstacles(nil, now)); now > time.Second && now < 2*time.Second && n != 3 || now > 11500*time.Millisecond && n != 0 {
+		if n := len(l.Findings().Obstacles(nil, now)); now > time.Second && now < 2*time.Second && n != 3 || now > 11500*time.Millisecond && n != 0 {
 			t.Errorf("at %v there are %d movers", now, n)
 		}
 	}
@@ -194,7 +194,7 @@ func TestHiddenWalkerIsPredictedOn(t *testing.T) {
 		if l.scan(now, r3.Vec{}, 0, 0, []geom.Obstacle{walker, disc(2, 0, 0.25)}); now < time.Second {
 			continue
 		}
-		found := l.Obstacles(nil, now)
+		found := l.Findings().Obstacles(nil, now)
 		if len(found) != 1 || id != 0 && found[0].Motion.ID != id {
 			t.Fatalf("at %v the movers are %+v", now, found)
 		}

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/core/supervisor"
-	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
 const (
@@ -39,6 +39,9 @@ type Marker struct {
 	// only been placed anew because its frame has moved.
 	Stamp   time.Duration
 	Carried bool
+	// Ground, unless nil, is the pose of a frame such as the map, in which its motion is judged.
+	// A correction of the robot's place on the map then moves nothing.
+	Ground *rigid.Pose
 }
 
 // MarkerOf returns the marker that is a round obstacle.
@@ -50,6 +53,7 @@ type marker struct {
 	id string
 	// given is as it came, and shape as the robot meets it, with its motion.
 	given, shape geom.Obstacle
+	ground       *rigid.Pose
 	lifetime     time.Duration
 	expires      time.Duration
 }
@@ -77,16 +81,14 @@ func (w *World) SetMarker(now time.Duration, given Marker) error {
 		return reject(supervisor.TooManyObstacles, errTooMany)
 	}
 	w.refused.drop(given.ID)
-	m := marker{given.ID, o, o, given.Lifetime, expiry(now, given.Lifetime)}
+	m := marker{given.ID, o, o, given.Ground, given.Lifetime, expiry(now, given.Lifetime)}
 	if w.isPlanar() {
 		m.shape = o.FromAbove()
 	}
-	if w.Tracker != nil {
-		if !given.Carried {
-			w.Tracker.Sight(m.id, given.Stamp, m.shape)
-		}
-		m.shape.Motion = w.Tracker.Motion(m.id, now)
+	if !given.Carried {
+		w.follow(&m, given.Stamp)
 	}
+	m.shape.Motion = w.motion(&m, now)
 	w.firstExpiry = min(w.firstExpiry, m.expires)
 	if !known {
 		w.index[m.id], w.markers = len(w.markers), append(w.markers, m)
@@ -130,40 +132,6 @@ func (w *World) ageMarkers(now time.Duration) {
 	}
 }
 
-// movingMarkers renews the motions, and appends round obstacles for the markers that have one.
-func (w *World) movingMarkers(dst []geom.Obstacle, now time.Duration) []geom.Obstacle {
-	// The circle round a person or a cart costs little room, and spares the planner a score of parts.
-	const small, within = 0.6, 20 // m
-	for i := range w.markers {
-		m := &w.markers[i]
-		if m.shape.Motion == nil {
-			continue
-		}
-		switch m.shape.Motion = w.Tracker.Motion(m.id, now); {
-		case m.shape.Motion == nil:
-			w.shapes = nil
-		case m.shape.Box == nil || m.shape.Reach() <= small:
-			dst = append(dst, m.shape.Round())
-		default:
-			dst = m.shape.Cover(dst, w.here, within)
-		}
-	}
-	return dst
-}
-
-func (w *World) stillMarkers() *space.Shapes {
-	if w.shapes == nil {
-		still := make([]geom.Obstacle, 0, len(w.markers))
-		for i := range w.markers {
-			if o := w.markers[i].shape; o.Motion == nil {
-				still = append(still, o)
-			}
-		}
-		w.shapes = space.NewShapes(still)
-	}
-	return w.shapes
-}
-
 func expiry(now, lifetime time.Duration) time.Duration {
 	if lifetime > 0 && now+lifetime > now {
 		return now + lifetime
@@ -197,9 +165,7 @@ func (w *World) removeIf(gone func(*marker) bool) {
 
 func (w *World) remove(i int) {
 	last, id := len(w.markers)-1, w.markers[i].id
-	if w.touch(&w.markers[i]); w.Tracker != nil {
-		w.Tracker.Forget(id)
-	}
+	w.touch(&w.markers[i])
 	w.markers[i], w.index[w.markers[last].id] = w.markers[last], i
 	delete(w.index, id)
 	w.markers = slices.Delete(w.markers, last, last+1)

@@ -70,14 +70,12 @@ func (r *refusals) add(id string, entry refusal) {
 	}
 }
 
-func (r *refusals) any() bool { return len(r.byKey) > 0 || r.rest != nil }
-
-// why tells of one refusal for as long as that lasts. There must be one.
+// why tells of one refusal for as long as that lasts.
 func (r *refusals) why() supervisor.Cause {
 	if r.rest != nil {
 		return r.rest.Cause
 	}
-	if _, known := r.byKey[r.shown]; !known {
+	if _, known := r.byKey[r.shown]; !known && len(r.byKey) > 0 {
 		r.shown = slices.Min(slices.Collect(maps.Keys(r.byKey)))
 	}
 	return r.byKey[r.shown].Cause

@@ -2,8 +2,12 @@ package world
 
 import (
 	"math"
+	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/nrto-go/nrto/internal/core/movers"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
@@ -12,35 +16,46 @@ import (
 // Scan is one sweep of a level laser.
 type Scan = sensor.Scan
 
-// AddScan takes a scan that has passed its check, and whose first ray was at t. poseAt gives the robot's pose.
-func (w *World) AddScan(now, t time.Duration, scan *Scan, poseAt func(time.Duration) rigid.Pose) error {
-	s, err := w.source(now, Sensor{Frame: scan.Frame})
-	if err != nil {
-		return err
+// Intake is a scan or a cloud on its way into a sensor's memory. It borrows that memory and a tracker, so
+// it must be run and then given to [World.End] before the next of its kind begins.
+type Intake struct {
+	source  *source
+	memory  memory
+	tracker *lendable
+	// The message was measured until t, and the robot was then at a pose.
+	t     time.Duration
+	robot rigid.Pose
+	// surveys says that the sensor's view is wide enough to drive by, and planar that the robot has a use for it.
+	surveys, planar bool
+	// remember fuses the message with the memory, and reports whether it shows that the sensor works.
+	remember func() bool
+
+	usable   bool
+	patches  []*space.Patch
+	watched  sensor.Bearings
+	findings movers.Findings
+}
+
+// memory is what lasers and sources of clouds have in common.
+type memory interface {
+	Age(now, before time.Duration) bool
+	Patches(dst []*space.Patch) []*space.Patch
+	Dropped() int
+	Seen() []r2.Vec
+	Watch(b *sensor.Bearings)
+}
+
+// begin lends a sensor's memory, or a fresh one, for a message that was measured until t. The intake is nil if there is nothing to do.
+func (w *World) begin(now, t time.Duration, name Sensor, tracker *lendable, fresh func() memory) (*Intake, error) {
+	s, err := w.source(now, name)
+	if err != nil || tracker.lent || s.isOvertaken(t) {
+		return nil, err
 	}
-	sweep := sensor.SweepTime(scan)
-	end := max(t, t+sweep)
-	if s.isOvertaken(end) {
-		return nil
+	if s.lent = true; s.memory == nil {
+		s.memory = fresh()
 	}
-	if s.memory == nil {
-		s.memory = sensor.NewLaser()
-	}
-	laser := s.memory.(*sensor.Laser)
-	laser.Place(now, scan, func(share float64) rigid.Pose { return poseAt(t + time.Duration(share*float64(sweep))) }, w.sensorSettings())
-	var usable bool
-	if w.Tracker == nil {
-		usable = laser.Remember(nil, nil)
-	} else {
-		origin, ends, hits := laser.Rays()
-		usable = laser.Remember(w.Tracker.Sweep(scan.Frame, t+sweep/2, origin, ends, hits), w.Tracker.Covers)
-	}
-	s.patches = laser.Patches(s.patches[:0])
-	s.surveys = math.Abs(scan.AngleIncrement)*float64(len(scan.Ranges)) >= leastSurvey
-	if w.heard(s, now, end, usable); usable && w.isPlanar() && (s.surveys || w.view != nil) {
-		w.see(now, w.stencil.Fill(laser.Seen()), poseAt(end))
-	}
-	return nil
+	tracker.lend(w.body.Settings.Movers.Coverage)
+	return &Intake{source: s, memory: s.memory, tracker: tracker, t: t, surveys: true, planar: w.isPlanar()}, nil
 }
 
 // isOvertaken reports whether the sensor's memory holds later news than a message measured at t, by
@@ -49,54 +64,64 @@ func (s *source) isOvertaken(t time.Duration) bool {
 	return s.memory != nil && s.usable > 0 && t < s.last-agePeriod
 }
 
-// CloudJob is a cloud on its way into a sensor's memory.
-type CloudJob struct {
-	source   *source
-	lidar    *sensor.Lidar
-	cloud    sensor.Cloud
-	settings sensor.Settings
-	now, t   time.Duration
-	robot    rigid.Pose
-
-	usable  bool
-	patches []*space.Patch
-	seen    space.Stencil
-}
-
-// BeginCloud lends a sensor's memory to a job, which must be run and then given to [World.EndCloud]. The cloud
-// was measured at t, with the robot at a pose. The job is nil if there is nothing to do.
-func (w *World) BeginCloud(now, t time.Duration, cloud sensor.Cloud, robot rigid.Pose) (*CloudJob, error) {
-	s, err := w.source(now, Sensor{Frame: cloud.Frame, Clouds: true})
-	if err != nil || s.lent || s.isOvertaken(t) {
+// BeginScan begins to take a scan that has passed its check, and whose first ray was at t. poseAt gives the robot's pose.
+func (w *World) BeginScan(now, t time.Duration, scan *Scan, poseAt func(time.Duration) rigid.Pose) (*Intake, error) {
+	sweep := sensor.SweepTime(scan)
+	in, err := w.begin(now, max(t, t+sweep), Sensor{Frame: scan.Frame}, &w.ofScans, func() memory { return sensor.NewLaser() })
+	if in == nil {
 		return nil, err
 	}
-	if s.lent = true; s.memory == nil {
-		s.memory = sensor.NewLidar()
+	in.robot, in.surveys = poseAt(in.t), math.Abs(scan.AngleIncrement)*float64(len(scan.Ranges)) >= leastSurvey
+	poses := sensor.Poses(scan, func(share float64) rigid.Pose { return poseAt(t + time.Duration(share*float64(sweep))) })
+	laser, tracker, settings := in.memory.(*sensor.Laser), in.tracker.sweeps, w.sensorSettings()
+	in.remember = func() bool {
+		laser.Place(now, scan, poses, settings)
+		origin, ends, hits := laser.Rays()
+		return laser.Remember(tracker.Sweep(scan.Frame, t+sweep/2, origin, ends, hits), tracker.Covers)
+	}
+	return in, nil
+}
+
+// BeginCloud begins to take a cloud that was measured at t, with the robot at a pose.
+func (w *World) BeginCloud(now, t time.Duration, cloud sensor.Cloud, robot rigid.Pose) (*Intake, error) {
+	in, err := w.begin(now, t, Sensor{Frame: cloud.Frame, Clouds: true}, &w.ofClouds, func() memory { return sensor.NewLidar() })
+	if in == nil {
+		return nil, err
 	}
 	settings, points := w.sensorSettings(), &w.body.Settings.Sensors.Points
 	settings.Range, settings.Resolution, settings.MaxCount = points.Range, points.Resolution, points.MaxCount
 	settings.MinHeight, settings.MaxHeight, settings.FloorSlope = points.MinHeight, points.MaxHeight, points.FloorSlope
 	settings.Floor = w.body.Settings.Limits.Floor
-	return &CloudJob{source: s, lidar: s.memory.(*sensor.Lidar), cloud: cloud, settings: settings, now: now, t: t, robot: robot}, nil
+	lidar, tracker := in.memory.(*sensor.Lidar), in.tracker.sweeps
+	in.robot, in.remember = robot, func() bool {
+		lidar.Place(now, cloud, robot, settings)
+		origin, ends, hits := lidar.Rays()
+		if !slices.Contains(tracker.Sweep(cloud.Frame, t, origin, ends, hits), true) {
+			return lidar.Remember(nil)
+		}
+		return lidar.Remember(tracker.Covers)
+	}
+	return in, nil
 }
 
-// Run does all the work that grows with the cloud. It touches nothing but the job, so the
+// Run does all the work that grows with the message. It touches only what was lent, so the
 // controller can go on meanwhile.
-func (j *CloudJob) Run() {
-	j.usable = j.lidar.Remember(j.now, j.cloud, j.robot, j.settings)
-	if j.patches = j.lidar.Patches(nil); j.settings.Planar {
-		j.seen.Fill(j.lidar.Seen())
+func (in *Intake) Run() {
+	in.usable = in.remember()
+	in.patches, in.findings = in.memory.Patches(nil), in.tracker.sweeps.Findings()
+	if in.memory.Watch(&in.watched); in.usable && in.planar {
+		in.source.stencil.Fill(in.memory.Seen())
 	}
 }
 
-// EndCloud takes the result of a job that has run, unless the memory has been dropped since it began.
-func (w *World) EndCloud(now time.Duration, j *CloudJob) {
-	s := j.source
-	if s.memory != memory(j.lidar) {
+// End takes the result of an intake that has run, unless the memory has been dropped since it began.
+func (w *World) End(now time.Duration, in *Intake) {
+	s := in.source
+	if s.lent, in.tracker.lent = false, false; s.memory != in.memory {
 		return
 	}
-	s.lent, s.patches, s.surveys = false, j.patches, true
-	if w.heard(s, now, j.t, j.usable); j.usable && j.settings.Planar {
-		w.see(now, &j.seen, j.robot)
+	s.patches, s.watched, s.surveys, in.tracker.findings = in.patches, in.watched, in.surveys, in.findings
+	if w.heard(s, now, in.t, in.usable); in.usable && in.planar && (s.surveys || w.view != nil) {
+		w.see(now, &s.stencil, in.robot)
 	}
 }

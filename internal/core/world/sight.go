@@ -36,9 +36,9 @@ type sight struct {
 	view      *space.View
 	renewed   time.Duration
 	needsLane bool
-	// stencil is room for a scan's view, and own for the robot's place.
-	stencil, own space.Stencil
-	polygon      []r2.Vec
+	// own is room for the robot's place.
+	own     space.Stencil
+	polygon []r2.Vec
 }
 
 // see adds what a sensor has looked over, and the robot's own place.

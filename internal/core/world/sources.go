@@ -39,13 +39,6 @@ func (s Sensor) String() string {
 	return fmt.Sprintf("%s in frame %.80q", name, s.Frame)
 }
 
-// memory is what lasers and sources of clouds have in common.
-type memory interface {
-	Age(now, before time.Duration) bool
-	Patches(dst []*space.Patch) []*space.Patch
-	Dropped() int
-}
-
 // source is one sensor.
 type source struct {
 	Sensor
@@ -53,8 +46,11 @@ type source struct {
 	// memory is nil until a message has been placed, and patches is what it holds.
 	memory  memory
 	patches []*space.Patch
-	// lent says that a [CloudJob] has the memory.
-	lent bool
+	// watched is the directions in which its last message would have shown a mover.
+	watched sensor.Bearings
+	// lent says that an [Intake] has the memory, and the stencil that is room for its view.
+	lent    bool
+	stencil space.Stencil
 	// surveys says that its view is wide enough to drive by.
 	surveys bool
 }
@@ -155,11 +151,9 @@ func (w *World) ageSources(now time.Duration) {
 // ForgetScans empties every sensor's memory, and with it what has been seen and what was tracked.
 func (w *World) ForgetScans() {
 	for _, s := range w.sources {
-		s.memory, s.patches, s.lent, s.wiped = nil, nil, false, true
+		s.memory, s.patches, s.watched, s.wiped = nil, nil, sensor.Bearings{}, true
 	}
-	if w.Tracker != nil {
-		w.Tracker.Reset()
-	}
+	w.forgetTracks()
 	w.view, w.dirty = nil, true
 	w.removals++
 }

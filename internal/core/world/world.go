@@ -4,6 +4,7 @@ package world
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -24,26 +25,8 @@ const mapReach = 6
 // Snapshot is all that is known of the robot's surroundings at one time.
 type Snapshot = space.Snapshot
 
-// A Tracker finds what moves, among markers and in scans. Times are on the controller's clock.
-type Tracker interface {
-	// Sight tells of a marker that was sent, Motion returns nil if it stands still, and Forget that it was removed.
-	Sight(name string, t time.Duration, o geom.Obstacle)
-	Motion(name string, now time.Duration) *geom.Motion
-	Forget(name string)
-	// Sweep takes the end of each ray of a scan, and returns which of those hit something that moves.
-	Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) (moving []bool)
-	// Covers reports whether p lies on one of the things that scans have shown to move, and Obstacles appends those.
-	Covers(p r3.Vec) bool
-	Obstacles(dst []geom.Obstacle, now time.Duration) []geom.Obstacle
-	// Reset forgets everything.
-	Reset()
-}
-
 // World holds the markers, the maps, and each sensor's memory and health.
 type World struct {
-	// Tracker is nil if everything is taken to stand still. Set it before the first input.
-	Tracker Tracker
-
 	body *vehicle.Body
 	// here is where the robot was last.
 	here r3.Vec
@@ -54,12 +37,15 @@ type World struct {
 	refused     refusals
 	// shapes holds the markers that stand still, or is nil if they have changed.
 	shapes *space.Shapes
+	// beforeEdit stands for the markers while a message of them is half taken.
+	beforeEdit *scene
 
 	maps    []chart
 	sources []*source
 	// crowd stands for the sensors beyond maxSources.
 	crowd health
 	sight
+	tracking
 	// removals counts the changes that could open a better route.
 	removals int
 
@@ -73,11 +59,15 @@ type World struct {
 
 // New returns an empty world round a robot.
 func New(b *vehicle.Body) *World {
-	return &World{body: b, index: map[string]int{}, firstExpiry: never, snapshot: &Snapshot{}}
+	w := &World{index: map[string]int{}, firstExpiry: never, snapshot: &Snapshot{}, tracking: newTracking()}
+	w.Configure(b)
+	return w
 }
 
 // Configure follows a change of settings.
-func (w *World) Configure(b *vehicle.Body) { w.body, w.dirty = b, true }
+func (w *World) Configure(b *vehicle.Body) {
+	w.body, w.dirty, w.ofMarkers.Coverage = b, true, b.Settings.Movers.Coverage
+}
 
 func (w *World) isPlanar() bool { return w.body.Dim == 2 }
 
@@ -98,15 +88,13 @@ func (w *World) Refresh(now time.Duration) bool {
 		return false
 	}
 	s := &Snapshot{Maps: w.placedMaps(), View: view, Patches: make([]*space.Patch, 0, len(w.snapshot.Patches)+8)}
-	if w.Tracker != nil {
-		s.Movers = w.Tracker.Obstacles(w.movingMarkers(nil, now), now)
-	}
-	s.Shapes = w.stillMarkers()
+	markers := w.scene(now)
+	s.Shapes, s.Movers = markers.still, w.sensedMovers(slices.Clip(markers.moving), now)
 	var watched sensor.Bearings
 	for _, from := range w.sources {
 		s.Patches = append(s.Patches, from.patches...)
-		if laser, ok := from.memory.(*sensor.Laser); ok && view != nil {
-			laser.Watch(&watched)
+		if view != nil {
+			watched.Add(&from.watched)
 		}
 	}
 	s.Blind = watched.WidestGap()
@@ -172,10 +160,7 @@ func (w *World) Obstacles() []Obstacle {
 	for _, from := range w.sources {
 		sensed.Patches = append(sensed.Patches, from.patches...)
 	}
-	nameless := w.placedMaps().Near(sensed.Still(nil), w.here, mapReach)
-	if w.Tracker != nil {
-		nameless = w.Tracker.Obstacles(nameless, w.aged)
-	}
+	nameless := w.sensedMovers(w.placedMaps().Near(sensed.Still(nil), w.here, mapReach), w.aged)
 	all := make([]Obstacle, 0, len(w.markers)+len(nameless))
 	for i := range w.markers {
 		all = append(all, w.markers[i].round())
@@ -198,10 +183,10 @@ func (w *World) Sketch() func() []Obstacle {
 
 // Trouble returns why what is known of the world holds the robot, if it does.
 func (w *World) Trouble(now time.Duration) supervisor.Cause {
-	if w.refused.any() {
-		return w.refused.why()
+	if w.beforeEdit != nil && w.beforeEdit.refusal.Holds() {
+		return w.beforeEdit.refusal
 	}
-	return cmp.Or(w.mapTrouble(), w.sourceTrouble(now))
+	return cmp.Or(w.refused.why(), w.mapTrouble(), w.sourceTrouble(now))
 }
 
 // Rewind follows a jump of the clock back to now.

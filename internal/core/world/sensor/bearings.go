@@ -18,6 +18,13 @@ func (l *Laser) Watch(b *Bearings) {
 	}
 }
 
+// Add adds the directions of another set.
+func (b *Bearings) Add(other *Bearings) {
+	for i, has := range other {
+		b[i] = b[i] || has
+	}
+}
+
 // WidestGap returns the widest sector that the set lacks. That is empty if it is narrow, and if the set is empty.
 func (b *Bearings) WidestGap() geom.Cone {
 	const degree = 2 * math.Pi / degrees

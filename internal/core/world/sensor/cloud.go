@@ -75,6 +75,13 @@ type Lidar struct {
 	// were then the robot's, so that its rows are level even for a camera's optical frame.
 	axes  rigid.Pose
 	known bool
+	// robot is where the robot was for the present cloud, and eye the image's pose on it. standsLevel says
+	// that the image's rows are level, and that its centre is truly the sensor's.
+	robot, eye  rigid.Pose
+	standsLevel bool
+	// usable says that the cloud shows that the sensor works, and elapsed is the seconds that it speaks for.
+	usable  bool
+	elapsed float64
 	// nearest is the least range that the sensor has ever reported.
 	nearest float64
 	// level holds, for each sector round the sensor in the robot's axes, the level distance of the nearest
@@ -85,6 +92,8 @@ type Lidar struct {
 	}
 	works   [degrees]bool
 	outline []r2.Vec
+	ends    []r3.Vec
+	hits    []bool
 
 	vacancies map[[2]int]vacancy
 }
@@ -96,21 +105,27 @@ func NewLidar() *Lidar {
 	return l
 }
 
-// Remember fuses a cloud with the marks, in time that is linear in both, and reports whether it shows
-// that the sensor works. robot is the robot's pose at the cloud's time. settings.Resolution must stay the same.
-func (l *Lidar) Remember(now time.Duration, c Cloud, robot rigid.Pose, settings Settings) (usable bool) {
-	l.settings, l.side = settings, settings.Resolution*(1<<tileShift)
-	elapsed, eye := l.begin(now), c.Mount
+// Place begins to take a cloud, and [Lidar.Remember] ends that, in time that is linear in the points and the marks.
+// robot is the robot's pose at the cloud's time. settings.Resolution must stay the same.
+func (l *Lidar) Place(now time.Duration, c Cloud, robot rigid.Pose, settings Settings) {
+	l.settings, l.side, l.elapsed = settings, settings.Resolution*(1<<tileShift), l.begin(now)
+	eye := c.Mount
 	if c.Detached {
 		eye, c.Mount = rigid.Identity, robot.Inverse().After(c.Mount)
 	}
 	if !l.known {
 		l.axes, l.known = rigid.Pose{Turn: eye.Turn}, true
 	}
-	eye = eye.After(l.axes.Inverse())
-	returns := l.take(&c, robot, eye)
-	usable = returns > 0 || c.Points.Len() == 0 || settings.AllowBlank
+	l.robot, l.eye = robot, eye.After(l.axes.Inverse())
+	l.usable = l.take(&c, robot, l.eye) > 0 || c.Points.Len() == 0 || settings.AllowBlank
+	up := rigid.Pose{Turn: robot.After(l.eye).Turn}.Apply(r3.Vec{Z: 1})
+	l.standsLevel = l.usable && settings.Planar && !c.Detached && math.Hypot(up.X, up.Y) < 2.0/rows
+}
 
+// Remember fuses the cloud with the marks, and reports whether it shows that the sensor works. onMover,
+// unless nil, says which places lie on something that moves: what is new there is not remembered.
+func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
+	now, robot, eye, settings, usable := l.latest, l.robot, l.eye, &l.settings, l.usable
 	eyeInWorld := robot.After(eye)
 	intoEye, intoRobot := eyeInWorld.Inverse().Matrix(), robot.Inverse().Matrix()
 	inside := l.settings.Outline.Inscribed() - settings.Resolution
@@ -119,6 +134,9 @@ func (l *Lidar) Remember(now time.Duration, c Cloud, robot rigid.Pose, settings 
 			continue
 		}
 		l.sift(t, func(m *mark) bool {
+			if onMover != nil && now-m.born < trailTime && onMover(m.at) {
+				return true
+			}
 			if m.unwatched = false; m.points > 0 {
 				if m.found(now, m.points >= broadPoints || !m.sure && l.image.isBroad(intoEye.Apply(m.at))) || !m.sure && !l.proven {
 					m.sure, t.stale = true, true
@@ -133,7 +151,7 @@ func (l *Lidar) Remember(now time.Duration, c Cloud, robot rigid.Pose, settings 
 			if m.unwatched = m.sure && l.isFloor(onRobot, m.at, math.Hypot(onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y)); m.unwatched {
 				return false
 			}
-			gone := l.isGone(m, intoEye.Apply(m.at), elapsed, usable)
+			gone := l.isGone(m, intoEye.Apply(m.at))
 			if gone && m.sure {
 				l.vacate(t, m)
 			}
@@ -271,7 +289,7 @@ func (v *voxel) grow(axis int, to uint8) bool {
 }
 
 // isGone updates a mark in which no point fell. p is where it is in the image's axes.
-func (l *Lidar) isGone(m *mark, p r3.Vec, elapsed float64, usable bool) bool {
+func (l *Lidar) isGone(m *mark, p r3.Vec) bool {
 	if !m.sure {
 		return m.missed()
 	}
@@ -282,11 +300,11 @@ func (l *Lidar) isGone(m *mark, p r3.Vec, elapsed float64, usable bool) bool {
 		return false
 	case direct:
 		return m.missed()
-	case !usable || math.IsInf(depth, 1) && distance < min(nearSight, l.nearest+2*l.settings.Resolution):
+	case !l.usable || math.IsInf(depth, 1) && distance < min(nearSight, l.nearest+2*l.settings.Resolution):
 		m.unwatched = true
 		return false
 	}
-	return m.faded(elapsed)
+	return m.faded(l.elapsed)
 }
 
 // balls returns the least ball round the points of each voxel, or in the plane of each column.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/core/movers"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
@@ -29,6 +30,8 @@ type carrier struct {
 	dust  int
 	scene []geom.Obstacle
 	path  func(t float64) rigid.Pose
+	// tracker is nil if everything is to count as standing.
+	tracker *movers.Sweeps
 
 	rng    *rand.Rand
 	now    time.Duration
@@ -83,7 +86,13 @@ func (c *carrier) run(seconds float64, checks ...func()) {
 			}
 			points[i] = r3.Scale(distance, direction)
 		}
-		if c.usable = c.Remember(c.now, Cloud{Mount: c.mount, Points: points}, robot, c.settings); c.usable {
+		c.Place(c.now, Cloud{Mount: c.mount, Points: points}, robot, c.settings)
+		var onMover func(r3.Vec) bool
+		if origin, ends, hits := c.Rays(); c.tracker != nil {
+			c.tracker.Sweep("", c.now, origin, ends, hits)
+			onMover = c.tracker.Covers
+		}
+		if c.usable = c.Remember(onMover); c.usable {
 			c.known.View = c.known.View.With(new(space.Stencil).Fill(c.Seen()))
 		}
 		c.known.Patches = c.Patches(nil)

@@ -31,8 +31,6 @@ const (
 	errorFade = 4
 	// farPeriod is the number of scans between two looks at the marks beyond the range.
 	farPeriod = 8
-	// A mover's trail is the marks on it that were seen for less than trailTime.
-	trailTime = time.Second
 	// approach is the least that the robot must have come nearer to a mark, in metres, to explain its loss.
 	approach = 0.005
 	// stretch lets a mark stand for returns a little outside its radius, which saves a third of the marks.
@@ -92,13 +90,12 @@ func (l *Laser) discs(t *tile) *space.Patch {
 	return space.NewPatch(balls, true)
 }
 
-// Place begins to take a scan that has passed [Check], and [Laser.Remember] ends that. path
-// gives the robot's pose at a share of the way from the first ray's time to the last's.
-func (l *Laser) Place(now time.Duration, s *Scan, path func(share float64) rigid.Pose, settings Settings) {
+// Place begins to take a scan that has passed [Check], and [Laser.Remember] ends that. poses are those of [Poses].
+func (l *Laser) Place(now time.Duration, s *Scan, poses []rigid.Pose, settings Settings) {
 	l.previous, l.steady = l.latest, false
 	l.settings, l.radius, l.elapsed = settings, settings.Resolution/2, l.begin(now)
 	l.gate = max(leastGate, l.radius, gateNoises*l.noise)
-	l.lay(s, path)
+	l.lay(s, poses)
 	l.read(s)
 	l.lively = l.findSurfaces()
 	l.covered = l.cover.watch(l.rays, math.Abs(l.step)) && !settings.AllowBlank

@@ -3,7 +3,6 @@ package sensor
 import (
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -12,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
-	"github.com/nrto-go/nrto/internal/base/cputime"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
@@ -296,7 +294,7 @@ func TestReturnsOnAMoverAreNotRemembered(t *testing.T) {
 	r := burger(t, append(room(), person)...)
 	r.run(0.4)
 	r.measure()
-	r.Place(r.now, &r.scan, r.path, r.settings)
+	r.Place(r.now, &r.scan, Poses(&r.scan, r.path), r.settings)
 	_, ends, hits := r.Rays()
 	moving := make([]bool, len(ends))
 	for i, end := range ends {
@@ -347,28 +345,4 @@ func TestBearingIsAtan2(t *testing.T) {
 			t.Fatalf("got %g for %g", bearing(sin, cos), angle)
 		}
 	}
-}
-
-// BenchmarkScan is a scan of 720 beams at 2 m/s through posts, with the patches and the view renewed.
-func BenchmarkScan(b *testing.B) {
-	r := jackal(b, forest()...)
-	r.path = weave
-	var scans [200][]float32
-	for i := range scans {
-		r.measure()
-		scans[i] = slices.Clone(r.scan.Ranges)
-	}
-	var stencil space.Stencil
-	b.ReportAllocs()
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	start := cputime.Thread()
-	for i := 0; b.Loop(); i = (i + 1) % len(scans) {
-		if i == 0 {
-			r.Laser, r.known.View = NewLaser(), new(space.View)
-		}
-		r.now, r.scan.Ranges = time.Duration(i+1)*r.period, scans[i]
-		r.take(&stencil)
-	}
-	b.ReportMetric(1e3*(cputime.Thread()-start).Seconds()/float64(b.N), "cpu-ms/op")
 }

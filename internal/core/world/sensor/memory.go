@@ -22,6 +22,8 @@ const (
 	// fadeTime is how long a mark lasts while the sensor reports no return in its direction.
 	// Dark and glancing surfaces drop out for a scan or two.
 	fadeTime = 1.5 // s
+	// A mover's trail is the marks on it that were seen for less than trailTime.
+	trailTime = time.Second
 )
 
 // Settings are what a sensor needs to know. Lengths are in metres.

@@ -119,7 +119,7 @@ func (r *rover) measure() {
 
 func (r *rover) take(stencil *space.Stencil) {
 	sweep := SweepTime(&r.scan).Seconds()
-	r.Place(r.now, &r.scan, func(share float64) rigid.Pose { return r.path(r.now.Seconds() + share*sweep) }, r.settings)
+	r.Place(r.now, &r.scan, Poses(&r.scan, func(share float64) rigid.Pose { return r.path(r.now.Seconds() + share*sweep) }), r.settings)
 	if r.usable = r.Remember(nil, nil); r.usable {
 		r.known.View = r.known.View.With(stencil.Fill(r.Seen()))
 	}

@@ -109,20 +109,28 @@ type sweep struct {
 	robot rigid.Pose
 }
 
-// lay places each ray by the robot's pose at its time. path gives that for a share of the sweep.
-func (w *sweep) lay(s *Scan, path func(share float64) rigid.Pose) {
-	n := len(s.Ranges)
+// Poses returns the robot's poses that place a scan's rays: at the first, and at the end of each part of
+// the sweep. path gives the pose at a share of the way from the first ray's time to the last's.
+func Poses(s *Scan, path func(share float64) rigid.Pose) []rigid.Pose {
+	n, poses := len(s.Ranges), append(make([]rigid.Pose, 0, sweepParts+1), path(0))
+	if SweepTime(s) != 0 {
+		for part, parts := 1, min(sweepParts, n-1); part <= parts; part++ {
+			poses = append(poses, path(float64((n-1)*part/parts)/float64(n-1)))
+		}
+	}
+	return poses
+}
+
+// lay places each ray by the robot's pose at its time, between those that [Poses] gave.
+func (w *sweep) lay(s *Scan, poses []rigid.Pose) {
+	n, parts := len(s.Ranges), max(1, len(poses)-1)
 	w.rays = slices.Grow(w.rays[:0], n)[:n]
-	w.rangeMin, w.rangeMax, w.swept = s.RangeMin, s.RangeMax, SweepTime(s) != 0
-	place := func(share float64) (r2.Vec, float64) {
-		w.robot = path(share)
+	w.rangeMin, w.rangeMax, w.swept = s.RangeMin, s.RangeMax, len(poses) > 1
+	place := func(part int) (r2.Vec, float64) {
+		w.robot = poses[part]
 		yaw := w.robot.Yaw()
 		sin, cos := math.Sincos(yaw)
 		return r2.Vec{X: w.robot.Shift.X + cos*s.X - sin*s.Y, Y: w.robot.Shift.Y + sin*s.X + cos*s.Y}, yaw
-	}
-	parts := 1
-	if w.swept {
-		parts = min(sweepParts, n-1)
 	}
 	from, yaw := place(0)
 	w.first = yaw + s.Yaw + s.AngleMin
@@ -131,7 +139,7 @@ func (w *sweep) lay(s *Scan, path func(share float64) rigid.Pose) {
 		last := (n - 1) * part / parts
 		to, next, count := from, yaw, float64(max(1, last-i))
 		if w.swept {
-			to, next = place(float64(last) / float64(n-1))
+			to, next = place(part)
 		}
 		step, stride := s.AngleIncrement+geom.Wrap(next-yaw)/count, r2.Scale(1/count, r2.Sub(to, from))
 		sin, cos := math.Sincos(angle)
