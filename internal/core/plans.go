@@ -135,6 +135,9 @@ func (c *Core) fail(outcome *guide.Outcome, solved bool) {
 		wait <<= min(2+c.mission.Failures, 7)
 		c.mission.Failures++
 	}
+	if len(c.world.Predicted()) > 0 { // a robot that waits to try again cannot give way
+		wait = 0
+	}
 	c.why, c.retry, c.room = why, c.now()+wait, min(outcome.Room, max(mostRoom, 2*c.settings.RobotRadius))
 	if why.Reason == supervisor.NoProgress || why.Reason == supervisor.NoRoute {
 		c.interrupt(why)
@@ -185,7 +188,7 @@ func (c *Core) checkTube() {
 	if c.body.Optimised {
 		why = c.executor.CheckSweep(c.body, &c.step, c.fit, c.predicted.X[:], c.Snapshot())
 	} else {
-		why = c.executor.CheckTube(c.robot, &c.step, c.world.Grown())
+		why = c.executor.CheckTube(c.robot, &c.step, c.world.Grown(), c.world.Predicted())
 	}
 	if why.Holds() {
 		c.why = why

@@ -77,7 +77,7 @@ func (c *Core) roomAt(p r3.Vec) float64 {
 func (c *Core) describeWorld(job *guide.Job) {
 	job.World, job.Removals, job.Scanned = c.Snapshot(), c.world.Removals(), c.world.IsScanned()
 	if !c.body.Optimised {
-		job.Obstacles = c.world.Grown()
+		job.Obstacles, job.Movers = c.world.Grown(), c.world.Predicted()
 	}
 }
 

@@ -45,6 +45,35 @@ func TestRobotThatCannotGetAwayIsNotMovingTowardThePerson(t *testing.T) {
 	}
 }
 
+// flying returns the same task for a quadcopter at the height of their chests.
+func flying(task *sim.Scenario) *sim.Scenario {
+	s := must(sim.NewScenario(sim.Quadcopter))
+	s.Sensing, s.Start, s.Goal, s.Heading, s.Scene = task.Sensing, append(task.Start, 1.2), append(task.Goal, 1.2), 0, task.Scene
+	s.Legs, s.Clutter, s.TimeLimit, s.Persevere = 1, nil, 40, true
+	return s
+}
+
+func TestFollowersGetOutOfTheWayToo(t *testing.T) {
+	// Each would meet a robot that went straight: head on, from the left, and from behind.
+	people := [][][3]float64{{{0, 8, 0}, {10, -4, 0}}, {{2, 4.5, 6}, {12, 4.5, -6}}, {{0, -9, 0.1}, {12, 15, 0.1}}}
+	wheeled := among(sim.ByMarkers, nil, people...)
+	wheeled.Parameters["planner.guide"] = "follower"
+	for _, s := range []*sim.Scenario{wheeled, flying(among(sim.ByMarkers, nil, people...)), flying(among(sim.ByLaser, nil, people...))} {
+		if got := must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{})); !got.Arrived || len(got.Contacts) > 0 || got.Time > 25 {
+			t.Errorf("a %s by %s: %s: %+v", s.Robot, s.Sensing, got.Title(), got.Contacts)
+		}
+	}
+}
+
+func TestQuadcopterThatCannotGetAwayIsNotFlyingTowardThePerson(t *testing.T) {
+	corridor := []sim.Wall{{From: [2]float64{-1, 0.65}, To: [2]float64{9, 0.65}}, {From: [2]float64{9, -0.65}, To: [2]float64{-1, -0.65}}}
+	s := flying(among(sim.ByMarkers, corridor, [][3]float64{{3, 14, 0}, {11, -10, 0}}))
+	s.Movers[0].Radius = 0.5
+	if got := must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{})); !got.Arrived || len(got.Contacts) != 1 || got.Contacts[0].Closing > towardSpeed {
+		t.Errorf("%s: %+v", got.Title(), got.Contacts)
+	}
+}
+
 func TestWaitingPlanIsMadeAgainOnlyForASurprise(t *testing.T) {
 	// Somebody walks ahead of the robot and beside its way, and cuts across it after 4 s.
 	s := among(sim.ByMarkers, nil, [][3]float64{{0, 0.5, 1}, {4, 4.5, 1}, {8, 4.5, -5}})

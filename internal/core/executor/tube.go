@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
+	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/progress"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
@@ -48,8 +49,9 @@ func (e *Executor) CheckSweep(b *vehicle.Body, s *Step, f *learn.Fit, x []float6
 
 // CheckTube cuts the policy in force short if the rest of its tube touches an
 // obstacle, and then says why. That happens when obstacles change, or when the
-// robot has left the tube, which is then moved along with it.
-func (e *Executor) CheckTube(v vehicle.Vehicle, s *Step, obstacles []geom.Obstacle) (why supervisor.Cause) {
+// robot has left the tube, which is then moved along with it. Movers count once the
+// policy is due to be replaced: the next plan answers each small change of a prediction.
+func (e *Executor) CheckTube(v vehicle.Vehicle, s *Step, obstacles, movers []geom.Obstacle) (why supervisor.Cause) {
 	a, b := e.active, v.Describe()
 	if a == nil {
 		return why
@@ -67,13 +69,18 @@ func (e *Executor) CheckTube(v vehicle.Vehicle, s *Step, obstacles []geom.Obstac
 		p := r3.Add(b.Position(states[t]), r3.Scale(shift, direction))
 		return p.Z < b.Floor || slices.ContainsFunc(e.near, func(o geom.Obstacle) bool { return b.TubeMargin(o, p, tube[t]) < -1e-6 })
 	}
+	var breach int
+	if k >= a.Job.Lead {
+		hazards := guide.Hazards{Body: b, Movers: movers, Margin: b.Settings.Obstacles.Padding, Start: s.Boundary + seconds.Duration(s.Delay)}
+		breach = hazards.FirstBreach(v, states, tube)
+	}
 	for t := 1; t < len(states); t++ {
-		if !touches(t, excess) {
+		if t != breach && !touches(t, excess) {
 			continue
 		}
 		braking := geom.Distance(v.RestingPoint(s.Z), b.Position(s.Z)) / (b.TopSpeed * b.Settings.Dt)
 		a.end = min(a.end, s.Number+t-int(math.Ceil(stopAhead/b.Settings.Dt+braking)))
-		if touches(t, 0) {
+		if t == breach || touches(t, 0) {
 			return tubeBlocked
 		}
 		return leftTube

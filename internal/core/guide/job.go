@@ -47,10 +47,11 @@ type Job struct {
 	Setpoints [][]float64
 
 	World *space.Snapshot
-	// Obstacles, for a follower, are grown by the robot's radius. Removals counts those that have ever gone.
-	Obstacles []geom.Obstacle
-	Removals  int
-	Scanned   bool // some of them are the laser's
+	// Obstacles, for a follower, are grown by the robot's radius. Movers are those that it
+	// predicts, at their true size. Removals counts the obstacles that have ever gone.
+	Obstacles, Movers []geom.Obstacle
+	Removals          int
+	Scanned           bool // some of them are the laser's
 
 	// The plan is to begin at Step, Lead steps after the request, from the state
 	// Start and after the setpoint Previous. The robot is in that state at Time.

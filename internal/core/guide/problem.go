@@ -22,6 +22,7 @@ func (s *Scene) problem() *planner.Problem {
 		Disturbance: planner.Disturbance{Tau: s.Tau, Initial: initial, Step: s.Set.Covariance, Mean: s.Set.Mean, BodyFrame: true},
 	}
 	s.Robot.Constrain(p, s)
+	s.constrain(p)
 	return p
 }
 

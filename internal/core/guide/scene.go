@@ -39,7 +39,12 @@ type Scene struct {
 	// The horizon may be from Shortest to Longest.
 	Shortest, Longest int
 
+	hazards Hazards
+
 	Path *route.Path
+	// swerve is how the follower leaves Path, and veer the angle of that at its present step.
+	swerve swerve
+	veer   float64
 	// Reference and Guess are the follower's states and setpoints.
 	Reference, Guess [][]float64
 	// barred says that the follower was held back for lack of clearance, and
@@ -70,6 +75,7 @@ func (s *Scene) measure(horizon int, buffer []geom.Obstacle) {
 	}
 	s.margin = config.Obstacles.Padding + math.Sqrt(s.Tau*variance)*(math.Sqrt(1+(s.Set.Delay+s.body.Smoothing)/config.Dt)-1)
 	s.Floor = s.body.Floor + s.margin
+	s.hazards = Hazards{Body: s.body, Movers: s.Movers, Margin: s.margin, Start: s.Time}
 
 	// Between two steps that both clear a circle, the chord cuts into it.
 	halfStride := s.halfStride()
@@ -84,8 +90,15 @@ func (s *Scene) measure(horizon int, buffer []geom.Obstacle) {
 func (s *Scene) halfStride() float64 { return s.body.TopSpeed * s.body.Settings.Dt / 2 }
 
 // Aim returns the point of the route, at most look beyond along, that can be
-// approached from p without cutting a corner too closely.
+// approached from p without cutting a corner too closely. During a swerve it is turned about p.
 func (s *Scene) Aim(p r3.Vec, along, look float64) r3.Vec {
+	if s.Speed == 0 { // a follower that waits still faces along its route
+		look = max(look, s.body.TopSpeed*TrackingTime)
+	}
+	if s.veer != 0 {
+		way := r3.Scale(look, geom.Direction(r3.Sub(s.Path.At(along+look), p)))
+		return r3.Add(p, r3.Rotate(way, s.veer, r3.Vec{Z: 1}))
+	}
 	here := s.Field.Clearance(p)
 	for range 3 {
 		target := s.Path.At(along + look)
@@ -128,23 +141,30 @@ func (s *Scene) Admits(p, q r3.Vec) bool {
 }
 
 // follow rolls the follower out for a number of steps. Its states are the
-// reference that the plan tracks, and its setpoints are a first guess.
-func (s *Scene) follow(steps int) {
+// reference that the plan tracks, and its setpoints are a first guess. It returns
+// how far along the route it gets.
+func (s *Scene) follow(steps int) (along float64) {
 	b := s.body
 	s.Reference, s.Guess = geom.Rows(steps+1, b.NX), geom.Rows(steps, b.NU)
 	copy(s.Reference[0], s.Start)
-	previous, along := s.Previous, 0.0
+	previous, cruise := s.Previous, s.Speed
 	s.barred = false
 	for t, u := range s.Guess {
 		x := s.Reference[t]
 		along = s.Path.Project(b.Position(x), along, along+3*b.TopSpeed*b.Settings.Dt+0.1, 0)
+		if float64(t)*b.Settings.Dt < s.swerve.until {
+			if s.veer = s.swerve.angle; s.swerve.waits {
+				s.Speed = 0
+			}
+		}
 		s.Robot.Steer(u, x, previous, along, steps-t, s)
-		if t == 0 {
+		if s.veer, s.Speed = 0, cruise; t == 0 {
 			s.barredAtOnce = s.barred
 		}
 		b.Advance(s.Reference[t+1], x, u, s.Set.Mean)
 		previous = u
 	}
+	return along
 }
 
 // fittingHorizon returns the longest horizon over which the tube has room round

@@ -117,6 +117,7 @@ func (s *Solver) options(config *settings.Settings) planner.Settings {
 
 // replan tracks the follower over the longest horizon that has room, or failing that the shortest.
 func (s *Solver) replan(result *Result, sc *Scene) error {
+	sc.chooseSwerve()
 	if sc.follow(sc.Longest); sc.isHalted() {
 		result.outcome.Why = tooNarrow(result.outcome.Room)
 		return nil
@@ -134,8 +135,8 @@ func (s *Solver) replan(result *Result, sc *Scene) error {
 	return s.solve(result, sc, sc.problem(), nil)
 }
 
-// solve fills in the result's plan, certified only if it clears every obstacle
-// and ends where the robot can stop.
+// solve fills in the result's plan, certified only if it clears every obstacle,
+// heeds what moves, and ends where the robot can stop.
 func (s *Solver) solve(result *Result, sc *Scene, p *planner.Problem, warm *planner.Plan) error {
 	config := &sc.body.Settings
 	options := s.options(config)
@@ -175,6 +176,8 @@ func (s *Solver) solve(result *Result, sc *Scene, p *planner.Problem, warm *plan
 		if touched == 0 {
 			if end := plan.XBar[p.Horizon]; !sc.canStop(end) {
 				plan.Status, plan.Margin = planner.Infeasible, -sc.Field.Clearance(sc.Robot.RestingPoint(end))
+			} else if sc.hazards.FirstBreach(sc.Robot, plan.XBar, plan.Tube) > 0 {
+				plan.Status, plan.Diagnosis = planner.Infeasible, &planner.Diagnosis{Conflicts: []string{moverName}}
 			}
 			return nil
 		}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
@@ -106,20 +107,31 @@ func (w *World) Refresh(now time.Duration) bool {
 func (w *World) Snapshot() *Snapshot { return w.snapshot }
 
 // Grown returns the snapshot as a plain list of round obstacles, grown by the radius of the circle round
-// the robot, for the follower. Of maps and boxes it holds only the parts near the robot, and what moves
-// stands at its present place. It never changes.
+// the robot, for the follower. Of maps and boxes it holds only the parts near the robot. What moves
+// stands at its present place, unless it is among the [World.Predicted]. It never changes.
 func (w *World) Grown() []geom.Obstacle {
 	// The reach is that of a follower's longest plan, and the list is renewed well before that is used up.
 	const reach, stride = 12, 2 // m
 	if w.grown != nil && geom.Distance(w.here, w.grownAt) < stride {
 		return w.grown
 	}
-	w.grown, w.grownAt = w.snapshot.Rounds(w.here, reach, w.aged), w.here
+	rest := *w.snapshot
+	rest.Movers = rest.Movers[len(w.Predicted()):]
+	w.grown, w.grownAt = rest.Rounds(w.here, reach, w.aged), w.here
 	radius := w.body.Outline.Circumscribed()
 	for i := range w.grown {
 		w.grown[i].Radius += radius
 	}
 	return w.grown
+}
+
+// Predicted returns the movers that a follower plans round by their predictions: all, or none in
+// mode once, whose one plan outlasts any prediction.
+func (w *World) Predicted() []geom.Obstacle {
+	if w.body.Settings.Mode == settings.Once {
+		return nil
+	}
+	return w.snapshot.Movers
 }
 
 // Clearance returns the distance from the robot's outline, at a place and heading, to the nearest obstacle.
