@@ -23,17 +23,17 @@ const (
 const (
 	// contactCost is for a second in contact. It fades over reactionTime, since later plans can mend what comes late.
 	contactCost  = 25.0
-	reactionTime = 1.5
+	reactionTime = 1.8
 	// It grows by blame when going at the mover at top speed, by paceWeight for each m/s between
 	// the two, and by depthWeight for an overlap of the mover's whole radius.
 	blame       = 3.5
-	paceWeight  = 1.5
-	depthWeight = 2.0
+	paceWeight  = 2.0
+	depthWeight = 6.0
 	// A place has a standard deviation of leastSpread metres, and usualSpread of the prediction's usual error.
 	// That is taken for at most driftTime ahead, since the robot will see a slow drift and answer it.
 	leastSpread = 0.1
-	usualSpread = 0.6
-	driftTime   = 2.0
+	usualSpread = 0.9
+	driftTime   = 4.0
 	// With a weight of turnWeight the mover turns abruptly. Its place then has turnSpread of the ellipsoid's
 	// size and turnTrail of its trail. It may have begun turnLead ago unnoticed, and is answered within turnTime.
 	turnWeight = 0.8
@@ -45,15 +45,26 @@ const (
 	watchCost = 5.0
 )
 
+// The delay that a known mover will cause beyond the outlook.
+const (
+	// beyondCost is for a second in its place. That reaches beyondBerth metres past contact,
+	// and is blurred by beyondSpread of the prediction's usual error.
+	beyondCost   = 6.0
+	beyondBerth  = 0.5
+	beyondSpread = 0.4
+	// The delay counts by beyondWeight, since a meeting that is put off brings its risk too.
+	beyondWeight = 2.5
+)
+
 // The exposure to movers that are not yet known.
 const (
 	// trafficToll is for a second where a metre is walked on each square metre in each second, up to mostToll.
 	trafficToll = 20.0
 	mostToll    = 8.0
 	// rearToll is added for the traffic that would come from where the robot cannot see.
-	rearToll = 50.0
+	rearToll = 70.0
 	// doorToll is for a second where a mover appears on each square metre in each second.
-	doorToll = 30.0
+	doorToll = 100.0
 	// Traffic and doors are blurred by these variances, in square metres.
 	trafficBlur = 0.8
 	doorBlur    = 0.3

@@ -27,8 +27,8 @@ const (
 type exposure struct {
 	origin, target r2.Vec
 	made           time.Duration
-	// toll is the cost of a second at each corner, extra the exposure, and flux the traffic.
-	toll, extra, flux grid
+	// toll is the cost of a second at each corner, whole that of the best way from it, extra the exposure, and flux the traffic.
+	toll, whole, extra, flux grid
 	// blind is the toll of a unit of flux for each heading, if the robot has a blind sector.
 	blind    [headings]float64
 	anyBlind bool
@@ -77,9 +77,9 @@ func (e *exposure) renew(s *Situation, t *traffic) {
 	}
 	// The difference is free of most of the grid's error, and of detours that the route already counts.
 	e.solve(&plain, &empty)
-	e.solve(&e.extra, &busy)
+	e.solve(&e.whole, &busy)
 	for i := range plain {
-		e.extra[i] -= plain[i]
+		e.extra[i] = e.whole[i] - plain[i]
 	}
 }
 
@@ -102,12 +102,26 @@ func (g *grid) blur(variance float64) {
 
 // at returns the toll and the exposure at p.
 func (e *exposure) at(p r2.Vec) (toll, extra float64) {
-	const n = exposureCells
-	x, y := clamp((p.X-e.origin.X)/trafficCell, 0, n-1.001), clamp((p.Y-e.origin.Y)/trafficCell, 0, n-1.001)
-	i := int(y)&(n-1)*n + int(x)&(n-1)
+	x, y := e.place(p)
+	return between(e.toll[:], exposureCells, x, y), between(e.extra[:], exposureCells, x, y)
+}
+
+// way returns the cost of the best way from p to the route's end, in metres at top speed.
+func (e *exposure) way(p r2.Vec) float64 {
+	x, y := e.place(p)
+	return between(e.whole[:], exposureCells, x, y)
+}
+
+func (e *exposure) place(p r2.Vec) (x, y float64) {
+	return (p.X - e.origin.X) / trafficCell, (p.Y - e.origin.Y) / trafficCell
+}
+
+// between interpolates a grid of n² values at a column and a row, which are kept within it.
+func between[T float32 | float64](values []T, n int, x, y float64) float64 {
+	x, y = clamp(x, 0, float64(n)-1.001), clamp(y, 0, float64(n)-1.001)
+	c := values[min(max(int(y)*n+int(x), 0), n*n-n-2):] // the bounds are for NaN
 	x, y = x-float64(int(x)), y-float64(int(y))
-	between := func(c []float64) float64 { return (1-y)*((1-x)*c[0]+x*c[1]) + y*((1-x)*c[n]+x*c[n+1]) }
-	return between(e.toll[i:]), between(e.extra[i:])
+	return (1-y)*((1-x)*float64(c[0])+x*float64(c[1])) + y*((1-x)*float64(c[n])+x*float64(c[n+1]))
 }
 
 // blindToll returns the toll at p for the traffic that would come unseen.

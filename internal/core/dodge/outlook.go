@@ -42,6 +42,7 @@ type outlook struct {
 	traffic  traffic
 	exposure exposure
 	floor    floor
+	beyond   beyond
 }
 
 // reset prepares for a situation, and reports whether any mover comes within reach, or is likely to.
@@ -70,6 +71,7 @@ func (o *outlook) reset(s *Situation) (near bool) {
 	}
 	if o.roams = !o.stays && !s.Strict; o.roams {
 		o.exposure.renew(s, &o.traffic)
+		o.beyond.renew(s, func(p r2.Vec) float64 { return o.exposure.way(p) / o.top })
 	}
 	o.lane = route.NewLane(path, fastest*step*outlookSteps+o.look, o.look/2)
 	o.floor.reset(s, fastest*step*outlookSteps, o.outer)
@@ -82,7 +84,7 @@ func (o *outlook) reset(s *Situation) (near bool) {
 // trial is the cost of a manoeuvre, in seconds.
 type trial struct {
 	// effort is for delay, and for rough or blind driving; risk is from the movers that are
-	// known, and exposure from those to come, beyond what the best way to the goal has.
+	// known, and exposure from meetings to come, beyond what the best way to the goal has.
 	effort, risk, exposure float64
 	// hindered says that it comes too near to something that stands still for the coarse model to judge.
 	hindered bool
@@ -135,6 +137,9 @@ func (o *outlook) try(m *manoeuvre, ceiling float64) (v trial) {
 		delay := o.haste * positive(left-ideal) * perSpeed
 		if v.effort += delay / outlookSteps; t == outlookSteps-1 {
 			v.effort += delay * finalDelay
+			if o.roams {
+				v.exposure += beyondWeight * o.beyond.at(x.At)
+			}
 		}
 		if !o.stays && left+math.Abs(x.Speed)*o.Lag[0] < o.Near && t < outlookSteps-1 {
 			v.effort += delay * (float64(outlookSteps-1-t)/outlookSteps + finalDelay)

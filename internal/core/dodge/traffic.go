@@ -18,8 +18,9 @@ const (
 	trafficCell  = 1.0
 	// It fades over trafficMemory seconds, and counts as having been watched for at least leastWatch.
 	trafficMemory, leastWatch = 30.0, 8.0
-	// A mover stands for traffic along its course, for trafficReach seconds back and on.
-	trafficReach = 1.0
+	// A mover stands for traffic along its course, from trafficBehind seconds back to trafficAhead
+	// seconds on. With more behind than ahead, the robot would rather cut in front of it than cross its trail.
+	trafficBehind, trafficAhead = 1.0, 2.0
 	// headings is the number of ways to face that are told apart.
 	headings = 32
 )
@@ -73,7 +74,7 @@ func (t *traffic) note(s *Situation) {
 			continue
 		}
 		speed := plane.Norm(p.velocity)
-		t.way.spread(p.at, p.velocity, -trafficReach, trafficReach, speed*span)
+		t.way.spread(p.at, p.velocity, -trafficBehind, trafficAhead, speed*span)
 		if o.Motion.Sprang && elapsed < 1 && t.watched > 0.5 && !p.isAmong(before) {
 			t.doors.spread(p.at, p.velocity, -0.3, 0.3, 1+0.5*speed)
 		}
