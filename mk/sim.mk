@@ -40,8 +40,8 @@ dynabarn: bin/nrto ## Run DynaBARN's 60 worlds of moving cylinders [BARN=folder,
 
 CROWDS ?= ../shared/data/pedestrians/*.txt
 
-crowds: bin/nrto ## Cross recorded crowds, seen as markers and then by laser [CROWDS=files, ARGS=]
-	status=0; for sensing in markers laser; do \
+crowds: bin/nrto ## Cross recorded crowds, seen as markers, by laser and in clouds [CROWDS=files, ARGS=]
+	status=0; for sensing in markers laser points; do \
 	  echo "By $$sensing:"; bin/nrto crowd $(CROWDS) --sensing $$sensing $(ARGS) || status=$$?; done; exit $$status
 
 arena: bin/nrto ## Give the Robotarium preset 500 random goals in a row [ARGS=]

@@ -52,8 +52,9 @@ const (
 	beyondCost   = 6.0
 	beyondBerth  = 0.5
 	beyondSpread = 0.4
-	// The delay counts by beyondWeight, since a meeting that is put off brings its risk too.
-	beyondWeight = 2.5
+	// The delay counts by beyondWeight, since a meeting that is put off brings its risk too. Over 1, a robot
+	// may hang back from a thick crowd until haste outweighs that, so it must stay small.
+	beyondWeight = 2.0
 )
 
 // The exposure to movers that are not yet known.
