@@ -43,6 +43,7 @@ func TestRecordingsAsTheyArePassedRound(t *testing.T) {
 		"":                          "nobody",
 		"0 1 0 0\n10 1 1\n":         "line 2",
 		"0 1 0 0\n10 1 nan 0\n":     "line 2",
+		"n/a 1 0 0\n10 1 1 0\n":     "line 1",
 		"x,y,frame,id\n0,0,1,1\n":   "in that order",
 		"0 1 0 0 0 0 0 0\n":         "line 1",
 		"0 1 0 0\n5 1 1 1\n5 1 2 2": "person 1 is in two places in frame 5",

@@ -45,7 +45,7 @@ func Load(path string, frameRate float64) (*Recording, error) {
 			continue
 		}
 		row, ok := numbers(fields)
-		if !ok && len(tracks) == 0 && !strings.ContainsAny(fields[0][:1], "0123456789") {
+		if !ok && len(tracks) == 0 && isHeading(fields) {
 			if !inOrder(fields) {
 				return nil, fmt.Errorf("%s, line %d: the columns are %.60q, want frame, person, x and y in that order", path, i+1, line)
 			}
@@ -87,6 +87,12 @@ func split(line string) []string {
 		return fields
 	}
 	return cut(" \t\r;\",")
+}
+
+// isHeading tells a title or a header from a sighting that is spoilt.
+func isHeading(fields []string) bool {
+	_, restAreNumbers := numbers(append([]string{"0"}, fields[max(1, len(fields)-3):]...))
+	return !restAreNumbers && !strings.ContainsAny(fields[0][:1], "0123456789")
 }
 
 // inOrder reports whether the columns that a header names are in their places.
