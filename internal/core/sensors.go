@@ -99,6 +99,9 @@ func (c *Core) BeginMarkers(now time.Duration) { c.world.BeginEdit(c.advance(now
 // EndMarkers puts them in force, all at once.
 func (c *Core) EndMarkers() { c.world.EndEdit() }
 
+// IsEditingMarkers reports whether such changes are being kept.
+func (c *Core) IsEditingMarkers() bool { return c.world.IsEditing() }
+
 // RejectObstacle records an obstacle that came but cannot be used, and returns the refusal.
 func (c *Core) RejectObstacle(now time.Duration, o world.Obstacle, reason supervisor.Reason, why error) error {
 	return c.refuse(c.world.RejectObstacle(c.advance(now), o, reason, why))

@@ -38,8 +38,6 @@ type Bridge struct {
 
 	mission *mission
 	markers map[string]*marker
-	// editing says that a message of markers is half taken.
-	editing bool
 	maps    []*chart
 	// refused is why the last goal was dropped, and blind why an obstacle
 	// cannot be placed. The robot stays where it is for either.
@@ -138,7 +136,7 @@ func (b *Bridge) observe(now time.Duration, h msgs.Header, body string, at msgs.
 // placeAll places what waits for a transform or follows one. While an obstacle or a map cannot be placed,
 // the robot stops, which is reported once.
 func (b *Bridge) placeAll(now time.Duration) error {
-	if b.editing {
+	if b.core().IsEditingMarkers() {
 		return nil // the end of the message places all
 	}
 	blind, refused := b.placeMarkers(now)

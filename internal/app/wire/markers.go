@@ -63,23 +63,13 @@ func (b *Bridge) ObstaclesUnder(lock Lock, m *msgs.MarkerArray) error {
 		rest = rest[count:]
 	}
 	for len(rest) > markerBatch {
-		_ = lock(func(now time.Duration) error { b.setEditing(now, true); take(now); return nil })
+		_ = lock(func(now time.Duration) error { b.core().BeginMarkers(now); take(now); return nil })
 	}
 	return lock(func(now time.Duration) error {
 		take(now)
-		b.setEditing(now, false)
+		b.core().EndMarkers()
 		return errors.Join(first, b.placeAll(now))
 	})
-}
-
-func (b *Bridge) setEditing(now time.Duration, editing bool) {
-	switch {
-	case editing && !b.editing:
-		b.core().BeginMarkers(now)
-	case b.editing && !editing:
-		b.core().EndMarkers()
-	}
-	b.editing = editing
 }
 
 // markerPrefix begins the IDs of a namespace's obstacles, and of no others.

@@ -74,6 +74,14 @@ func (m *meter) report(b *testing.B, kept ...any) {
 	runtime.KeepAlive(m)
 }
 
+// driveTo takes the robot to step i, at 10 Hz, of a drive up and down the hall, and returns its x.
+func (m *meter) driveTo(i int) float64 {
+	m.now += 100 * time.Millisecond
+	x := 10 * math.Sin(float64(i)/100)
+	m.ok(m.Odometry(m.now, &msgs.Odometry{Header: m.header("odom"), ChildFrameID: "base_footprint", Pose: at(x, 0, 0)}))
+	return x
+}
+
 // BenchmarkCloud takes clouds from their bytes to a new snapshot, on a robot that moves at 1 m/s.
 func BenchmarkCloud(b *testing.B) {
 	for _, model := range []string{"unicycle", "quadcopter"} {
@@ -84,9 +92,7 @@ func BenchmarkCloud(b *testing.B) {
 				var cloud sensormsg.PointCloud2
 				for i := 0; b.Loop(); i++ {
 					b.StopTimer()
-					m.now += 100 * time.Millisecond
-					x := 10 * math.Sin(float64(i)/100)
-					m.ok(m.Odometry(m.now, &msgs.Odometry{Header: m.header("odom"), ChildFrameID: "base_footprint", Pose: at(x, 0, 0)}))
+					x := m.driveTo(i)
 					data := msgs.Append(nil, hall(m.header("lidar"), x, count, rng))
 					b.StartTimer()
 					m.measure(data, &cloud, func() error { return m.PointsUnder(m.lock, &cloud) })
@@ -108,9 +114,7 @@ func BenchmarkScan(b *testing.B) {
 			var received msgs.LaserScan
 			for i := 0; b.Loop(); i++ {
 				b.StopTimer()
-				m.now += 100 * time.Millisecond
-				x := 10 * math.Sin(float64(i)/100)
-				m.ok(m.Odometry(m.now, &msgs.Odometry{Header: m.header("odom"), ChildFrameID: "base_footprint", Pose: at(x, 0, 0)}))
+				x := m.driveTo(i)
 				for k := range sent.Ranges {
 					sin, cos := math.Sincos(float64(k) * float64(sent.AngleIncrement))
 					sent.Ranges[k] = float32(min(2/math.Abs(sin), (math.Copysign(20, cos)-x)/cos) + 0.01*rng.NormFloat64())

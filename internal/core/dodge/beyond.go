@@ -36,13 +36,13 @@ func (b *beyond) renew(s *Situation, left func(r2.Vec) float64) {
 	top := math.Abs(s.Cruise)
 	b.cell = 0.85 * top * beyondStep // between a step along a side and one along a diagonal
 	b.origin = r2.Sub(s.Start.At, r2.Vec{X: b.cell * n / 2, Y: b.cell * n / 2})
-	var way, gain, value places
+	var way, best, value places
 	for i := range way {
 		way[i] = float32(left(b.place(i)))
 	}
-	// gain is what the best step takes off the way. A step is charged only for what it falls short of that, so the delay is 0 without movers.
-	gain = way
-	gain.erode()
+	// best is the way that the best step leaves. A step is charged only for what it leaves beyond that, so the delay is 0 without movers.
+	best = way
+	best.erode()
 	clear(b.delay[:])
 	for t := beyondSteps; t > 0; t-- {
 		for i := range value {
@@ -51,7 +51,7 @@ func (b *beyond) renew(s *Situation, left func(r2.Vec) float64) {
 		b.addMovers(&value, s, step*outlookSteps+beyondStep*float64(t))
 		value.erode()
 		for i := range value {
-			b.delay[i] = value[i] - gain[i]
+			b.delay[i] = value[i] - best[i]
 		}
 	}
 }

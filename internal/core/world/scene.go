@@ -19,19 +19,23 @@ func (w *World) scene(now time.Duration) scene {
 	if w.beforeEdit != nil {
 		return *w.beforeEdit
 	}
-	moving := w.movingMarkers(nil, now) // first, since some may have come to stand
+	moving := w.movingMarkers(now) // first, since some may have come to stand
 	return scene{w.stillMarkers(), moving, w.refused.why()}
 }
 
 // BeginEdit has the robot go by the markers as they are now, until [World.EndEdit]. A long message can
 // then be taken between commands, though half of it, such as a deletion of all, is no true scene.
+// A further call changes nothing.
 func (w *World) BeginEdit(now time.Duration) { w.beforeEdit = new(w.scene(now)) }
 
-// EndEdit puts the changes since [World.BeginEdit] in force.
-func (w *World) EndEdit() { w.beforeEdit, w.dirty = nil, true }
+// EndEdit puts the changes since [World.BeginEdit] in force, if that was called.
+func (w *World) EndEdit() { w.beforeEdit, w.dirty = nil, w.dirty || w.IsEditing() }
 
-// movingMarkers renews the motions, and appends round obstacles for the markers that have one.
-func (w *World) movingMarkers(dst []geom.Obstacle, now time.Duration) []geom.Obstacle {
+// IsEditing reports whether an edit has begun and not ended.
+func (w *World) IsEditing() bool { return w.beforeEdit != nil }
+
+// movingMarkers renews the motions, and returns round obstacles for the markers that have one.
+func (w *World) movingMarkers(now time.Duration) (moving []geom.Obstacle) {
 	// The circle round a person or a cart costs little room, and spares the planner a score of parts.
 	const small, within = 0.6, 20 // m
 	for i := range w.markers {
@@ -43,12 +47,12 @@ func (w *World) movingMarkers(dst []geom.Obstacle, now time.Duration) []geom.Obs
 		case m.shape.Motion == nil:
 			w.shapes = nil
 		case m.shape.Box == nil || m.shape.Reach() <= small:
-			dst = append(dst, m.shape.Round())
+			moving = append(moving, m.shape.Round())
 		default:
-			dst = m.shape.Cover(dst, w.here, within)
+			moving = m.shape.Cover(moving, w.here, within)
 		}
 	}
-	return dst
+	return moving
 }
 
 func (w *World) stillMarkers() *space.Shapes {

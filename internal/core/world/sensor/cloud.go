@@ -118,7 +118,7 @@ func (l *Lidar) Place(now time.Duration, c Cloud, robot rigid.Pose, settings Set
 	}
 	l.robot, l.eye = robot, eye.After(l.axes.Inverse())
 	l.usable = l.take(&c, robot, l.eye) > 0 || c.Points.Len() == 0 || settings.AllowBlank
-	up := rigid.Pose{Turn: robot.After(l.eye).Turn}.Apply(r3.Vec{Z: 1})
+	up := robot.After(l.eye).Rotate(r3.Vec{Z: 1})
 	l.standsLevel = l.usable && settings.Planar && !c.Detached && math.Hypot(up.X, up.Y) < 2.0/rows
 }
 
