@@ -67,7 +67,7 @@ func start(args []string) (*node, error) {
 		ended, end := context.WithCancel(context.Background())
 		end()
 		n.log.Run(ended) // a warning may explain the error
-		return nil, errors.Join(err, ros.Close())
+		return nil, errors.Join(err, rosio.Leave(ros))
 	}
 	return n, nil
 }

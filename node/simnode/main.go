@@ -52,7 +52,7 @@ func run(ctx context.Context, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, node.Close()) }()
+	defer func() { err = errors.Join(err, rosio.Leave(node)) }()
 	if extra, err := node.Args(); err != nil {
 		return err
 	} else if len(extra) > 0 {
