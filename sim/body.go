@@ -64,6 +64,8 @@ type Body struct {
 	Traction [2]float64 `yaml:"traction"`
 	// DeadBand is the speed and the turn rate under which a command does nothing.
 	DeadBand [2]float64 `yaml:"dead_band"`
+	// Odometry is how the reported pose departs from the true one.
+	Odometry Odometry `yaml:"odometry"`
 
 	Mass    float64    `yaml:"mass"`    // kg
 	Inertia [3]float64 `yaml:"inertia"` // kg·m²
@@ -190,6 +192,12 @@ func (b Body) varied(share float64, random *rand.Rand) Body {
 	b.Pivot *= factor() * float64(1-2*random.IntN(2))
 	grip := 1 + (factor()-1)/2
 	b.Traction = [2]float64{grip * b.Traction[0], grip * b.Traction[1]}
+	for i, scale := range b.Odometry.Scale {
+		if scale != 0 {
+			b.Odometry.Scale[i] = min(max(math.Pow(scale, factor()), minScale), maxScale)
+		}
+	}
+	b.Odometry.Drift *= factor() * float64(1-2*random.IntN(2))
 	return b
 }
 

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/num/quat"
+	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -36,7 +37,8 @@ func (r *Robot) roll() {
 	left, right := clamp(u[0]-half*u[1], b.WheelSpeed), clamp(u[0]+half*u[1], b.WheelSpeed)
 	for i, target := range [2]float64{b.Gain[0] * (left + right) / 2, b.Gain[1] * (right - left) / b.WheelBase} {
 		was := r.motors[i]
-		if r.drive(i, target); b.Traction[i] > 0 && math.Abs(r.motors[i]-was) > h*b.Traction[i] {
+		r.wheels[i] = r.lagged(r.wheels[i], target)
+		if r.motors[i] = r.lagged(was, target); b.Traction[i] > 0 && math.Abs(r.motors[i]-was) > h*b.Traction[i] {
 			r.motors[i] = was + clamp(r.motors[i]-was, h*b.Traction[i])
 		}
 	}
@@ -50,17 +52,24 @@ func (r *Robot) roll() {
 	r.rates.Z = (right-left)/b.WheelBase + b.Veer*speed + effort*r.replayed[2] + r.motors[1]*severity*b.TurnSlip*r.weather[3]
 	r.velocity.Y -= (b.Pivot + b.Skid*speed) * r.rates.Z
 
-	sin, cos := math.Sincos(r.heading + h/2*r.rates.Z)
-	r.position.X += h * (cos*r.velocity.X - sin*r.velocity.Y)
-	r.position.Y += h * (sin*r.velocity.X + cos*r.velocity.Y)
-	r.heading += h * r.rates.Z
+	body := motion{r.pose(), r2.Vec{X: r.velocity.X, Y: r.velocity.Y}, r.rates.Z}
+	body.advance()
+	r.position.X, r.position.Y, r.heading = body.at.X, body.at.Y, body.heading
+	if !b.Odometry.exact() {
+		// A recording's residuals are those of its own odometry, so the wheels know of them.
+		r.reckon(body, motion{
+			velocity: r2.Vec{X: r.wheels[0] + effort*r.replayed[0], Y: effort * r.replayed[1]},
+			turnRate: r.wheels[1] + effort*r.replayed[2],
+		})
+	}
 }
 
-// drive moves a motor toward its target through the lag, and at last all the way.
-func (r *Robot) drive(i int, target float64) {
-	if r.motors[i] += r.lagShare * (target - r.motors[i]); math.Abs(target-r.motors[i]) < 1e-9 {
-		r.motors[i] = target
+// lagged returns a motor's output a tick later: it nears its target through the lag, and at last goes all the way.
+func (r *Robot) lagged(output, target float64) float64 {
+	if output += r.lagShare * (target - output); math.Abs(target-output) < 1e-9 {
+		return target
 	}
+	return output
 }
 
 // fly moves a quadcopter by one tick.
@@ -75,7 +84,7 @@ func (r *Robot) fly() {
 	}
 	wrench[0] = min(max(wrench[0], 0), b.FullThrust)
 	for i, u := range wrench {
-		r.drive(i, b.Gain[i]*u)
+		r.motors[i] = r.lagged(r.motors[i], b.Gain[i]*u)
 	}
 
 	severity := r.severity()
@@ -92,20 +101,20 @@ func (r *Robot) fly() {
 		rates[i] = clamp(rate+h*(torque/b.Inertia[i]+r.replayed[9+i]), maxRate)
 	}
 	spin := r3.Scale(0.5, r3.Add(r.rates, vec(rates)))
-	motion := r3.Add(r.velocity, r3.Scale(h/2, acceleration))
+	travel := r3.Add(r.velocity, r3.Scale(h/2, acceleration))
 	if r.replay != nil {
 		toWorld := r3.Rotation(yawed(Heading(r.Truth())))
-		motion = r3.Add(motion, toWorld.Rotate(vec([3]float64(r.replayed[0:3]))))
+		travel = r3.Add(travel, toWorld.Rotate(vec([3]float64(r.replayed[0:3]))))
 		acceleration = r3.Add(acceleration, toWorld.Rotate(vec([3]float64(r.replayed[3:6]))))
 		spin = r3.Add(spin, vec([3]float64(r.replayed[6:9])))
 	}
 
-	if r.position.Z+h*motion.Z <= 0 { // the ground holds it level and still
+	if r.position.Z+h*travel.Z <= 0 { // the ground holds it level and still
 		r.attitude = yawed(Heading(r.Truth()))
 		r.position.Z, r.velocity, r.rates = 0, r3.Vec{}, r3.Vec{}
 		return
 	}
-	r.position = r3.Add(r.position, r3.Scale(h, motion))
+	r.position = r3.Add(r.position, r3.Scale(h, travel))
 	r.velocity = r3.Add(r.velocity, r3.Scale(h, acceleration))
 	r.attitude, r.rates = turned(r.attitude, r3.Scale(h, spin)), vec(rates)
 }

@@ -28,6 +28,8 @@ type Laser struct {
 	Spins bool `yaml:"spins"`
 	// Delay is the seconds from the last beam until the scan arrives.
 	Delay float64 `yaml:"delay"`
+	// StampOffset is the seconds by which a scan's stamp is later than its first beam.
+	StampOffset float64 `yaml:"stamp_offset"`
 	// NoReturn is what a beam that meets nothing reads: "inf", "zero" or "nan".
 	NoReturn string `yaml:"no_return"`
 	// Missed is the share of beams that give no return whatever they meet, and
@@ -183,7 +185,7 @@ func (r *Robot) cast(laser *Laser) []beam {
 func (r *Robot) Scan() (scan controller.Scan, delivered bool) { return r.scan(&r.body.Laser) }
 
 func (r *Robot) scan(laser *Laser) (scan controller.Scan, delivered bool) {
-	scan = laser.blankScan(r.now - laser.sweepTime())
+	scan = laser.blankScan(r.now - laser.sweepTime() + seconds(laser.StampOffset))
 	scan.Ranges = make([]float32, laser.Beams)
 	random, nothing := r.laserRandom, noReturns[laser.NoReturn]
 	for i, b := range r.cast(laser) {
@@ -203,7 +205,8 @@ func (r *Robot) scan(laser *Laser) (scan controller.Scan, delivered bool) {
 		}
 		scan.Ranges[i] = float32(reach)
 	}
-	return scan, random.Float64() >= r.body.Drop && r.works(laser.FailsAt)
+	stamped := laser.StampOffset == 0 || scan.Stamp > 0 // the clock has no time before zero
+	return scan, random.Float64() >= r.body.Drop && r.works(laser.FailsAt) && stamped
 }
 
 // dustRange is how far off, in m, a speck still sends back enough light to be seen.

@@ -50,6 +50,9 @@ type Robot struct {
 	heading  float64    // a wheeled robot's, in place of attitude
 	motors   [4]float64 // what the lagging motors give
 	lagShare float64    // of the way to the command that they go in a tick
+	// wheels is the speed and turn rate that the wheels turn for, and reckoned what odometry makes of them.
+	wheels   [2]float64
+	reckoned motion
 
 	queue    []order
 	order    order // in force
@@ -106,6 +109,7 @@ func NewRobot(s *Scenario, seed uint64) (*Robot, error) {
 	for i := range r.past {
 		r.past[i] = r.pose()
 	}
+	r.reckoned.placement = r.pose()
 	r.checkContact()
 	return r, nil
 }
@@ -116,7 +120,7 @@ func flawless(b Body, delay float64) Body {
 		Radius: b.Radius, Ahead: b.Ahead, Footprint: b.Footprint, Height: b.Height, Posts: b.Posts,
 		Delay: delay, Gain: []float64{1, 1, 1, 1}, Correlation: 1,
 		StateRate: b.StateRate, StateDelay: b.StateDelay, Drop: b.Drop, Laser: b.Laser, MoreLasers: b.MoreLasers, Lidar: b.Lidar,
-		WheelBase: b.WheelBase, WheelSpeed: math.Inf(1),
+		WheelBase: b.WheelBase, WheelSpeed: math.Inf(1), Odometry: b.Odometry,
 		Mass: 1, Inertia: [3]float64{0.02, 0.02, 0.04}, FullThrust: b.FullThrust,
 	}
 }
@@ -275,7 +279,7 @@ func (r *Robot) passesUnder(s *solid) bool { return r.body.Height > 0 && s.botto
 func (r *Robot) Contacts() (count int, minClearance float64) { return r.contacts, r.minClearance }
 
 // Truth returns the state as it is, stamped with the robot's clock.
-func (r *Robot) Truth() controller.Observation { return r.observation([4]r3.Vec{}) }
+func (r *Robot) Truth() controller.Observation { return r.observation(false, [4]r3.Vec{}) }
 
 // Observe returns the state as the sensors give it, and whether the message gets through.
 func (r *Robot) Observe() (o controller.Observation, delivered bool) {
@@ -288,19 +292,23 @@ func (r *Robot) Observe() (o controller.Observation, delivered bool) {
 		errors[0].Z, errors[2].Z = 0, 0
 		errors[1], errors[3] = r3.Vec{Z: errors[1].Z}, r3.Vec{Z: errors[3].Z}
 	}
-	return r.observation(errors), r.stateRandom.Float64() >= r.body.Drop
+	return r.observation(!r.body.Odometry.exact(), errors), r.stateRandom.Float64() >= r.body.Drop
 }
 
-// observation adds errors in position, attitude, velocity and rates to the state.
-func (r *Robot) observation(errors [4]r3.Vec) controller.Observation {
-	attitude, velocity := yawed(r.heading), r.velocity
-	if r.flies() {
+// observation adds errors in position, attitude, velocity and rates to the true state, or to the reckoned one.
+func (r *Robot) observation(reckoned bool, errors [4]r3.Vec) controller.Observation {
+	position, attitude, velocity, rates := r.position, yawed(r.heading), r.velocity, r.rates
+	switch m := &r.reckoned; {
+	case reckoned:
+		position, attitude = r3.Vec{X: m.at.X, Y: m.at.Y}, yawed(m.heading)
+		velocity, rates = r3.Vec{X: m.velocity.X, Y: m.velocity.Y}, r3.Vec{Z: m.turnRate}
+	case r.flies():
 		attitude, velocity = r.attitude, r3.Rotation(quat.Conj(r.attitude)).Rotate(r.velocity)
 	}
 	q := turned(attitude, errors[1])
 	return controller.Observation{
-		Stamp: r.now, Position: array(r3.Add(r.position, errors[0])), Orientation: [4]float64{q.Imag, q.Jmag, q.Kmag, q.Real},
-		Linear: array(r3.Add(velocity, errors[2])), Angular: array(r3.Add(r.rates, errors[3])), HasTwist: true,
+		Stamp: r.now, Position: array(r3.Add(position, errors[0])), Orientation: [4]float64{q.Imag, q.Jmag, q.Kmag, q.Real},
+		Linear: array(r3.Add(velocity, errors[2])), Angular: array(r3.Add(rates, errors[3])), HasTwist: true,
 	}
 }
 

@@ -38,7 +38,8 @@ type Outcome struct {
 type Observer struct {
 	// Begin sees the robot and the controller before anything has happened. An error ends the run.
 	Begin func(r *Robot, c *controller.Controller) error
-	// Goal, State and Scan see what reaches the controller.
+	// Goal, State and Scan see what reaches the controller. The goal of a robot that is
+	// [Scenario.Localised] is in the world's frame.
 	Goal  func(now time.Duration, g controller.Goal)
 	State func(now time.Duration, o controller.Observation)
 	Scan  func(now time.Duration, s controller.Scan)
@@ -75,7 +76,7 @@ type loop struct {
 	bridge  *wire.Bridge
 
 	leg              int
-	goal             controller.Goal
+	target           [3]float64 // in the world
 	deadline, settle time.Duration
 	arrival          time.Duration // of the last leg
 	missed           bool          // an earlier goal
@@ -128,9 +129,12 @@ func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observ
 	l := &loop{
 		scenario: s, robot: robot, controller: core, observer: observer, gates: s.gates(), last: robot.position, startContacts: robot.contacts,
 		outcome: Outcome{Seed: seed, NarrowestGap: math.Inf(1)}, deadline: never, settle: never,
-		sensors: NewSensors(robot, ""), bridge: wire.InFrames(core, simmsg.WorldFrame, simmsg.BodyFrame),
+		sensors: NewSensors(robot, ""), bridge: wire.InFrames(core, simmsg.StateFrame, simmsg.BodyFrame),
 	}
 	known := []msgs.Message{l.sensors.Mounts()}
+	if s.Localised() {
+		known = append(known, l.sensors.fix(msgs.TimeAt(int64(epoch/2))))
+	}
 	if s.Senses(ByMarkers) {
 		known = append(known, l.sensors.Scene())
 	}
@@ -209,7 +213,11 @@ func (l *loop) nextArrival() time.Duration {
 // the controller refuses shows in its Status.
 func (l *loop) deliverStates(now time.Duration) {
 	for l.nextArrival() <= now {
-		_ = l.controller.Observe(now, l.states[0])
+		if o := l.states[0]; l.scenario.Localised() { // at each state the bridge follows the map's frame
+			_ = l.bridge.Odometry(now, simmsg.Odometry(l.bridge.Header(o.Stamp), simmsg.BodyFrame, o))
+		} else {
+			_ = l.controller.Observe(now, o)
+		}
 		if l.observer.State != nil {
 			l.observer.State(now, l.states[0])
 		}
@@ -221,7 +229,7 @@ func (l *loop) deliverStates(now time.Duration) {
 func (l *loop) deliver(now time.Duration, m msgs.Message) error {
 	switch m := m.(type) {
 	case *msgs.TFMessage:
-		return l.bridge.Transforms(m, true)
+		return l.bridge.Transforms(m, simmsg.Topic(m) != simmsg.MovingTransforms)
 	case *msgs.MarkerArray:
 		return l.bridge.Obstacles(now, m)
 	case *msgs.LaserScan:
@@ -305,16 +313,22 @@ func (l *loop) supervise(now time.Duration) bool {
 }
 
 func (l *loop) nextLeg(now time.Duration) {
-	l.goal.Position, _ = l.scenario.Target(l.leg)
+	l.target, _ = l.scenario.Target(l.leg)
 	l.leg++
 	l.deadline = now + seconds(l.scenario.TimeLimit)
-	_ = l.controller.SetGoal(now, l.goal)
+	m := l.sensors.Goal(now, l.target)
+	goal := controller.Goal{Position: array(r3.Vec(m.Pose.Position))}
+	if l.scenario.Localised() {
+		_ = l.bridge.Goal(now, m)
+	} else {
+		_ = l.controller.SetGoal(now, goal)
+	}
 	if l.observer.Goal != nil {
-		l.observer.Goal(now, l.goal)
+		l.observer.Goal(now, goal)
 	}
 }
 
-func (l *loop) distance() float64 { return r3.Norm(r3.Sub(l.robot.position, vec(l.goal.Position))) }
+func (l *loop) distance() float64 { return r3.Norm(r3.Sub(l.robot.position, vec(l.target))) }
 
 func (l *loop) finish(now time.Duration) {
 	o := &l.outcome

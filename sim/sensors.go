@@ -27,6 +27,7 @@ type Sensors struct {
 	lasers        []*Laser
 	scans         []schedule
 	clouds, marks schedule
+	fixes         schedule      // of the localiser
 	underWay      []lateMessage // by arrival
 	tracked       []bool        // of each mover, whether it has a marker
 	random        *rand.Rand
@@ -60,7 +61,46 @@ func NewSensors(r *Robot, namespace string) *Sensors {
 	if scenario.Senses(ByMarkers) && len(scenario.Movers) > 0 {
 		s.marks, s.tracked = schedule{rate: scenario.Tracker.Rate, first: first}, make([]bool, len(scenario.Movers))
 	}
+	if scenario.Localised() {
+		s.fixes = schedule{rate: localiserRate, first: epoch}
+	}
 	return s
+}
+
+// localiserRate is how often a second the localiser corrects the odometry.
+const localiserRate = 10
+
+// StateFrame returns the frame of the robot's reported pose. Robots in several namespaces share it,
+// unless a localiser moves it.
+func (s *Sensors) StateFrame() string {
+	if s.robot.scenario.Localised() {
+		return path.Join(s.namespace, simmsg.StateFrame)
+	}
+	return simmsg.StateFrame
+}
+
+// sceneFrame returns the frame of markers, maps and goals.
+func (s *Sensors) sceneFrame() string {
+	if s.robot.scenario.Localised() {
+		return simmsg.MapFrame
+	}
+	return simmsg.StateFrame
+}
+
+// fix returns the localiser's transform, which is exact.
+func (s *Sensors) fix(stamp msgs.Time) *msgs.TFMessage {
+	p := s.robot.odometryFrame()
+	return simmsg.Transform(msgs.Header{Stamp: stamp, FrameID: simmsg.MapFrame}, s.StateFrame(),
+		msgs.Pose{Position: msgs.Vector3(p.Shift), Orientation: msgs.Quaternion{Z: p.Turn.Kmag, W: p.Turn.Real}})
+}
+
+// Goal returns the message that sends the robot to a place in the world. Without a localiser it has
+// the coordinates that the place has at present in the odometry's frame, as a click in RViz would.
+func (s *Sensors) Goal(stamp time.Duration, place [3]float64) *msgs.PoseStamped {
+	if !s.robot.scenario.Localised() {
+		place = s.robot.InOdometry(place)
+	}
+	return simmsg.Goal(msgs.Header{Stamp: msgs.TimeAt(int64(stamp)), FrameID: s.sceneFrame()}, controller.Goal{Position: place})
 }
 
 func (s *Sensors) laserFrame(i int) string {
@@ -101,7 +141,7 @@ func (s *Sensors) markerHeight() float64 {
 // Scene returns markers of what stands still. Their zero stamp has RViz and the
 // controller use the newest transform.
 func (s *Sensors) Scene() *msgs.MarkerArray {
-	scenario, header := s.robot.scenario, msgs.Header{FrameID: simmsg.WorldFrame}
+	scenario, header := s.robot.scenario, msgs.Header{FrameID: s.sceneFrame()}
 	round := Scene{Obstacles: scenario.Obstacles, Walls: scenario.Walls}
 	array := simmsg.Markers(header, round.Markers(), s.markerHeight())
 	for i, b := range scenario.Boxes {
@@ -124,7 +164,7 @@ func (s *Sensors) Scene() *msgs.MarkerArray {
 
 // Next returns when, on the robot's clock, Due will next have work to do.
 func (s *Sensors) Next() time.Duration {
-	next := min(s.clouds.next(), s.marks.next())
+	next := min(s.clouds.next(), s.marks.next(), s.fixes.next())
 	for i := range s.scans {
 		next = min(next, s.scans[i].next())
 	}
@@ -134,11 +174,14 @@ func (s *Sensors) Next() time.Duration {
 	return next
 }
 
-// Due returns the scans, clouds and movers' markers that have arrived when the robot's
+// Due returns the scans, clouds, movers' markers and localiser's transforms that have arrived when the robot's
 // clock reads now. The robot must have advanced to then. Stamps are on that clock, plus offset.
 func (s *Sensors) Due(now, offset time.Duration) (arrived []msgs.Message) {
 	header := func(stamp time.Duration, frame string) msgs.Header {
 		return msgs.Header{Stamp: msgs.TimeAt(int64(stamp + offset)), FrameID: frame}
+	}
+	if s.fixes.due(now) {
+		s.post(now, s.fix(msgs.TimeAt(int64(s.robot.now+offset))))
 	}
 	for i, laser := range s.lasers {
 		if !s.scans[i].due(now) {
@@ -156,7 +199,7 @@ func (s *Sensors) Due(now, offset time.Duration) (arrived []msgs.Message) {
 		}
 	}
 	if s.marks.due(now) {
-		if array := s.track(header(s.robot.now, simmsg.WorldFrame)); len(array.Markers) > 0 {
+		if array := s.track(header(s.robot.now, s.sceneFrame())); len(array.Markers) > 0 {
 			s.post(now, array)
 		}
 	}
@@ -226,7 +269,7 @@ func (s *Sensors) Map() *sensormsg.OccupancyGrid {
 	const occupied = 100
 	corner, cells := s.robot.scenario.mapBounds()
 	m := &sensormsg.OccupancyGrid{
-		Header: msgs.Header{FrameID: simmsg.WorldFrame}, Resolution: mapResolution, Width: uint32(cells[0]), Height: uint32(cells[1]),
+		Header: msgs.Header{FrameID: s.sceneFrame()}, Resolution: mapResolution, Width: uint32(cells[0]), Height: uint32(cells[1]),
 		Origin: msgs.Pose{Position: msgs.Vector3{X: corner[0], Y: corner[1]}, Orientation: msgs.Quaternion{W: 1}},
 		Data:   make([]byte, int(cells[0]*cells[1])),
 	}

@@ -17,6 +17,8 @@ const (
 	maxMovers     = 1000
 	maxPosts      = 100
 	maxSeconds    = 1e6
+	// The odometry's scale lies between these.
+	minScale, maxScale = 0.25, 4
 )
 
 // Validate reports the first thing that is malformed in s.
@@ -161,6 +163,7 @@ func (l *Laser) check(c *checker, key string) {
 		"%g is outside 0.01 to 2π rad; leave it out for a laser that sees all round", l.FieldOfView)
 	c.require(!l.Spins || l.Rate >= 1, key+".spins", "a laser that spins needs a rate of 1 Hz or more")
 	c.within(key+".delay", 0, 5, l.Delay)
+	c.within(key+".stamp_offset", -5, 5, l.StampOffset)
 	_, known := noReturns[l.NoReturn]
 	c.require(known, key+".no_return", "%q is not inf, zero or nan", l.NoReturn)
 	c.within(key+".missed", 0, 1, l.Missed)
@@ -180,6 +183,15 @@ func (l *Lidar) check(c *checker) {
 	c.within("body.lidar.mount", -10, 10, l.Mount[:]...)
 	c.within("body.lidar.pitch", -math.Pi, math.Pi, l.Pitch)
 	c.within("body.lidar.fails_at", 0, maxSeconds, l.FailsAt)
+}
+
+func (o *Odometry) check(c *checker) {
+	c.within("body.odometry.slip", 0, 1, o.Slip)
+	for _, scale := range o.Scale {
+		c.require(scale == 0 || scale >= minScale && scale <= maxScale, "body.odometry.scale",
+			"%g is outside %g to %d; it is a factor, so 1.02 reports 2%% too much", scale, minScale, maxScale)
+	}
+	c.within("body.odometry.drift", -10, 10, o.Drift)
 }
 
 func (b *Body) check(c *checker, flies bool) {
@@ -216,6 +228,7 @@ func (b *Body) check(c *checker, flies bool) {
 		c.within("body.skid", 0, 1, b.Skid)
 		c.within("body.traction", 0, 1000, b.Traction[:]...)
 		c.within("body.dead_band", 0, 10, b.DeadBand[:]...)
+		b.Odometry.check(c)
 		c.within("body.ahead", -10, 10, b.Ahead)
 		c.within("body.height", 0, 100, b.Height)
 		_, _, err := geom.ParseFootprint(b.Footprint)
@@ -236,5 +249,6 @@ func (b *Body) check(c *checker, flies bool) {
 	c.require(b.Veer == 0 && b.Slip == 0 && b.SideSlip == 0, "body", "veer, slip and side_slip are a wheeled robot's")
 	c.require(b.TurnSlip == 0 && b.Pivot == 0 && b.Skid == 0 && b.Traction == [2]float64{} && b.DeadBand == [2]float64{},
 		"body", "turn_slip, pivot, skid, traction and dead_band are a wheeled robot's")
+	c.require(b.Odometry == Odometry{}, "body.odometry", "it is a wheeled robot's")
 	c.require(b.Footprint == "" && b.Ahead == 0 && b.Height == 0, "body", "a quadcopter is a sphere: it has no footprint, ahead or height")
 }

@@ -63,10 +63,6 @@ func (l *link) setTime(now time.Duration) {
 	}
 }
 
-func (l *link) header(frame string) msgs.Header {
-	return msgs.Header{Stamp: msgs.TimeAt(int64(l.now)), FrameID: frame}
-}
-
 // spin handles what has arrived, waiting for at most timeout.
 func (l *link) spin(timeout time.Duration) error {
 	if err := l.executor.Spin(timeout); err != nil {

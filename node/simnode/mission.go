@@ -4,6 +4,7 @@ package simnode
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -33,15 +34,17 @@ const (
 type mission struct {
 	*link
 	robot     *sim.Robot
+	rig       *sim.Sensors
 	tolerance float64
 	goals     *outlet // nil unless it sends goals
 	finish    bool    // the run must end, so an absent controller is not awaited for ever
 	created   time.Time
 
-	leg                int // goals given so far
-	target             [3]float64
-	taken              bool          // the controller has been seen to work on the target
-	nextSend           time.Duration // zero until the controller has a state
+	leg                int            // goals given so far
+	target             [3]float64     // in the world
+	sent               []msgs.Vector3 // the goals of its own that may yet come back
+	taken              bool           // the controller has been seen to work on the target
+	nextSend           time.Duration  // zero until the controller has a state
 	setOut, legStart   time.Duration
 	inGoal             bool
 	arrival            time.Duration // when inGoal last became true
@@ -51,8 +54,8 @@ type mission struct {
 	failure string // why it is over, unless the robot arrived
 }
 
-func newMission(l *link, robot *sim.Robot, tolerance float64, o *options) *mission {
-	m := &mission{link: l, robot: robot, tolerance: tolerance, finish: o.finish, created: time.Now()}
+func newMission(l *link, robot *sim.Robot, rig *sim.Sensors, tolerance float64, o *options) *mission {
+	m := &mission{link: l, robot: robot, rig: rig, tolerance: tolerance, finish: o.finish, created: time.Now()}
 	m.forgiven, _ = robot.Contacts() // a robot that starts in contact may back away
 	m.contacts = m.forgiven
 	if o.sendGoal {
@@ -60,13 +63,21 @@ func newMission(l *link, robot *sim.Robot, tolerance float64, o *options) *missi
 		m.goals.unrecorded = true // it comes back through the subscription
 	}
 	var goal msgs.PoseStamped
-	l.subscribe("goal_pose", &goal, func() { m.hear(goal.Pose.Position) })
+	l.subscribe("goal_pose", &goal, func() { m.hear(&goal) })
 	return m
 }
 
 // hear gives way to a goal from someone else, such as a click in RViz.
-func (m *mission) hear(goal msgs.Vector3) {
+func (m *mission) hear(message *msgs.PoseStamped) {
+	goal := message.Pose.Position
+	if i := slices.Index(m.sent, goal); i >= 0 {
+		m.sent = m.sent[i+1:]
+		return
+	}
 	target := [3]float64{goal.X, goal.Y, goal.Z}
+	if message.Header.FrameID != simmsg.MapFrame {
+		target = m.robot.InWorld(target)
+	}
 	if target == m.target && m.leg > 0 {
 		return
 	}
@@ -148,7 +159,9 @@ func (m *mission) follow(now time.Duration) {
 	inGoal := arrived && m.distance() <= m.tolerance
 	m.taken = m.taken || inGoal || m.status.HasGoal && !arrived
 	if m.goals != nil && !m.taken && now >= m.nextSend {
-		m.goals.send(simmsg.Goal(m.header(worldFrame), controller.Goal{Position: m.target}))
+		goal := m.rig.Goal(m.now, m.target)
+		m.sent = append(m.sent, goal.Pose.Position)
+		m.goals.send(goal)
 		m.nextSend = now + resendTime
 	}
 	if inGoal && !m.inGoal {

@@ -16,11 +16,8 @@ import (
 	"github.com/nrto-go/nrto/sim"
 )
 
-const (
-	worldFrame = simmsg.WorldFrame
-	// sceneRate is how often a second the scene is sent again, for those who join late.
-	sceneRate = 2
-)
+// sceneRate is how often a second the scene is sent again, for those who join late.
+const sceneRate = 2
 
 // sensors publishes what the robot knows, each topic at its own rate.
 type sensors struct {
@@ -80,6 +77,9 @@ func newSensors(l *link, robot *sim.Robot) *sensors {
 	mounts := s.rig.Mounts()
 	if s.tf, s.outlets[simmsg.Topic(mounts)] = l.advertiseTF(); s.tf != nil {
 		s.latched = append(s.latched, mounts)
+		s.outlets[simmsg.MovingTransforms] = s.tf
+	} else if scenario.Localised() {
+		l.fail(errors.New("without tf2_msgs there is no transform from map to odom, which markers and maps need when body.odometry is set"))
 	} else if laser := scenario.Body.Laser; len(mounts.Transforms) > 1 || scenario.Senses(sim.ByLaser) && (laser.Mount != [3]float64{} || laser.Yaw != 0) {
 		l.fail(errors.New("without tf2_msgs the only sensor that can be simulated is one laser at the robot's centre"))
 	}
@@ -100,11 +100,11 @@ func (s *sensors) publish(elapsed time.Duration) {
 	for len(s.delayed) > 0 && (elapsed-s.delayed[0].Stamp).Seconds() >= s.robot.Scenario().Body.StateDelay {
 		o := s.delayed[0]
 		s.delayed = s.delayed[1:]
-		header := msgs.Header{Stamp: msgs.TimeAt(int64(s.now - elapsed + o.Stamp)), FrameID: worldFrame}
+		header := msgs.Header{Stamp: msgs.TimeAt(int64(s.now - elapsed + o.Stamp)), FrameID: s.rig.StateFrame()}
 		odometry := simmsg.Odometry(header, s.baseFrame, o)
 		s.odom.send(odometry)
 		if s.tf != nil {
-			s.tf.send(transform(header, s.baseFrame, odometry.Pose))
+			s.tf.send(simmsg.Transform(header, s.baseFrame, odometry.Pose))
 		}
 	}
 	for _, m := range s.rig.Due(elapsed, s.now-elapsed) {
@@ -116,10 +116,4 @@ func (s *sensors) publish(elapsed time.Duration) {
 	if s.repeats.due(elapsed) {
 		s.scene.send(s.markers)
 	}
-}
-
-func transform(parent msgs.Header, child string, pose msgs.Pose) *msgs.TFMessage {
-	return &msgs.TFMessage{Transforms: []msgs.TransformStamped{
-		{Header: parent, ChildFrameID: child, Translation: pose.Position, Rotation: pose.Orientation},
-	}}
 }

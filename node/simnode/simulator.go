@@ -67,7 +67,7 @@ func newSimulator(l *link, o *options) (*simulator, error) {
 	}
 	s := &simulator{link: l, options: o, scenario: robot.Scenario(), settings: settings, robot: robot}
 	s.sensors = newSensors(l, robot)
-	s.mission = newMission(l, robot, settings.Goal.Tolerance, o)
+	s.mission = newMission(l, robot, s.sensors.rig, settings.Goal.Tolerance, o)
 	s.trace = experiment.NewTrace(settings.Goal.Tolerance)
 	s.trace.Limit(settings)
 	if o.plot != "" || o.record != "" {

@@ -15,12 +15,18 @@ import (
 // sent as a bag, which `nrto replay` and `nrto fit` take.
 func (c Campaign) Record(path string, observer sim.Observer) (Run, error) {
 	var bag *recording.Recorder
+	frame := simmsg.StateFrame // of the goals
+	if c.Scenario.Localised() {
+		frame = simmsg.MapFrame
+	}
 	run, err := c.One(c.Seed, Join(observer, sim.Observer{
 		Begin: func(_ *sim.Robot, core *controller.Controller) (err error) {
 			bag, err = recording.NewRecorder(path, core)
 			return err
 		},
-		Goal: func(now time.Duration, g controller.Goal) { bag.Goal(now, g) },
+		Goal: func(now time.Duration, g controller.Goal) {
+			bag.Publish(recording.TopicGoal, now, simmsg.Goal(msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: frame}, g))
+		},
 		State: func(now time.Duration, o controller.Observation) {
 			bag.Publish(recording.TopicOdometry, now, simmsg.Odometry(bag.Bridge.Header(o.Stamp), bag.Bridge.Body(), o))
 		},

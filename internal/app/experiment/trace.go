@@ -34,10 +34,16 @@ type Trace struct {
 	commanded bool
 }
 
+// Moment is a robot as it really is at one time.
+type Moment struct {
+	// Position is in the world, and Reported is what the odometry makes of it.
+	Position, Reported                        [3]float64
+	Time, Heading, Speed, TurnRate, Clearance float64
+}
+
 type sample struct {
-	position                                  []float64
-	time, heading, speed, turnRate, clearance float64
-	command                                   [2]float64
+	Moment
+	command [2]float64
 }
 
 const (
@@ -123,16 +129,21 @@ func (t *Trace) AddTube(now, span time.Duration, tube []plot.Ellipsoid) {
 
 // Sample notes where the robot is. Figure needs at least one.
 func (t *Trace) Sample(now time.Duration, r *sim.Robot) {
-	t.scenario = r.Scenario()
+	truth := r.Truth()
+	speed := truth.Linear[0]
+	if r.Scenario().Robot == sim.Quadcopter {
+		speed = geom.Norm(geom.Vec(truth.Linear[:]))
+	}
+	t.Add(r.Scenario(), Moment{truth.Position, r.InOdometry(truth.Position), now.Seconds(), sim.Heading(truth), speed, truth.Angular[2], r.Clearance()})
+}
+
+// Add is Sample for a robot that something else simulates.
+func (t *Trace) Add(s *sim.Scenario, m Moment) {
+	t.scenario = s
 	if t.ticks++; t.ticks%t.stride != 0 {
 		return
 	}
-	truth := r.Truth()
-	speed := truth.Linear[0]
-	if t.scenario.Robot == sim.Quadcopter {
-		speed = geom.Norm(geom.Vec(truth.Linear[:]))
-	}
-	t.samples = append(t.samples, sample{truth.Position[:], now.Seconds(), sim.Heading(truth), speed, truth.Angular[2], r.Clearance(), t.command})
+	t.samples = append(t.samples, sample{m, t.command})
 	if len(t.samples) == maxSamples {
 		for i := range maxSamples / 2 {
 			t.samples[i] = t.samples[2*i+1]

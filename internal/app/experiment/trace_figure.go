@@ -32,22 +32,22 @@ func (t *Trace) Figure(title string) plot.Figure {
 	scene.Tube, scene.TubeLabel = t.tube, "tubes of some plans"
 	path, tightest := plot.Path{Label: "path"}, t.samples[0]
 	for _, s := range t.samples {
-		if path.Points = append(path.Points, s.position); s.clearance < tightest.clearance && tightest.clearance >= 0 {
+		if path.Points = append(path.Points, s.Position[:]); s.Clearance < tightest.Clearance && tightest.Clearance >= 0 {
 			tightest = s
 		}
 	}
-	marks := scene.Paths
+	marks := append(t.reported(), scene.Paths...)
 	if a := t.area; a != nil {
 		marks = append(marks, plot.Path{Label: "limits.area", Color: plot.Grey, Dashed: true, Points: [][]float64{{a[0], a[1]}, {a[2], a[1]}, {a[2], a[3]}, {a[0], a[3]}, {a[0], a[1]}}})
 	}
-	scene.Paths = slices.Concat(t.movers(tightest.time), t.foreseen, t.sensed())
+	scene.Paths = slices.Concat(t.movers(tightest.Time), t.foreseen, t.sensed())
 	if scene.Dim == 2 {
 		scene.Paths = append(scene.Paths, t.outlines(tightest)...)
 	}
 	scene.Paths = append(append(append(scene.Paths, t.plans...), path), marks...)
 
-	speed := t.series("speed (m/s)", plot.Purple, func(s sample) float64 { return s.speed })
-	clearance := t.series("clearance (m)", plot.Orange, func(s sample) float64 { return s.clearance })
+	speed := t.series("speed (m/s)", plot.Purple, func(s sample) float64 { return s.Speed })
+	clearance := t.series("clearance (m)", plot.Orange, func(s sample) float64 { return s.Clearance })
 	chart := func(label string, series ...plot.Series) plot.Panel {
 		for i := range series {
 			if series[i].Label == label {
@@ -59,7 +59,7 @@ func (t *Trace) Figure(title string) plot.Figure {
 	if scene.Dim == 3 {
 		return plot.Figure{Title: title, Panels: append(scene.Views(), chart("", speed, clearance))}
 	}
-	turnRate := t.series("turn rate (rad/s)", plot.Purple, func(s sample) float64 { return s.turnRate })
+	turnRate := t.series("turn rate (rad/s)", plot.Purple, func(s sample) float64 { return s.TurnRate })
 	panels := scene.Views()
 	for i, done := range []plot.Series{speed, turnRate} {
 		var told plot.Series
@@ -68,16 +68,28 @@ func (t *Trace) Figure(title string) plot.Figure {
 		}
 		panels = append(panels, chart(done.Label, told, done))
 	}
-	if !math.IsInf(tightest.clearance, 1) {
+	if !math.IsInf(tightest.Clearance, 1) {
 		panels = append(panels, chart(clearance.Label, clearance))
 	}
 	return plot.Figure{Title: title, Panels: panels, Lead: scene.Aspect()}
 }
 
+// reported returns the odometry's path, unless that is the true one.
+func (t *Trace) reported() []plot.Path {
+	if !slices.ContainsFunc(t.samples, func(s sample) bool { return s.Reported != s.Position }) {
+		return nil
+	}
+	path := plot.Path{Label: "path by odometry", Color: plot.Red, Width: 0.9, Dashed: true}
+	for _, s := range t.samples {
+		path.Points = append(path.Points, s.Reported[:])
+	}
+	return []plot.Path{path}
+}
+
 func (t *Trace) series(label string, c color.NRGBA, value func(sample) float64) plot.Series {
 	series := plot.Series{Label: label, Color: c}
 	for _, s := range t.samples {
-		series.X, series.Y = append(series.X, s.time), append(series.Y, value(s))
+		series.X, series.Y = append(series.X, s.Time), append(series.Y, value(s))
 	}
 	return series
 }
@@ -86,26 +98,26 @@ func (t *Trace) series(label string, c color.NRGBA, value func(sample) float64) 
 // and where it had the least clearance.
 func (t *Trace) outlines(tightest sample) (paths []plot.Path) {
 	outline := Outline(t.scenario.Body)
-	placed := func(s sample) [][]float64 { return plot.Placed(outline, s.position[0], s.position[1], s.heading) }
+	placed := func(s sample) [][]float64 { return plot.Placed(outline, s.Position[0], s.Position[1], s.Heading) }
 	var top float64
 	for _, s := range t.samples {
-		top = max(top, math.Abs(s.speed))
+		top = max(top, math.Abs(s.Speed))
 	}
 	// At its top speed, one outline just clears the next.
 	period := math.Ceil(10*2*outline.Circumscribed()/max(top, 0.01)) / 10
-	period = max(period, math.Ceil((t.samples[len(t.samples)-1].time-t.samples[0].time)/maxOutlines)-1)
-	label, next := fmt.Sprintf("robot, every %.3g s", period), t.samples[0].time
+	period = max(period, math.Ceil((t.samples[len(t.samples)-1].Time-t.samples[0].Time)/maxOutlines)-1)
+	label, next := fmt.Sprintf("robot, every %.3g s", period), t.samples[0].Time
 	for _, s := range t.samples {
-		if s.time >= next {
+		if s.Time >= next {
 			paths = append(paths, plot.Path{Label: label, Points: placed(s), Color: plot.Faded(plot.Black, 0.55), Width: 0.6})
 			next += period
 		}
 	}
-	if math.IsInf(tightest.clearance, 1) {
+	if math.IsInf(tightest.Clearance, 1) {
 		return paths
 	}
 	label, colour := "robot at its least clearance", plot.Orange
-	if tightest.clearance < 0 {
+	if tightest.Clearance < 0 {
 		label, colour = "robot at its first contact", plot.Red
 	}
 	return append(paths, plot.Path{Label: label, Points: placed(tightest), Color: colour, Fill: plot.Faded(colour, 0.3), Width: 1})

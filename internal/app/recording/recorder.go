@@ -102,14 +102,6 @@ func (r *Recorder) State(now, stamp time.Duration, x []float64) {
 	r.write(TopicOdometry, now, &m)
 }
 
-// Goal records a goal.
-func (r *Recorder) Goal(now time.Duration, g controller.Goal) {
-	position := msgs.Vector3{X: g.Position[0], Y: g.Position[1], Z: g.Position[2]}
-	r.write(TopicGoal, now, &msgs.PoseStamped{
-		Header: r.Bridge.Header(now), Pose: msgs.Pose{Position: position, Orientation: wire.Orientation(0, 0, g.Heading)},
-	})
-}
-
 // Obstacles records all the obstacles that there are.
 func (r *Recorder) Obstacles(now time.Duration, obstacles []controller.Obstacle) {
 	r.write(TopicObstacles, now, wire.Markers(r.Bridge.Header(now), obstacles))

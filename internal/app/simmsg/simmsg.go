@@ -7,19 +7,26 @@ import (
 	"github.com/nrto-go/nrto/msgs"
 )
 
-// The frames of a simulated robot's state, and of its body.
+// The frames of a simulated robot's state, of its body, and of its localiser if it has one.
 const (
-	WorldFrame = "odom"
+	StateFrame = "odom"
 	BodyFrame  = "base_link"
+	MapFrame   = "map"
 )
 
 // Grey is the colour of obstacles.
 var Grey = msgs.ColorRGBA{R: 0.5, G: 0.5, B: 0.5, A: 1}
 
+// MovingTransforms is the topic of a localiser's transform.
+const MovingTransforms = "/tf"
+
 // Topic returns the topic on which the node takes a sensor's message.
 func Topic(m msgs.Message) string {
-	switch m.(type) {
+	switch m := m.(type) {
 	case *msgs.TFMessage:
+		if m.Transforms[0].Header.FrameID == MapFrame {
+			return MovingTransforms
+		}
 		return "/tf_static"
 	case *msgs.LaserScan:
 		return "scan"
@@ -41,6 +48,13 @@ func Odometry(header msgs.Header, child string, o controller.Observation) *msgs.
 		Pose:  msgs.Pose{Position: vector(o.Position), Orientation: msgs.Quaternion{X: q[0], Y: q[1], Z: q[2], W: q[3]}},
 		Twist: msgs.Twist{Linear: vector(o.Linear), Angular: vector(o.Angular)},
 	}
+}
+
+// Transform returns the pose of child in the header's frame.
+func Transform(parent msgs.Header, child string, pose msgs.Pose) *msgs.TFMessage {
+	return &msgs.TFMessage{Transforms: []msgs.TransformStamped{
+		{Header: parent, ChildFrameID: child, Translation: pose.Position, Rotation: pose.Orientation},
+	}}
 }
 
 // LaserScan returns s, sharing its ranges.
