@@ -40,7 +40,7 @@ func parametersPage() string {
 var nodeReasons = []supervisor.Entry{
 	{Reason: "no_clock", When: "`use_sim_time` is on, and nothing has come on `/clock`.", Until: "The first message on `/clock`."},
 	{Reason: "bad_message", When: "A goal, path or obstacle message could not be read, so the goal was dropped.", Until: "A new goal."},
-	{Reason: "no_transform", When: "A goal or an obstacle is in a frame that TF does not reach.", Until: "The transform, or a new goal; see [Frames](reference.md#frames)."},
+	{Reason: "no_transform", When: "TF does not reach `base_frame`, or the frame of a goal or an obstacle.", Until: "The transform, or a new goal; see [Frames](reference.md#frames)."},
 	{Reason: "shutdown", When: "The node is exiting.", Until: ""},
 }
 

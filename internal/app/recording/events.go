@@ -255,14 +255,14 @@ func (r *Recording) waypoints(yield func(Event, error) bool) {
 		if !(r3.Norm2(r3.Vec(s.pose.Position)) < 1e16) {
 			return true
 		}
-		if last = s.pose; !started {
-			started, start, due, goal.Pose = true, t, t+lead, s.pose
+		if last, _ = r.base.Carry(s.pose, s.twist); !started {
+			started, start, due, goal.Pose = true, t, t+lead, last
 		}
 		if t < due {
 			return true
 		}
 		due = max(due+period, t)
-		return offer(s.pose, t-lead)
+		return offer(last, t-lead)
 	})
 	if err != nil {
 		yield(Event{}, err)

@@ -23,6 +23,9 @@ type fitter struct {
 	estimator *estimator.Recording
 	result    Result
 	states    stateClock
+	// bridge takes the transforms that place the base frame, and baseless is why they do not.
+	bridge   *wire.Bridge
+	baseless error
 	// origin is the time of the first state; from and to bound those that count.
 	origin, from, to int64
 	first, last      int64 // times of the states that count
@@ -69,7 +72,7 @@ func (r *Recording) newFitter() (*fitter, error) {
 	}
 	nx, _ := model.Dims()
 	r.clock = logClock{}
-	return &fitter{Recording: r, estimator: fit, x: make([]float64, nx), lastCommand: math.MinInt64}, nil
+	return &fitter{Recording: r, estimator: fit, bridge: wire.New(core), x: make([]float64, nx), lastCommand: math.MinInt64}, nil
 }
 
 // span returns the bounds of the times that count, given that of the first state.
@@ -92,6 +95,8 @@ func (f *fitter) takeState(st *stream, s *sample) {
 	if first {
 		f.origin = t
 		f.from, f.to = f.options.span(t)
+		f.state = st
+		f.baseless = f.findBase(f.bridge)
 	}
 	if placed {
 		f.clock.add(s, t)
@@ -102,7 +107,8 @@ func (f *fitter) takeState(st *stream, s *sample) {
 	if f.result.States++; f.result.States == 1 {
 		f.first = t
 	}
-	if f.last = t; !placed || !wire.StateOf(f.x, s.pose, s.twist) {
+	at, twist := f.base.Carry(s.pose, s.twist)
+	if f.last = t; !placed || !wire.StateOf(f.x, at, twist) {
 		f.unusable++
 		return
 	}
@@ -201,6 +207,9 @@ func (f *fitter) finish(state, command *candidate) error {
 	f.result.States += f.countBroken(state)
 	if !f.states.started {
 		return fmt.Errorf("none of the %d messages of %s can be read as %s", state.count, state.name, state.kind)
+	}
+	if f.baseless != nil {
+		return f.baseless
 	}
 	f.clock.close()
 	if f.placeWaiting(true); f.postponed {

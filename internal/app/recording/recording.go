@@ -13,6 +13,7 @@ import (
 
 	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/msgs"
 )
 
@@ -40,6 +41,7 @@ type Recording struct {
 
 	// What the first pass finds. command is nil if there are no commands.
 	state, command *stream
+	base           wire.Base
 	clock          logClock
 	warnings       []string
 }

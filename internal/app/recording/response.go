@@ -58,7 +58,8 @@ func (r *Recording) Response() (*Response, error) {
 		// What the controller refuses, Fit has counted.
 		switch m := e.Message.(type) {
 		case *msgs.Odometry:
-			if bridge.Odometry(e.Time, m) == nil {
+			m.Pose, m.Twist = r.base.Carry(m.Pose, m.Twist)
+			if m.ChildFrameID = r.base.Frame; bridge.Odometry(e.Time, m) == nil {
 				t.pose(e.Time, m.Pose)
 			}
 		case *msgs.PoseStamped:

@@ -85,9 +85,8 @@ type run struct {
 
 	start, period, nextTick, lastEvent time.Duration
 	// solved waits until due.
-	solved   *controller.Result
-	due      time.Duration
-	position msgs.Vector3
+	solved *controller.Result
+	due    time.Duration
 }
 
 // Run replays r, which was opened with the same settings.
@@ -207,7 +206,8 @@ func (p *run) tick(now time.Duration) {
 		p.Reasons[status.Reason] += p.period
 	}
 	if p.Watch != nil && status.Steps != p.Status.Steps {
-		p.Watch(p.controller, p.position)
+		position, _, _ := (*core.Core)(p.controller).Pose()
+		p.Watch(p.controller, msgs.Vector3(position))
 	}
 	if p.forecaster != nil && status.Steps != p.Status.Steps {
 		p.forecaster.step((*core.Core)(p.controller))
@@ -222,10 +222,10 @@ func (p *run) take(e recording.Event) {
 	var err error
 	switch m := e.Message.(type) {
 	case *msgs.Odometry:
-		p.position, err = m.Pose.Position, p.bridge.Odometry(e.Time, m)
+		err = p.bridge.Odometry(e.Time, m)
 	case *msgs.PoseStamped:
 		if e.Input == recording.State {
-			topic, p.position, err = "/pose", m.Pose.Position, p.bridge.Pose(e.Time, m)
+			topic, err = "/pose", p.bridge.Pose(e.Time, m)
 		} else {
 			topic, err = recording.TopicGoal, p.bridge.Goal(e.Time, m)
 		}

@@ -29,12 +29,15 @@ const followPeriod = 100 * time.Millisecond
 type Bridge struct {
 	controller *controller.Controller
 	frames     frames
-	// frame and body are those of the state and of the robot, once seen.
-	seen        bool
-	frame, body string
-	angular     msgs.Vector3 // the robot's latest body rates
-	height      float64      // of its frame in the state's
-	followed    time.Duration
+	// frame and base are those of the state and of the robot, once seen.
+	seen     bool
+	frame    string
+	base     Base
+	angular  msgs.Vector3 // the robot's latest body rates
+	height   float64      // of its frame in the state's
+	followed time.Duration
+	// remounted says that static transforms have come since the last state.
+	remounted bool
 
 	mission *mission
 	markers map[string]*marker
@@ -42,23 +45,26 @@ type Bridge struct {
 	// refused is why the last goal was dropped, and blind why an obstacle
 	// cannot be placed. The robot stays where it is for either.
 	refused, blind error
+	// baseless is why the latest state says nothing of base_frame.
+	baseless error
 }
 
 // New returns a bridge to c.
 func New(c *controller.Controller) *Bridge {
-	return &Bridge{controller: c, frames: frames{}, markers: map[string]*marker{}}
+	base := Base{frameName(c.Settings().Node.BaseFrame), identity}
+	return &Bridge{controller: c, frames: frames{}, base: base, markers: map[string]*marker{}}
 }
 
 // InFrames returns a bridge for the outputs of a controller that is given its
 // states directly, in the named frames.
 func InFrames(c *controller.Controller, frame, body string) *Bridge {
 	b := New(c)
-	b.seen, b.frame, b.body = true, frame, body
+	b.seen, b.frame, b.base.Frame = true, frame, body
 	return b
 }
 
-// Body returns the robot's frame, or "" if no state has named it.
-func (b *Bridge) Body() string { return b.body }
+// Body returns the robot's base frame, or "" if nothing has named it.
+func (b *Bridge) Body() string { return b.base.Frame }
 
 // Frame returns the frame of the state, or "" before the first.
 func (b *Bridge) Frame() string { return b.frame }
@@ -68,6 +74,7 @@ func stampOf(h msgs.Header) time.Duration { return time.Duration(h.Stamp.Nanos()
 // Transforms takes a message of /tf or, if static, of /tf_static.
 func (b *Bridge) Transforms(m *msgs.TFMessage, static bool) error {
 	var first error
+	b.remounted = b.remounted || static
 	for i := range m.Transforms {
 		t := &m.Transforms[i]
 		p, ok := poseOf(t.Translation, t.Rotation)
@@ -93,13 +100,17 @@ func (b *Bridge) Odometry(now time.Duration, m *msgs.Odometry) error {
 	return b.observe(now, m.Header, frameName(m.ChildFrameID), m.Pose, &m.Twist)
 }
 
-// Pose takes a state without a twist.
+// Pose takes a state of the base frame, without a twist.
 func (b *Bridge) Pose(now time.Duration, m *msgs.PoseStamped) error {
 	return b.observe(now, m.Header, "", m.Pose, nil)
 }
 
-func (b *Bridge) observe(now time.Duration, h msgs.Header, body string, at msgs.Pose, twist *msgs.Twist) error {
+func (b *Bridge) observe(now time.Duration, h msgs.Header, child string, at msgs.Pose, twist *msgs.Twist) error {
 	frame := frameName(h.FrameID)
+	base, _, err := b.BaseOf(frame, child, stampOf(h))
+	if b.baseless = err; err != nil {
+		return fmt.Errorf("ignored a state: %w", err)
+	}
 	p, valid := poseOf(at.Position, at.Orientation)
 	if valid && b.seen && frame != b.frame {
 		into, err := b.frames.lookup(b.frame, frame, stampOf(h))
@@ -108,20 +119,22 @@ func (b *Bridge) observe(now time.Duration, h msgs.Header, body string, at msgs.
 		}
 		at = into.after(p).message()
 	}
+	at, motion := base.Carry(at, *cmp.Or(twist, new(msgs.Twist)))
 	q := at.Orientation
 	o := controller.Observation{Stamp: stampOf(h), Position: array(r3.Vec(at.Position)), Orientation: [4]float64{q.X, q.Y, q.Z, q.W}}
 	if o.HasTwist = twist != nil; o.HasTwist {
-		o.Linear, o.Angular = array(r3.Vec(twist.Linear)), array(r3.Vec(twist.Angular))
+		o.Linear, o.Angular = array(r3.Vec(motion.Linear)), array(r3.Vec(motion.Angular))
 	}
+	b.announce(base)
 	if err := b.controller.Observe(now, o); err != nil {
 		return err
 	}
 	if now < b.followed-followPeriod {
 		b.frames.rewind()
 	}
-	if b.angular, b.height = vector(o.Angular[:]), at.Position.Z; body != "" {
-		b.body = body
-		_ = b.frames.set(frame, body, stampedPose{o.Stamp, p}, true) // odometry need not name its frames
+	if b.angular, b.height = vector(o.Angular[:]), at.Position.Z; child != "" {
+		b.base, b.remounted = base, false
+		b.frames.imply(frame, child, base.Frame, stampedPose{o.Stamp, p})
 	}
 	if b.seen && (now-b.followed).Abs() < followPeriod {
 		return nil

@@ -100,6 +100,14 @@ func (f frames) root(source string) string {
 	return source
 }
 
+// ancestor returns the lowest frame that both are under, if there is one.
+func (f frames) ancestor(a, b string) (string, bool) {
+	for depth := 1; depth < maxFrameDepth && f[a] != nil && !f.isUnder(b, a); depth++ {
+		a = f[a].parent
+	}
+	return a, f.isUnder(b, a)
+}
+
 // climb returns source's pose in an ancestor.
 func (f frames) climb(source, ancestor string, stamp time.Duration) (pose, error) {
 	p := identity
@@ -122,18 +130,14 @@ func (f frames) lookup(target, source string, stamp time.Duration) (pose, error)
 	if source == "" || target == "" || source == target {
 		return identity, nil
 	}
-	for depth, ancestor := 0, target; depth < maxFrameDepth; depth, ancestor = depth+1, f[ancestor].parent {
-		if f.isUnder(source, ancestor) {
-			up, err := f.climb(source, ancestor, stamp)
-			if err != nil {
-				return identity, err
-			}
-			down, err := f.climb(target, ancestor, stamp)
-			return down.inverse().after(up), err
-		}
-		if f[ancestor] == nil {
-			break
-		}
+	ancestor, joined := f.ancestor(target, source)
+	if !joined {
+		return identity, fmt.Errorf("/tf and /tf_static have no transform from frame %.80q to frame %.80q", source, target)
 	}
-	return identity, fmt.Errorf("/tf and /tf_static have no transform from frame %.80q to frame %.80q", source, target)
+	up, err := f.climb(source, ancestor, stamp)
+	if err != nil {
+		return identity, err
+	}
+	down, err := f.climb(target, ancestor, stamp)
+	return down.inverse().after(up), err
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/nrto-go/nrto/msgs"
 )
 
-// NoTransform is the reason for a stop while a goal or an obstacle is in a
-// frame that cannot be reached.
+// NoTransform is the reason for a stop while base_frame, or the frame of a goal or an
+// obstacle, cannot be reached.
 const NoTransform controller.Reason = "no_transform"
 
 // leastWidth keeps a flat tube visible, in metres; RViz rejects a scale of zero.
@@ -34,7 +34,9 @@ func (b *Bridge) Header(stamp time.Duration) msgs.Header {
 func (b *Bridge) Status() controller.Status {
 	s := b.controller.Status()
 	stopped := s.Phase == controller.Idle || s.Reason == controller.StopRequested
-	if why := cmp.Or(b.refused, b.blind); why != nil && stopped {
+	if b.baseless != nil && (s.Reason == controller.NoState || s.Reason == controller.StaleState) {
+		s.Reason, s.Detail = NoTransform, b.baseless.Error()
+	} else if why := cmp.Or(b.refused, b.blind); why != nil && stopped {
 		s.Phase, s.Reason, s.Detail = controller.Stopped, NoTransform, why.Error()
 	}
 	return s
@@ -59,7 +61,7 @@ func (b *Bridge) StatusMessage(now time.Duration, s controller.Status) *msgs.Sta
 func (b *Bridge) DisturbanceMessage(now time.Duration, s controller.Status) *msgs.Disturbance {
 	set := b.controller.Disturbance()
 	return &msgs.Disturbance{
-		Header: msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: b.body},
+		Header: msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: b.Body()},
 		Model:  set.Model, Dt: set.Dt, Delay: set.Delay, Horizon: uint32(set.Horizon),
 		Mean: set.Mean, Covariance: mat.DenseCopyOf(set.Covariance).RawMatrix().Data,
 		Tau: set.Tau, Coverage: set.Coverage, ObservedCoverage: s.Coverage,

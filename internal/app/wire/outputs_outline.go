@@ -40,10 +40,10 @@ func (b *Bridge) outlineMarkers(now time.Duration, p *controller.Policy) (marker
 	if outline.IsRound() {
 		return markers
 	}
-	if b.body != "" {
+	if b.Body() != "" {
 		// With a zero stamp and the lock, RViz carries it along between messages.
 		m := loop("outline", outline.Vertices, outlineColor)
-		m.Header, m.FrameLocked = msgs.Header{FrameID: b.body}, true
+		m.Header, m.FrameLocked = msgs.Header{FrameID: b.Body()}, true
 	}
 	if p != nil {
 		for _, x := range p.XBar {

@@ -27,7 +27,7 @@ func unlocked(now time.Duration) Lock {
 }
 
 // robotFrame leaves the robot's frame to convention if the state has no child frame.
-func (b *Bridge) robotFrame() string { return cmp.Or(b.body, "base_link") }
+func (b *Bridge) robotFrame() string { return cmp.Or(b.base.Frame, usualBase) }
 
 // sensorFrame returns a message's frame, cut to a length that no transform's has.
 func sensorFrame(h msgs.Header) string {
@@ -108,8 +108,11 @@ func (b *Bridge) mount(cloud *sensor.Cloud) error {
 		target = b.frame
 	}
 	p, err := b.frames.lookup(target, cloud.Frame, cloud.Stamp)
-	if cloud.Mount = p.rigid(); cloud.Detached && b.core().Body().Dim == 2 {
-		cloud.Mount.Shift.Z -= b.height // the controller has a wheeled robot at height 0
+	if cloud.Mount = p.rigid(); b.core().Body().Dim == 2 {
+		// The controller has a wheeled robot at height 0.
+		if cloud.Mount.Shift.Z += b.base.rise(); cloud.Detached {
+			cloud.Mount.Shift.Z -= b.height
+		}
 	}
 	if err == nil && !geom.Finite(p.shift.X, p.shift.Y, p.shift.Z) {
 		err = fmt.Errorf("frame %.80q is out of all range", cloud.Frame)

@@ -72,7 +72,7 @@ var sensorsTable = []Parameter{
 	},
 	{
 		Name: "points.min_height", Default: 0.04, QuadcopterDefault: 0.1, Min: -100, Max: 100, Unit: "m",
-		Description: "Lower points are floor. Heights are above a wheeled robot's own frame, and above limits.floor for a quadcopter.",
+		Description: "Lower points are floor. Heights are above the lower of a wheeled robot's base frame and its odometry's child frame, and above limits.floor for a quadcopter.",
 		field:       func(s *Settings) any { return &s.Sensors.Points.MinHeight },
 	},
 	{

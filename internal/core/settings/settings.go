@@ -89,6 +89,7 @@ type NodeSettings struct {
 	UseSimTime   bool
 	CommandType  string
 	AppliedTopic string
+	BaseFrame    string
 }
 
 // NewSettings returns the defaults of the model named in values, or else of the

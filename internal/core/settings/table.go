@@ -37,6 +37,11 @@ var coreTable = []Parameter{
 		field:       func(s *Settings) any { return &s.RobotRadius },
 	},
 	{
+		Name: "base_frame", Default: "", ReadOnly: true,
+		Description: "The frame of the robot's outline and of its commands. Empty means base_link if TF joins that to the odometry's child frame, and else the child frame.",
+		field:       func(s *Settings) any { return &s.Node.BaseFrame },
+	},
+	{
 		Name: "state_timeout", Default: 0.5, Min: 0.01, Max: 60, Unit: "s",
 		Description: "The time without a state before the safe command.",
 		field:       func(s *Settings) any { return &s.StateTimeout },
