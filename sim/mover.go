@@ -15,6 +15,8 @@ type Mover struct {
 	// Path is a list of time (s), x and y, joined by straight lines. Before the
 	// first time and after the last the mover is not there.
 	Path [][3]float64 `yaml:"path" required:"true"`
+	// Spline joins them by a Catmull–Rom spline instead, as Gazebo joins key frames.
+	Spline bool `yaml:"spline"`
 	// Period, unless zero, has the path begin again every so many seconds.
 	Period float64 `yaml:"period"`
 }
@@ -28,7 +30,26 @@ func (m *Mover) At(t float64) (at [2]float64, present bool) {
 	i = max(i, 1)
 	a, b := m.Path[i-1], m.Path[i]
 	share := (t - a[0]) / (b[0] - a[0])
-	return [2]float64{a[1] + share*(b[1]-a[1]), a[2] + share*(b[2]-a[2])}, true
+	for axis := range at {
+		chord := b[1+axis] - a[1+axis]
+		at[axis] = a[1+axis] + share*chord
+		if m.Spline { // Hermite's cubic, as its departure from the chord
+			at[axis] += share * (1 - share) * ((1-share)*(m.tangent(i-1, axis)-chord) - share*(m.tangent(i, axis)-chord))
+		}
+	}
+	return at, true
+}
+
+// tangent returns the spline's derivative at point i, by the share of a segment: half the way from the
+// point before to the one after, whatever their times. An end stands in for the neighbour that it lacks,
+// unless the path is closed.
+func (m *Mover) tangent(i, axis int) float64 {
+	last := len(m.Path) - 1
+	before, after := max(i-1, 0), min(i+1, last)
+	if closed := [2]float64(m.Path[0][1:]) == [2]float64(m.Path[last][1:]); closed && (i == 0 || i == last) {
+		before, after = last-1, 1
+	}
+	return (m.Path[after][1+axis] - m.Path[before][1+axis]) / 2
 }
 
 // age returns the time since the mover last began its path.

@@ -64,6 +64,21 @@ func TestAMoverLoops(t *testing.T) {
 	}
 }
 
+// The positions are those of Gazebo 11's PoseAnimation, for an open path and a closed one.
+func TestASplineIsGazebos(t *testing.T) {
+	for end, want := range map[[3]float64][][3]float64{
+		{8, -1, 3}: {{0.3, 0.516, -0.126}, {2, 2.2109375, 0.8359375}, {6.5, 0.5, 3.75}, {8.7, 1.484, -0.294}},
+		{8, 0, 0}:  {{0.3, 0.369, -0.42}, {2, 2.1875, 0.90625}, {6.5, 0.875, 2.25}, {8.7, 1.421, -0.42}},
+	} {
+		m := Mover{Path: [][3]float64{{0, 0, 0}, {1, 2, 0}, {5, 2, 4}, end}, Spline: true, Period: 8}
+		for _, w := range want {
+			at, _ := m.At(w[0])
+			near(t, "x", at[0], w[1], 1e-9)
+			near(t, "y", at[1], w[2], 1e-9)
+		}
+	}
+}
+
 func TestTheJackalIsLateSlowAndTurnsUnderItsCommand(t *testing.T) {
 	s := must(NewScenario(Jackal))
 	s.Body.Drop, s.Change.Factor = 0, 0

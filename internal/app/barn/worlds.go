@@ -164,7 +164,7 @@ func (l *listing) world(id int) (World, error) {
 			}
 			// Of two key frames at one time, the first counts.
 			keys := slices.CompactFunc(slices.Clone(motion.Keys), func(a, b [3]float64) bool { return a[0] == b[0] })
-			w.Scene.Movers = append(w.Scene.Movers, sim.Mover{Radius: l.Radius, Path: keys, Period: motion.Period})
+			w.Scene.Movers = append(w.Scene.Movers, sim.Mover{Radius: l.Radius, Path: keys, Spline: true, Period: motion.Period})
 		}
 		for _, wall := range l.Walls {
 			w.Scene.Boxes = append(w.Scene.Boxes, sim.Box{Center: wall.Center, Size: wall.Size})
