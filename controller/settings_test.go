@@ -105,6 +105,8 @@ func TestParameterFiles(t *testing.T) {
 		warning, failure string
 	}{
 		"later sections win": {text: "/**: {ros__parameters: {horizon: 9}}\nnrto_controller: {ros__parameters: {horizon: '12'}}", horizon: 12},
+		"a name comes again": {text: "/**: {ros__parameters: {horizon: 9, horizon: 6.0}}", horizon: 6},
+		"two documents":      {text: "/**: {ros__parameters: {horizon: 9}}\n---\n/**: {ros__parameters: {horizon: 4}}", horizon: 4},
 		"nested namespace":   {text: "robot1:\n  nrto_controller:\n    ros__parameters: {horizon: 1e1}", horizon: 10},
 		"from Windows":       {text: "\ufeff/**:\r\n  ros__parameters:\r\n    horizon: 7\r\n", horizon: 7},
 		"a dump":             {text: "/nrto_controller: {ros__parameters: {horizon: 8, qos_overrides: {/clock: {depth: 1}}, disturbance: {file: ''}}}", horizon: 8},
@@ -113,6 +115,7 @@ func TestParameterFiles(t *testing.T) {
 		"unknown key":        {text: "/**:\n  ros__parameters:\n    goal: {tolerence: 1}", horizon: 20, warning: `did you mean "goal.tolerance"`},
 		"one underscore":     {text: "/**: {ros_parameters: {horizon: 9}}", failure: "two underscores"},
 		"no node":            {text: "horizon: 9", failure: "ros__parameters"},
+		"empty":              {text: "# nothing", failure: "is empty"},
 		"bad value":          {text: "/**:\n  ros__parameters:\n    dt: 0,2", failure: "p.yaml:3"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -7,12 +7,9 @@ import (
 	"os"
 	"runtime"
 	"slices"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/base/version"
-	"github.com/nrto-go/nrto/node/internal/params"
 	"github.com/nrto-go/nrto/node/internal/rosio"
 )
 
@@ -77,27 +74,4 @@ func information(args []string) string {
 		return controller.ParameterReference()
 	}
 	return ""
-}
-
-// explain adds the cause to rcl's refusal of a command line, since rcl's own words seldom give it.
-func explain(err error, args []string) error {
-	says := func(text string) bool { return strings.Contains(err.Error(), text) }
-	for _, file := range params.Files(args) {
-		if !says(file) {
-			continue
-		}
-		if _, _, cause := controller.ReadParameterFile(file); cause != nil {
-			return cause
-		}
-		if text, readErr := os.ReadFile(file); readErr == nil && !utf8.Valid(text) {
-			return fmt.Errorf("%w\n%s is not in UTF-8, even if only a comment in it is not: save it so", err, file)
-		}
-	}
-	switch {
-	case says("Sequence should be of same type"), says(":=["):
-		return fmt.Errorf("%w\nROS needs one type in a list: write [1.0, 2.5], not [1, 2.5]", err)
-	case says("override rule"):
-		return fmt.Errorf("%w\nwrite a parameter as -p NAME:=VALUE", err)
-	}
-	return err
 }

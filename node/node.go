@@ -58,12 +58,16 @@ type node struct {
 
 // start joins the ROS graph and sets up all but the goroutines.
 func start(args []string) (*node, error) {
+	given, args, err := params.Parse(args)
+	if err != nil {
+		return nil, err
+	}
 	ros, err := rcl.NewNode(name, args)
 	if err != nil {
-		return nil, explain(err, args)
+		return nil, err
 	}
 	n := &node{ros: ros, log: rosio.NewLog(ros), requests: make(chan *controller.Request, 1)}
-	if err := n.setUp(args); err != nil {
+	if err := n.setUp(given); err != nil {
 		ended, end := context.WithCancel(context.Background())
 		end()
 		n.log.Run(ended) // a warning may explain the error
@@ -72,7 +76,7 @@ func start(args []string) (*node, error) {
 	return n, nil
 }
 
-func (n *node) setUp(args []string) error {
+func (n *node) setUp(given params.Given) error {
 	stray, err := n.ros.Args()
 	if err != nil {
 		return err
@@ -80,7 +84,7 @@ func (n *node) setUp(args []string) error {
 	if len(stray) > 0 {
 		return fmt.Errorf("unknown argument %q: write --ros-args -p NAME:=VALUE for a parameter, -r FROM:=TO for a topic", stray[0])
 	}
-	s, warnings, err := params.Load(n.ros, args)
+	s, warnings, err := given.Settings(n.ros.Name())
 	for _, warning := range warnings {
 		n.log.Printf(rcl.Warn, "%s", warning)
 	}

@@ -111,11 +111,9 @@ func TestBadCommandLinesAreRefused(t *testing.T) {
 		`argument "-p"`:            {"-p", "horizon:=10"},
 		`argument "horizon:=10"`:   {"--ros-args", "horizon:=10"},
 		"as -p NAME:=VALUE":        {"--ros-args", "-p", "horizon=10"},
-		"not in UTF-8":             {"--ros-args", "--params-file", writeFile(t, "# N\xb7m\n/**:\n  ros__parameters:\n    dt: 0.1\n")},
 		"absent.yaml":              {"--ros-args", "--params-file", "absent.yaml"},
 		"absent.json":              {"--ros-args", "-p", "disturbance.file:=absent.json"},
 		"two underscores":          {"--ros-args", "--params-file", writeFile(t, "/**:\n  ros_parameters:\n    dt: 0.1\n")},
-		"one type in a list":       {"--ros-args", "-p", "limits.max:=[1, 2.5]"},
 		"the node's own commands":  {"--ros-args", "-p", "command.applied_topic:=/cmd_vel"},
 		"command.applied_topic: r": {"--ros-args", "-p", "command.applied_topic:=no such"},
 	} {
@@ -135,7 +133,7 @@ func TestOverridesThatDoNothingGiveWarnings(t *testing.T) {
 		"--params-file", writeFile(t, "nrto_controller:\n  ros__parameters:\n    model: quadcopter\n"),
 		"--params-file", writeFile(t, "/*/nrto_controller:\n  ros__parameters:\n    horizn: 5\n    mode: once\n"))
 	p.WaitFor("holds no parameters")
-	p.WaitFor("no section for this node, /tb/nrto_controller, only for nrto_controller")
+	p.WaitFor("no section for this node, /tb/nrto_controller, only for /nrto_controller")
 	p.WaitFor(`"horizn"; did you mean "horizon"?`)
 	p.WaitFor("unicycle in mode once")
 }

@@ -11,7 +11,6 @@
 
   <depend>rcl</depend>
   <depend>rcl_action</depend>
-  <depend>rcl_yaml_param_parser</depend>
   <depend>rcutils</depend>
   <depend>rmw</depend>
   <depend>rmw_implementation</depend>

@@ -54,7 +54,7 @@ func newArenaCommand() *cobra.Command {
 
 func (c *arenaCommand) run(out cli.Output) error {
 	const mostGoals = 10_000
-	if c.params.file == "" {
+	if len(c.params.files) == 0 {
 		return errors.New("missing --params, such as params/robotarium.yaml, which tells the controller of the arena")
 	}
 	if c.goals < 1 || c.goals > mostGoals {

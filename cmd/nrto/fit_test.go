@@ -130,6 +130,14 @@ func TestFitAndReplayTakeSingleParameters(t *testing.T) {
 	if err := json.Unmarshal([]byte(out), &got); err != nil || got.Steps != 30 {
 		t.Errorf("replay: output %q, errors %q", out, errs)
 	}
+	later := filepath.Join(t.TempDir(), "later.yaml")
+	if err := os.WriteFile(later, []byte("/**: {ros__parameters: {horizon: 13}}"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	_, out, errs = runNrto("fit", drive, "--json", "--params", params, "--params", later)
+	if err := json.Unmarshal([]byte(out), &got); err != nil || got.Dt != 0.25 || got.Horizon != 13 {
+		t.Errorf("two files: output %q, errors %q", out, errs)
+	}
 }
 
 // The robot follows its commands at once, but they waver by less than its

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -13,25 +15,27 @@ import (
 
 // parameterFlags give the node's parameters to a command that runs its core.
 type parameterFlags struct {
-	file        string
-	assignments []string
+	files, assignments []string
 }
 
 func (f *parameterFlags) addTo(cmd *cobra.Command, fileUsage string) {
-	cmd.Flags().StringVar(&f.file, "params", "", fileUsage)
+	cmd.Flags().StringArrayVar(&f.files, "params", nil, fileUsage+"; repeat it to lay one over another")
 	cmd.Flags().StringArrayVarP(&f.assignments, "param", "p", nil, "set one parameter, as `NAME:=VALUE`, over those of --params")
 }
 
-// values returns the file's parameters, with each -p laid over them in turn.
+// values returns the files' parameters, with each -p laid over them. The last value of a name wins.
 func (f *parameterFlags) values(out cli.Output) (map[string]any, error) {
 	values := map[string]any{}
-	if f.file != "" {
-		read, warnings, err := controller.ReadParameterFile(f.file)
+	for _, file := range f.files {
+		if file == "" {
+			continue
+		}
+		read, warnings, err := controller.ReadParameterFile(file)
 		if err != nil {
 			return nil, err
 		}
 		warnAll(out, warnings)
-		values = read
+		maps.Copy(values, read)
 	}
 	for _, assignment := range f.assignments {
 		name, value, ok := strings.Cut(assignment, "=")
@@ -42,6 +46,11 @@ func (f *parameterFlags) values(out cli.Output) (map[string]any, error) {
 	}
 	warnOfHull(out, values)
 	return values, nil
+}
+
+// reads reports whether path is one of the parameter files.
+func (f *parameterFlags) reads(path string) bool {
+	return slices.ContainsFunc(f.files, func(file string) bool { return sameFile(path, file) })
 }
 
 // warnOfHull says so if the parameters hold a concave footprint.

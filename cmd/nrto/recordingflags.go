@@ -45,7 +45,7 @@ func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[
 	if cmd.Flags().Changed("to") && f.options.To <= 0 {
 		return controller.Settings{}, fmt.Errorf("--to %g must be after --from %g", f.options.To, f.options.From)
 	}
-	if overlaps(f.output, path) || sameFile(f.output, f.params.file) {
+	if overlaps(f.output, path) || f.params.reads(f.output) {
 		return controller.Settings{}, fmt.Errorf("-o %s would overwrite an input; choose another name", f.output)
 	}
 	values, err := f.params.values(cli.For(cmd))
@@ -54,8 +54,8 @@ func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[
 	}
 	maps.Copy(values, overrides)
 	settings, err := controller.NewSettings(values)
-	if err != nil && f.params.file != "" && len(f.params.assignments) == 0 {
-		err = fmt.Errorf("%s: %w", f.params.file, err)
+	if err != nil && len(f.params.files) == 1 && len(f.params.assignments) == 0 {
+		err = fmt.Errorf("%s: %w", f.params.files[0], err)
 	}
 	return settings, err
 }

@@ -83,7 +83,7 @@ func (c *replayCommand) run(cmd *cobra.Command, path string) error {
 	case c.expect != "" && overlaps(c.output, c.expect):
 		return fmt.Errorf("-o %s would overwrite what --expect compares with; choose another name", c.output)
 	case overlaps(c.forecasts, path) || overlaps(c.forecasts, c.expect) || c.forecasts != "" &&
-		(c.forecasts == c.output || slices.ContainsFunc([]string{c.params.file, settings.Disturbance.File, settings.Learning.Memory}, func(f string) bool { return sameFile(c.forecasts, f) })):
+		(c.forecasts == c.output || c.params.reads(c.forecasts) || sameFile(c.forecasts, settings.Disturbance.File) || sameFile(c.forecasts, settings.Learning.Memory)):
 		return fmt.Errorf("--forecasts %s would overwrite another file of this replay; choose another name", c.forecasts)
 	}
 	sketch := replay.NewSketch(&settings)

@@ -80,10 +80,10 @@ func (c *simulateCommand) check(path string) error {
 	case c.soak != 0 && (c.runs > 1 || c.compare || c.timing || c.output+c.picture+c.log != ""):
 		return errors.New("--soak measures one run alone: it excludes --runs, --compare, --timing, -o, --plot and --trace")
 	}
-	if sameFile(c.output, path) || sameFile(c.output, c.params.file) || c.disturbances != "" && overlaps(c.output, c.disturbances) {
+	if sameFile(c.output, path) || c.params.reads(c.output) || c.disturbances != "" && overlaps(c.output, c.disturbances) {
 		return fmt.Errorf("-o %s would overwrite an input; choose another name", c.output)
 	}
-	if sameFile(c.log, path) || sameFile(c.log, c.params.file) || c.disturbances != "" && overlaps(c.log, c.disturbances) {
+	if sameFile(c.log, path) || c.params.reads(c.log) || c.disturbances != "" && overlaps(c.log, c.disturbances) {
 		return fmt.Errorf("--trace %s would overwrite an input; choose another name", c.log)
 	}
 	return plot.CheckPath(c.picture)

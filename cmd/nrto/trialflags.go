@@ -46,7 +46,7 @@ func (f *trialFlags) prepare(out cli.Output, s *sim.Scenario, runs int) (setting
 		return settings, fmt.Errorf("that is %d runs, want 1 to %d", runs, maxRuns)
 	case runs > 1 && f.picture+f.log != "":
 		return settings, fmt.Errorf("--plot and --trace show one run, and %d were asked for", runs)
-	case sameFile(f.log, f.params.file):
+	case f.params.reads(f.log):
 		return settings, errors.New("--trace would overwrite the parameters; choose another name")
 	}
 	if f.body != "" {

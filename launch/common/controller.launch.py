@@ -1,7 +1,6 @@
 """The controller and, if asked, RViz. Every other launch file includes this one."""
 
 from pathlib import Path
-from runpy import run_path
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
@@ -10,7 +9,6 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node, PushRosNamespace, SetParametersFromFile, SetRemap
 
 SHARE = Path(__file__).resolve().parents[2]
-overriding_file = run_path(str(SHARE / "launch" / "common" / "arguments.py"))["overriding_file"]
 PRESETS = {"unicycle": "turtlebot3.yaml", "quadcopter": "quadcopter.yaml"}
 # For each argument, the topic that it remaps and what that carries.
 TOPICS = {
@@ -83,7 +81,7 @@ def nodes(context: LaunchContext) -> list[Action]:
             package="nrto",
             executable="nrto_controller",
             name=argument["controller_name"] or None,
-            parameters=[overriding_file(values)],
+            parameters=[values],
             output="screen",
             on_exit=Shutdown(reason="the controller has ended"),
         ),

@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from runpy import run_path
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
@@ -19,7 +18,6 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 HERE = Path(__file__).resolve().parent
-overriding_file = run_path(str(HERE / "arguments.py"))["overriding_file"]
 # The parameters of nrto_sim that an argument of the same name sets, unless it is absent or empty. So
 # these arguments have no defaults, which would win over params_file.
 PARAMETERS = {
@@ -38,8 +36,8 @@ def stand_in(context: LaunchContext) -> list[Action]:
         for name in names
         if context.launch_configurations.get(name)
     }
-    files, end = [overriding_file(parameters)], Shutdown(reason="nrto_sim has ended")
-    return [Node(package="nrto", executable="nrto_sim", parameters=files, output="screen", on_exit=end)]
+    end = Shutdown(reason="nrto_sim has ended")
+    return [Node(package="nrto", executable="nrto_sim", parameters=[parameters], output="screen", on_exit=end)]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -48,7 +48,7 @@ type Node struct {
 }
 
 // NewNode joins the ROS graph. args is the whole command line, whose --ros-args may rename the
-// node, remap its topics and override its parameters.
+// node and remap its topics.
 func NewNode(name string, args []string) (*Node, error) {
 	n := &Node{
 		context: inC(C.rcl_get_zero_initialized_context()),

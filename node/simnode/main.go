@@ -48,6 +48,10 @@ func Main(args []string) int {
 }
 
 func run(ctx context.Context, args []string) (err error) {
+	given, args, err := params.Parse(args)
+	if err != nil {
+		return err
+	}
 	node, err := rcl.NewNode(name, args)
 	if err != nil {
 		return err
@@ -66,7 +70,7 @@ func run(ctx context.Context, args []string) (err error) {
 	flushLog := func() { stopLogging(); logger.Wait() }
 	defer flushLog()
 
-	o, err := loadOptions(node, log)
+	o, err := loadOptions(given, node.Name(), log)
 	if err != nil {
 		return err
 	}

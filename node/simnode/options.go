@@ -6,11 +6,13 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/base/suggest"
+	"github.com/nrto-go/nrto/node/internal/params"
 	"github.com/nrto-go/nrto/node/internal/rosio"
 	"github.com/nrto-go/nrto/node/rcl"
 )
@@ -51,28 +53,30 @@ func newOptions() *options {
 }
 
 // loadOptions applies the command line's overrides, and warns of names that neither node has.
-func loadOptions(node *rcl.Node, log *rosio.Log) (*options, error) {
-	overrides, err := node.Overrides()
+func loadOptions(given params.Given, node string, log *rosio.Log) (*options, error) {
+	overrides, _, err := given.For(node) // a file that is shared may be for the controller alone
 	if err != nil {
 		return nil, err
 	}
 	o := newOptions()
+	declared := o.declared()
 	var names []string
-	for _, p := range o.declared() {
+	for _, p := range declared {
 		names = append(names, p.Name)
 	}
-	for _, given := range overrides {
-		if !given.Applies {
-			continue
-		}
-		if own := o.table.Lookup(given.Name); own != nil {
-			if own.Value.Set(fmt.Sprint(given.Value)) != nil {
-				return nil, fmt.Errorf("%s cannot be %v; its default is %s", given.Name, given.Value, own.DefValue)
+	for _, override := range overrides {
+		var value any
+		if i := slices.Index(names, override.Name); i >= 0 {
+			if value, err = override.For(declared[i]); err == nil {
+				err = o.table.Set(override.Name, fmt.Sprint(value))
 			}
-		} else if _, err := controller.LookupParameter(given.Name); err == nil {
-			o.controller[given.Name] = given.Value
+		} else if p, unknown := controller.LookupParameter(override.Name); unknown == nil {
+			o.controller[p.Name], err = override.For(p)
 		} else {
-			log.Printf(rcl.Warn, "ignoring an unknown parameter %q%s", given.Name, suggest.Hint(given.Name, names))
+			log.Printf(rcl.Warn, "ignoring an unknown parameter %q%s", override.Name, suggest.Hint(override.Name, names))
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	o.simTime = o.simTime || o.replay != ""

@@ -58,40 +58,50 @@ func Load(path string) (Value, error) {
 	return Parse(path, text)
 }
 
+// LoadAll is Load for a file that may hold any number of documents. It leaves out the empty ones.
+func LoadAll(path string) ([]Value, error) {
+	text, err := textfile.Read(path, maxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parse(path, text, false)
+}
+
 // Parse parses text, which must hold one document that is not empty. Errors call it name.
 func Parse(name string, text []byte) (Value, error) {
+	documents, err := parse(name, text, true)
+	if err != nil {
+		return Value{}, err
+	}
+	if documents == nil {
+		return Value{}, fmt.Errorf("%s: the file is empty", name)
+	}
+	return documents[0], nil
+}
+
+func parse(name string, text []byte, single bool) (documents []Value, _ error) {
 	text = bytes.ToValidUTF8(text, []byte("\uFFFD")) // a comment may be in a legacy code page
 	// Parsing millions of values only to refuse them would take seconds.
 	if bytes.Count(text, []byte(","))+bytes.Count(text, []byte("- ")) > maxValues || bytes.Count(text, []byte("\n")) > maxValues {
-		return Value{}, fmt.Errorf("%s: the file is past the limit of %d values or lines", name, maxValues)
+		return nil, fmt.Errorf("%s: the file is past the limit of %d values or lines", name, maxValues)
 	}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	var root *yaml.Node
-	for {
+	for budget := maxValues; ; {
 		var doc yaml.Node
-		err := decoder.Decode(&doc)
-		if errors.Is(err, io.EOF) {
-			break
+		switch err := decoder.Decode(&doc); {
+		case errors.Is(err, io.EOF):
+			return documents, nil
+		case err != nil:
+			return nil, syntaxError(name, text, err)
+		case len(doc.Content) == 0 || doc.Content[0].ShortTag() == "!!null":
+		case single && documents != nil:
+			return nil, fmt.Errorf("%s:%d: a second YAML document starts here; the file must hold one", name, doc.Line)
+		case !fits(doc.Content[0], maxDepth, &budget):
+			return nil, fmt.Errorf("%s: with its aliases expanded, the file is past the limit of %d values or %d levels", name, maxValues, maxDepth)
+		default:
+			documents = append(documents, Value{file: name}.child(doc.Content[0], "", doc.Content[0].Line))
 		}
-		if err != nil {
-			return Value{}, syntaxError(name, text, err)
-		}
-		if len(doc.Content) == 0 || doc.Content[0].ShortTag() == "!!null" {
-			continue
-		}
-		if root != nil {
-			return Value{}, fmt.Errorf("%s:%d: a second YAML document starts here; the file must hold one", name, doc.Line)
-		}
-		root = doc.Content[0]
 	}
-	if root == nil {
-		return Value{}, fmt.Errorf("%s: the file is empty", name)
-	}
-	budget := maxValues
-	if !fits(root, maxDepth, &budget) {
-		return Value{}, fmt.Errorf("%s: with its aliases expanded, the file is past the limit of %d values or %d levels", name, maxValues, maxDepth)
-	}
-	return Value{file: name}.child(root, "", root.Line), nil
 }
 
 var parserPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
@@ -169,7 +179,12 @@ func (v Value) Errorf(format string, args ...any) error {
 
 // Entries returns a mapping's keys in order, those merged in with "<<" last. A key given twice is an
 // error. A null value has no entries.
-func (v Value) Entries() ([]Entry, error) {
+func (v Value) Entries() ([]Entry, error) { return v.entries(false) }
+
+// AllEntries is Entries for a mapping in which a key may come again.
+func (v Value) AllEntries() ([]Entry, error) { return v.entries(true) }
+
+func (v Value) entries(repeats bool) ([]Entry, error) {
 	if v.IsNull() {
 		return nil, nil
 	}
@@ -191,14 +206,14 @@ func (v Value) Entries() ([]Entry, error) {
 		}
 		name := key.node.Value
 		value := v.child(valueNode, strings.TrimPrefix(v.path+"."+clip(name), "."), key.line)
-		if first, twice := lines[name]; twice {
+		if first, twice := lines[name]; twice && !repeats {
 			return nil, value.Errorf("the key is given twice, first on line %d", first)
 		}
 		lines[name] = key.line
 		entries = append(entries, Entry{name, value})
 	}
 	for _, source := range merged {
-		more, err := source.Entries()
+		more, err := source.entries(repeats)
 		if err != nil {
 			return nil, err
 		}

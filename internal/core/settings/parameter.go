@@ -48,15 +48,20 @@ func (p Parameter) Value(s Settings) any { return reflect.ValueOf(p.field(&s)).E
 
 // set converts value to the parameter's type, checks it and stores it.
 func (p Parameter) set(s *Settings, value any) error {
+	converted, err := p.accept(value)
+	if err == nil {
+		reflect.ValueOf(p.field(s)).Elem().Set(reflect.ValueOf(converted))
+	}
+	return err
+}
+
+// accept returns value in the parameter's type, if the parameter takes it.
+func (p Parameter) accept(value any) (any, error) {
 	converted, ok := p.convert(value)
 	if !ok {
-		return fmt.Errorf("%s must be %s, got %.60s", p.Name, p.expectation(), format(value))
+		return nil, fmt.Errorf("%s must be %s, got %.60s", p.Name, p.expectation(), format(value))
 	}
-	if err := p.check(converted); err != nil {
-		return err
-	}
-	reflect.ValueOf(p.field(s)).Elem().Set(reflect.ValueOf(converted))
-	return nil
+	return converted, p.check(converted)
 }
 
 // convert is lenient because ROS clients guess a value's type from its spelling.
@@ -83,9 +88,9 @@ func (p Parameter) convert(value any) (any, bool) {
 
 func toBool(value any) (result, ok bool) {
 	switch strings.ToLower(strings.TrimSpace(fmt.Sprint(value))) {
-	case "true", "yes", "on", "1":
+	case "true", "yes", "y", "on", "1":
 		return true, true
-	case "false", "no", "off", "0":
+	case "false", "no", "n", "off", "0":
 		return false, true
 	}
 	return false, false

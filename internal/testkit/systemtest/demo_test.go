@@ -78,7 +78,7 @@ func TestDemoNamesBadInput(t *testing.T) {
 	for variable, want := range map[string]string{
 		"BAG=/no/such/bag": "/no/such/bag",
 		"SCENARIO=dorway":  `did you mean "doorway"`,
-		"SEED=many":        "seed cannot be many",
+		"SEED=many":        "seed must be a whole number",
 		"PARAMS=" + filepath.Join(checkout(t), "params", "quadcopter.yaml"): "the scenario's robot is a turtlebot3",
 	} {
 		p, out := demo(t, variable)

@@ -56,6 +56,12 @@ func TestLaunchFiles(t *testing.T) {
 			append(claims("/nrto_controller", "use_sim_time=True command.applied_topic=recorded_command >/nrto_controller/cmd_vel"),
 				claims("/nrto_sim", "loop=True >/recorded_command")...),
 		},
+		{
+			"a fraction wins over a whole number",
+			"unicycle.launch.py params_file:=" + writeFile(t, "whole.yaml", "nrto_controller: {ros__parameters: {goal: {tolerance: 1}}}") + "," +
+				writeFile(t, "fine.yaml", "/**: {ros__parameters: {goal.tolerance: 0.03}}"),
+			claims("/nrto_controller", "goal.tolerance=0.03"),
+		},
 		{"a quadcopter", "quadcopter.launch.py cmd_wrench_topic:=w controller_name:=pilot", claims("/pilot", "model=quadcopter >/w")},
 		{
 			"a simulated quadcopter",
