@@ -178,18 +178,13 @@ func (r *barnResult) summarize(w io.Writer, all bool) {
 		fmt.Fprintln(table, "world\tseed\toutcome\ttime (s)\tallowed\tscore\tclearance (m)\tlongest replan (ms)\theld up by")
 	}
 	for _, run := range r.Results {
-		if all || run.Outcome != barn.Arrived || run.Time > run.Allowed {
-			holdups := run.Holdups()
-			if run.Outcome != barn.Arrived && run.LastReason != "" {
-				holdups += "; last: " + run.LastReason
-			}
+		if all || run.FallsShort() {
 			fmt.Fprintf(table, "%d\t%d\t%s\t%.2f\t%.2f\t%.3f\t%.3f\t%.1f\t%s\n",
-				run.World, run.Seed, run.Outcome, run.Time, run.Allowed, run.Score, run.MinClearance, 1e3*run.LongestReplan, holdups)
+				run.World, run.Seed, run.Outcome, run.Time, run.Allowed, run.Score, run.MinClearance, 1e3*run.LongestReplan, run.Delays())
 		}
 	}
 	_ = table.Flush() // the caller checks w
-	fmt.Fprintf(w, "Score %.4f of a possible 0.5. %d of %d runs arrived, %d with the full score, in %s s on average; %d made contact. The least clearance was %.3f m.\n%s\n",
-		r.Score, r.Arrived, r.Runs, r.Full, figureOrDash("%.2f", r.Time), r.Contacts, r.MinClearance, r.Effort)
+	fmt.Fprintf(w, "%s\n%s\n", r.Summary, r.Effort)
 	if len(r.Rivals) == 0 {
 		return
 	}

@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/nrto-go/nrto/internal/base/textfile"
 	"github.com/nrto-go/nrto/sim"
 )
 
@@ -19,33 +18,49 @@ import (
 const cloneWorlds = "jackal_helper/worlds/BARN"
 
 func loadClone(dir string, ids []int) ([]World, error) {
-	worlds := make([]World, len(ids))
-	for i, id := range ids {
-		if id >= StaticWorlds {
-			return nil, fmt.Errorf("world %d moves, and the repository holds its motions only as compiled Gazebo plugins: give a folder with dynamic.json", id)
-		}
-		// The start and the goal are the same in every static world.
-		w := World{ID: id, Start: [2]float64{-2.25, 3}, Goal: [2]float64{-2.25, 13}, Heading: 1.57}
-		var err error
-		if w.Scene.Obstacles, err = readCylinders(filepath.Join(dir, cloneWorlds, fmt.Sprintf("world_%d.world", id))); err != nil {
-			return nil, err
-		}
-		path, err := readPath(filepath.Join(dir, cloneWorlds, "path_files", fmt.Sprintf("path_%d.npy", id)))
+	read := func(name string) ([]byte, error) {
+		file, err := os.Open(filepath.Join(dir, name))
 		if err != nil {
 			return nil, err
 		}
-		from := w.Start
-		for _, to := range append(path, w.Goal) {
-			w.PathLength, from = w.PathLength+math.Hypot(to[0]-from[0], to[1]-from[1]), to
+		defer file.Close()
+		return io.ReadAll(io.LimitReader(file, maxFileBytes))
+	}
+	worlds := make([]World, len(ids))
+	for i, id := range ids {
+		var err error
+		if worlds[i], err = FromRepository(read, id); err != nil {
+			return nil, fmt.Errorf("%s: %w", dir, err)
 		}
-		worlds[i] = w
 	}
 	return worlds, nil
 }
 
+// FromRepository returns a static world. read gives a file of the benchmark's repository, by its path there.
+func FromRepository(read func(name string) ([]byte, error), id int) (World, error) {
+	// The start and the goal are the same in every static world.
+	w := World{ID: id, Start: [2]float64{-2.25, 3}, Goal: [2]float64{-2.25, 13}, Heading: 1.57}
+	if id >= StaticWorlds {
+		return w, fmt.Errorf("world %d moves, and the repository holds its motions only as compiled Gazebo plugins: give a folder with dynamic.json", id)
+	}
+	var err error
+	if w.Scene.Obstacles, err = readCylinders(read, fmt.Sprintf("%s/world_%d.world", cloneWorlds, id)); err != nil {
+		return w, err
+	}
+	path, err := readPath(read, fmt.Sprintf("%s/path_files/path_%d.npy", cloneWorlds, id))
+	if err != nil {
+		return w, err
+	}
+	from := w.Start
+	for _, to := range append(path, w.Goal) {
+		w.PathLength, from = w.PathLength+math.Hypot(to[0]-from[0], to[1]-from[1]), to
+	}
+	return w, nil
+}
+
 // readCylinders returns those of a Gazebo world.
-func readCylinders(path string) ([]sim.Circle, error) {
-	text, err := textfile.Read(path, maxFileBytes)
+func readCylinders(read func(string) ([]byte, error), path string) ([]sim.Circle, error) {
+	text, err := read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -77,15 +92,10 @@ func readCylinders(path string) ([]sim.Circle, error) {
 }
 
 // readPath returns a reference path, in metres, from a NumPy array of grid cells.
-func readPath(path string) ([][2]float64, error) {
+func readPath(read func(string) ([]byte, error), path string) ([][2]float64, error) {
 	const magic, pitch = "\x93NUMPY\x01\x00", 0.15
 	origin := [2]float64{-4.575, 5.075} // of the path's grid, which is not the cylinders'
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes))
+	data, err := read(path)
 	if err != nil {
 		return nil, err
 	}

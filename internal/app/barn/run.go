@@ -47,42 +47,80 @@ func (r Result) Title() string {
 	return fmt.Sprintf("BARN world %d, seed %d: %s at %.1f s, score %.3f", r.World, r.Seed, r.Outcome, r.Time, r.Score)
 }
 
+// Delays says what held the robot up, and why it last stood if it did not arrive.
+func (r Result) Delays() string {
+	if r.Outcome != Arrived && r.LastReason != "" {
+		return r.Holdups() + "; last: " + r.LastReason
+	}
+	return r.Holdups()
+}
+
+// FallsShort reports whether the run missed the full score.
+func (r Result) FallsShort() bool { return r.Outcome != Arrived || r.Time > r.Allowed }
+
 // score is that of a run that arrives: from 0.5 within twice the best time down to 0.125 at eight times.
 func score(pathLength, taken float64) float64 {
 	best := pathLength / referenceSpeed
 	return best / min(max(taken, 2*best), 8*best)
 }
 
+// Referee times and scores one run by the benchmark's rules.
+type Referee struct {
+	World World
+	// Limit is the time allowed in seconds, if that is under the benchmark's.
+	Limit float64
+	// Period, unless zero, has arrival and the limit looked for only at its multiples on the benchmark's clock.
+	Period time.Duration
+
+	started, taken time.Duration
+	arrived        bool
+}
+
+// Watch takes the robot's true position at a time, and reports whether the run goes on. Until the
+// robot has left its start, the limit counts from the time zero.
+func (r *Referee) Watch(now time.Duration, x, y float64) bool {
+	w := &r.World
+	if r.started == 0 && math.Hypot(x-w.Start[0], y-w.Start[1]) >= startRadius {
+		r.started = now
+	}
+	if r.taken = now - r.started; r.Period > 0 && r.taken%r.Period != 0 {
+		return true
+	}
+	if r.taken.Seconds() >= min(r.Limit, TimeLimit) {
+		return false
+	}
+	r.arrived = math.Hypot(x-w.Goal[0], y-w.Goal[1]) <= GoalRadius
+	return !r.arrived
+}
+
+// Judge fills in the world, outcome, times and score of a run that has ended.
+func (r *Referee) Judge(result *Result, contact bool) {
+	result.World, result.Time, result.Allowed = r.World.ID, r.taken.Seconds(), 2*r.World.PathLength/referenceSpeed
+	switch {
+	case contact:
+		result.Outcome = Contact
+	case r.arrived:
+		result.Outcome, result.Score = Arrived, score(r.World.PathLength, result.Time)
+	default:
+		result.Outcome = TimedOut
+	}
+}
+
 // Run drives the robot of a scenario through the world, by its laser alone. The scenario's own
 // task is not used, but a time limit under the benchmark's is.
 func (w World) Run(robot sim.Scenario, settings controller.Settings, seed uint64, observer sim.Observer) (Result, error) {
-	limit := min(robot.TimeLimit, TimeLimit)
+	referee, result := Referee{World: w, Limit: robot.TimeLimit}, Result{Seed: seed}
 	robot.Scene, robot.Start, robot.Goal, robot.Heading = w.Scene, w.Start[:], w.Goal[:], w.Heading
-	robot.Sensing, robot.Clutter, robot.Legs, robot.Persevere, robot.TimeLimit = sim.ByLaser, nil, 1, false, 2*limit
-	result := Result{World: w.ID, Seed: seed, Outcome: TimedOut, Allowed: 2 * w.PathLength / referenceSpeed}
-	var started time.Duration
-	referee := sim.Observer{Tick: func(now time.Duration, r *sim.Robot, _ *controller.Controller, _ controller.Command) bool {
+	robot.Sensing, robot.Clutter, robot.Legs, robot.Persevere, robot.TimeLimit = sim.ByLaser, nil, 1, false, 2*min(robot.TimeLimit, TimeLimit)
+	watch := sim.Observer{Tick: func(now time.Duration, r *sim.Robot, _ *controller.Controller, _ controller.Command) bool {
 		at := r.Truth().Position
-		if started == 0 && math.Hypot(at[0]-w.Start[0], at[1]-w.Start[1]) >= startRadius {
-			started = now
-		}
-		if result.Time = (now - started).Seconds(); result.Time >= limit {
-			return false
-		}
-		if math.Hypot(at[0]-w.Goal[0], at[1]-w.Goal[1]) <= GoalRadius {
-			result.Outcome = Arrived
-		}
-		return result.Outcome != Arrived
+		return referee.Watch(now, at[0], at[1])
 	}}
 	// Each world has its own disturbances, and its own robot if they vary.
 	stream := seed*(StaticWorlds+DynamicWorlds) + uint64(w.ID)
-	outcome, err := sim.Run(&robot, settings, stream, experiment.Join(referee, result.Observer(), observer))
-	if result.MinClearance = cli.Number(outcome.MinClearance); outcome.MinClearance < 0 {
-		result.Outcome = Contact
-	}
-	if result.Outcome == Arrived {
-		result.Score = score(w.PathLength, result.Time)
-	}
+	outcome, err := sim.Run(&robot, settings, stream, experiment.Join(watch, result.Observer(), observer))
+	result.MinClearance = cli.Number(outcome.MinClearance)
+	referee.Judge(&result, outcome.MinClearance < 0)
 	return result, err
 }
 
@@ -100,6 +138,16 @@ type Summary struct {
 	experiment.Effort
 }
 
+// String sums the runs up in sentences, without their effort.
+func (s Summary) String() string {
+	mean := "-"
+	if s.Arrived > 0 {
+		mean = fmt.Sprintf("%.2f", s.Time)
+	}
+	return fmt.Sprintf("Score %.4f of a possible 0.5. %d of %d runs arrived, %d with the full score, in %s s on average; %d made contact. The least clearance was %.3f m.",
+		s.Score, s.Arrived, s.Runs, s.Full, mean, s.Contacts, s.MinClearance)
+}
+
 // Summarize sums results up.
 func Summarize(results []Result) Summary {
 	s := Summary{Runs: len(results), MinClearance: cli.Number(math.Inf(1))}
@@ -111,7 +159,7 @@ func Summarize(results []Result) Summary {
 			s.Contacts++
 		case Arrived:
 			s.Arrived, s.Time = s.Arrived+1, s.Time+cli.Number(r.Time)
-			if r.Time <= r.Allowed {
+			if !r.FallsShort() {
 				s.Full++
 			}
 		}

@@ -56,8 +56,11 @@ func (l *Log) Observer() sim.Observer {
 }
 
 // Save writes the table as CSV.
-func (l *Log) Save(path string) error {
+func (l *Log) Save(path string) error { return SaveTable(path, logColumns, l.rows) }
+
+// SaveTable writes rows as CSV, under the names of their columns.
+func SaveTable(path string, columns []string, rows [][]string) error {
 	return atomicfile.Write(path, func(w io.Writer) error {
-		return csv.NewWriter(w).WriteAll(append([][]string{logColumns}, l.rows...))
+		return csv.NewWriter(w).WriteAll(append([][]string{columns}, rows...))
 	})
 }

@@ -30,11 +30,15 @@ func Picture(s *sim.Scenario) plot.Scene {
 		scene.Prisms = append(scene.Prisms, plot.Prism{Points: plot.Placed(wall, 0, 0, 0)})
 	}
 	for _, b := range s.Boxes {
-		x, y := b.Size[0]/2, b.Size[1]/2
-		box := geom.Outline{Vertices: []r2.Vec{{X: x, Y: y}, {X: -x, Y: y}, {X: -x, Y: -y}, {X: x, Y: -y}}}
-		scene.Prisms = append(scene.Prisms, plot.Prism{Points: plot.Placed(box, b.Center[0], b.Center[1], b.Heading), Heights: b.Heights})
+		scene.Prisms = append(scene.Prisms, plot.Prism{Points: plot.Placed(Rectangle(b.Size), b.Center[0], b.Center[1], b.Heading), Heights: b.Heights})
 	}
 	return scene
+}
+
+// Rectangle returns the outline of a box, round its centre.
+func Rectangle(size [2]float64) geom.Outline {
+	x, y := size[0]/2, size[1]/2
+	return geom.Outline{Vertices: []r2.Vec{{X: x, Y: y}, {X: -x, Y: y}, {X: -x, Y: -y}, {X: x, Y: -y}}}
 }
 
 // Outline returns a simulated robot's true outline.
