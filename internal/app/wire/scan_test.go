@@ -97,7 +97,7 @@ func TestASensorThatFallsSilentIsNamed(t *testing.T) {
 					}
 				}
 				if but != "camera" {
-					r.ok(r.Points(r.now, sensormsg.Cloud(r.header("camera"), nil)))
+					r.ok(r.Points(r.now, panel(r.header("camera"), r3.Vec{X: 3, Z: 0.5})))
 				}
 			}
 		}
@@ -183,6 +183,7 @@ func TestUnusableCloudsStopTheRobotWithTheCause(t *testing.T) {
 		"bytes of data": func(m *sensormsg.PointCloud2) { m.Width++ },
 		"no transform":  func(m *sensormsg.PointCloud2) { m.Header.FrameID = "elsewhere" },
 		"covered":       func(m *sensormsg.PointCloud2) { clear(m.Data) },
+		"or broken":     func(m *sensormsg.PointCloud2) { m.Width, m.Data = 0, nil },
 	} {
 		r := standing(t, nil)
 		m := panel(r.header(""), r3.Vec{X: 2})

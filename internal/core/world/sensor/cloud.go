@@ -19,9 +19,6 @@ const (
 	tileMask  = 1<<tileShift - 1
 	// broadPoints in one voxel of one cloud are no dust.
 	broadPoints = 5
-	// nearSight is the distance, in metres, within which depth cameras and lidars may report
-	// nothing for what is there.
-	nearSight = 0.7
 	// A ray passes a mark if it ends passMargin metres beyond it, and is stopped if it ends that much before.
 	passMargin = 0.02
 )
@@ -79,11 +76,12 @@ type Lidar struct {
 	// that the image's rows are level, and that its centre is truly the sensor's.
 	robot, eye  rigid.Pose
 	standsLevel bool
-	// usable says that the cloud shows that the sensor works, and elapsed is the seconds that it speaks for.
-	usable  bool
-	elapsed float64
-	// nearest is the least range that the sensor has ever reported.
-	nearest float64
+	// lively says that the cloud shows more than specks, and usable that it shows that the sensor works.
+	// elapsed is the seconds that it speaks for.
+	lively, usable bool
+	elapsed        float64
+	blindZone
+	darkness
 	// level holds, for each sector round the sensor in the robot's axes, the level distance of the nearest
 	// obstacle and whether there is any point, and works whether there ever was.
 	level [degrees]struct {
@@ -100,7 +98,7 @@ type Lidar struct {
 
 // NewLidar returns a source of clouds that has seen nothing.
 func NewLidar() *Lidar {
-	l := &Lidar{nearest: math.Inf(1), vacancies: map[[2]int]vacancy{}}
+	l := &Lidar{blindZone: newBlindZone(), vacancies: map[[2]int]vacancy{}}
 	l.show = l.balls
 	return l
 }
@@ -115,20 +113,25 @@ func (l *Lidar) Place(now time.Duration, c Cloud, robot rigid.Pose, settings Set
 	}
 	if !l.known {
 		l.axes, l.known = rigid.Pose{Turn: eye.Turn}, true
+		l.opticalAxes = [2]r3.Vec{l.axes.Rotate(r3.Vec{X: 1}), l.axes.Rotate(r3.Vec{Z: 1})}
 	}
 	l.robot, l.eye = robot, eye.After(l.axes.Inverse())
-	l.usable = l.take(&c, robot, l.eye) > 0 || c.Points.Len() == 0 || settings.AllowBlank
+	l.take(&c, robot, l.eye)
+	l.lively = settings.AllowBlank || l.image.isLively()
+	l.findDark()
 	up := robot.After(l.eye).Rotate(r3.Vec{Z: 1})
-	l.standsLevel = l.usable && settings.Planar && !c.Detached && math.Hypot(up.X, up.Y) < 2.0/rows
+	l.standsLevel = l.lively && settings.Planar && !c.Detached && math.Hypot(up.X, up.Y) < 2.0/rows
 }
 
 // Remember fuses the cloud with the marks, and reports whether it shows that the sensor works. onMover,
 // unless nil, says which places lie on something that moves: what is new there is not remembered.
 func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
-	now, robot, eye, settings, usable := l.latest, l.robot, l.eye, &l.settings, l.usable
+	now, robot, eye, settings := l.latest, l.robot, l.eye, &l.settings
 	eyeInWorld := robot.After(eye)
 	intoEye, intoRobot := eyeInWorld.Inverse().Matrix(), robot.Inverse().Matrix()
 	inside := l.settings.Outline.Inscribed() - settings.Resolution
+	l.findShade(eyeInWorld)
+	l.usable = settings.AllowBlank || !l.isCovered(eyeInWorld)
 	for _, t := range l.tiles {
 		if clear(t.standing[:]); l.distance(t, eyeInWorld.Shift) > 2*settings.Range {
 			continue
@@ -137,8 +140,15 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 			if onMover != nil && now-m.born < trailTime && onMover(m.at) {
 				return true
 			}
-			if m.unwatched = false; m.points > 0 {
-				if m.found(now, m.points >= broadPoints || !m.sure && l.image.isBroad(intoEye.Apply(m.at))) || !m.sure && !l.proven {
+			if m.unwatched, m.held = false, false; m.points > 0 {
+				broad := m.points >= broadPoints
+				if !broad && !m.sure {
+					var x pixel
+					x.aim(intoEye.Apply(m.at))
+					broad = l.image.isBroad(&x)
+				}
+				// Dust is told by its coming and going, of which a first cloud knows nothing.
+				if m.found(now, broad) || !m.sure && !l.proven && l.usable {
 					m.sure, t.stale = true, true
 				}
 				if m.points = 0; m.sure {
@@ -151,9 +161,10 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 			if m.unwatched = m.sure && l.isFloor(onRobot, m.at, math.Hypot(onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y)); m.unwatched {
 				return false
 			}
-			gone := l.isGone(m, intoEye.Apply(m.at))
+			p := intoEye.Apply(m.at)
+			gone := l.isGone(t, m, p)
 			if gone && m.sure {
-				l.vacate(t, m)
+				l.vacate(t, m, l.isTooNear(p, geom.Norm(p)))
 			}
 			return gone || l.isWithin(onRobot, inside)
 		})
@@ -161,8 +172,9 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 	l.dropOrphans()
 	l.keepNearest(eyeInWorld.Shift, settings.MaxCount)
 	l.trace(robot, eye)
-	l.proven = l.proven || usable
-	return usable
+	l.image.keepBeams()
+	l.proven = l.proven || l.usable
+	return l.usable
 }
 
 // isWithin reports whether a point, in the robot's axes, is within a distance of its centre.
@@ -173,9 +185,9 @@ func (l *Lidar) isWithin(p r3.Vec, distance float64) bool {
 	return distance > 0 && r3.Norm2(p) <= distance*distance
 }
 
-// take enters every point in the range image, and those of obstacles in their voxels. It
-// returns the number that are not of the robot itself. eye is the image's pose on the robot.
-func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) (returns int) {
+// take enters every point in the range image, and those of obstacles in their voxels.
+// eye is the image's pose on the robot.
+func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 	s := &l.settings
 	intoEye, intoRobot, intoWorld := eye.Inverse().After(c.Mount).Matrix(), c.Mount.Matrix(), robot.After(c.Mount).Matrix()
 	bodyReach, isLevel := s.Outline.Circumscribed(), math.Abs(eye.Turn.Real) > 1-1e-9
@@ -200,9 +212,11 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) (returns int) {
 				l.image.block(at)
 				continue
 			}
-			returns++
-			if l.image.add(at); at.distance < l.nearest {
-				l.nearest = at.distance
+			if l.image.add(at); at.distance < widestBlind*l.nearest {
+				l.measured(intoEye.Apply(p), at.distance)
+			}
+			if at.distance > l.floorReach && l.height(onRobot, intoWorld.Apply(p)) < s.MinHeight {
+				l.floorReach = at.distance
 			}
 			dx, dy, level := onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y, &l.level[at.column]
 			if !isLevel {
@@ -221,7 +235,6 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) (returns int) {
 		}
 	}
 	l.image.learn()
-	return returns
 }
 
 func (l *Lidar) height(onRobot, inWorld r3.Vec) float64 {
@@ -289,19 +302,28 @@ func (v *voxel) grow(axis int, to uint8) bool {
 }
 
 // isGone updates a mark in which no point fell. p is where it is in the image's axes.
-func (l *Lidar) isGone(m *mark, p r3.Vec) bool {
+func (l *Lidar) isGone(t *tile, m *mark, p r3.Vec) bool {
 	if !m.sure {
 		return m.missed()
 	}
-	distance := geom.Norm(p)
-	switch depth, direct, inView := l.image.look(p); {
-	case !inView || depth < distance+passMargin:
-		m.blank, m.unwatched = 0, !inView
+	var x pixel
+	x.aim(p)
+	if !l.image.isInView(&x) {
+		v := &l.image.view[x.column].up
+		m.blank, m.unwatched, m.held = 0, true, x.distance < beside || v.any && x.up < v.low || l.isTooNear(p, x.distance)
 		return false
-	case direct:
+	}
+	if l.isTooNear(p, x.distance) {
+		return l.hasLeft(t, m, p, &x)
+	}
+	switch depth, direct := l.image.look(&x); {
+	case depth < x.distance+passMargin:
+		m.blank = 0
+		return false
+	case direct && l.usable:
 		return m.missed()
-	case !l.usable || math.IsInf(depth, 1) && distance < min(nearSight, l.nearest+2*l.settings.Resolution):
-		m.unwatched = true
+	case !l.usable || l.dark[x.column] || math.IsInf(depth, 1) && (l.shaded[x.column] || l.isFloorDue(r3.Dot(l.up, p)/x.distance)):
+		m.unwatched, m.held = true, x.distance < beside
 		return false
 	}
 	return m.faded(l.elapsed)
@@ -348,14 +370,18 @@ func (l *Lidar) balls(t *tile) *space.Patch {
 	return space.NewPatch(balls, l.settings.Planar)
 }
 
-// trace finds the polygon that the cloud has looked over. A cloud does not state its field of view.
-// That is taken to be every sector that has ever had a point, and the half ahead of the robot.
+// trace finds the polygon that the cloud has looked over. A cloud does not state its field of view. If the sensor shows
+// the floor, it looks where it has points. If not, it is taken to look wherever it has ever had one, and over the half ahead.
 func (l *Lidar) trace(robot, eye rigid.Pose) {
 	const step = 2 * math.Pi / degrees
 	reach := min(l.settings.Range, farthestView)
 	var lengths [degrees]float64
+	turn := sector(eye.Yaw() + math.Pi/degrees)
 	for i, level := range l.level {
+		column := (i - turn + degrees) % degrees
 		switch l.works[i] = l.works[i] || level.filled; {
+		case l.dark[column] || !level.filled && (l.shaded[column] || l.showsFloor):
+			lengths[i] = math.Copysign(0, -1)
 		case level.obstacle > 0:
 			lengths[i] = min(level.obstacle, reach)
 		case level.filled:

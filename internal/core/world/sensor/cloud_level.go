@@ -40,7 +40,7 @@ func (l *Lidar) Rays() (origin r3.Vec, ends []r3.Vec, hits []bool) {
 func (l *Lidar) watches(column int) bool {
 	const top = 2.0 * levelRows / rows
 	v := &l.image.view[column]
-	return l.standsLevel && v.across.holds(0.5, 0.5) && v.up.high > 0 && v.up.low < top
+	return l.standsLevel && !l.dark[column] && v.across.holds(0.5, 0.5) && v.up.high > 0 && v.up.low < top
 }
 
 // Watch adds the directions in which the latest cloud would have shown a mover.

@@ -3,6 +3,7 @@ package sensor
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -28,6 +29,9 @@ type carrier struct {
 	rays  []r3.Vec
 	least float64
 	dust  int
+	// edit, unless nil, may spoil a ray's distance. dense says that rays without a return are left out of the cloud.
+	edit  func(ray r3.Vec, distance float64) float64
+	dense bool
 	scene []geom.Obstacle
 	path  func(t float64) rigid.Pose
 	// tracker is nil if everything is to count as standing.
@@ -84,7 +88,13 @@ func (c *carrier) run(seconds float64, checks ...func()) {
 			if distance < c.least || distance > 20 {
 				distance = math.NaN()
 			}
+			if c.edit != nil {
+				distance = c.edit(direction, distance)
+			}
 			points[i] = r3.Scale(distance, direction)
+		}
+		if c.dense {
+			points = slices.DeleteFunc(points, func(p r3.Vec) bool { return math.IsNaN(p.X) })
 		}
 		c.Place(c.now, Cloud{Mount: c.mount, Points: points}, robot, c.settings)
 		var onMover func(r3.Vec) bool

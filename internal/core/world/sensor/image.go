@@ -2,6 +2,7 @@ package sensor
 
 import (
 	"math"
+	"math/bits"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -47,6 +48,13 @@ func (v *interval) holds(x, slack float64) bool {
 // sines of their elevations.
 type extent struct{ across, up interval }
 
+// rowSet has a bit for each row of a column.
+type rowSet [rows / 64]uint64
+
+func (s *rowSet) has(row int) bool { return s[row>>6]>>(row&63)&1 != 0 }
+
+func (s *rowSet) count() int { return bits.OnesCount64(s[0]) + bits.OnesCount64(s[1]) }
+
 // rangeImage holds the least range of a cloud's points in each direction. Looking a mark up in it
 // takes the place of casting every ray, so the cost of clearing does not grow with the points.
 type rangeImage struct {
@@ -54,9 +62,23 @@ type rangeImage struct {
 	least [degrees][rows]float32
 	// ever is of all the points so far, and view the field of view that they show.
 	ever, view [degrees]extent
+	// filled are the pixels that have a return, and beams those that had one in an earlier cloud. An empty
+	// pixel is a ray without a return if it is among the beams, and may otherwise lie between the rays.
+	filled, beams [degrees]rowSet
 }
 
-func (g *rangeImage) clear() { clear(g.least[:]) }
+// clear makes room for the next cloud.
+func (g *rangeImage) clear() {
+	clear(g.least[:])
+	clear(g.filled[:])
+}
+
+// keepBeams adds the present cloud's pixels to the beams.
+func (g *rangeImage) keepBeams() {
+	for i, filled := range g.filled {
+		g.beams[i] = rowSet{g.beams[i][0] | filled[0], g.beams[i][1] | filled[1]}
+	}
+}
 
 // pixel is a point as the image has it: across is its bearing in columns from the start of its own,
 // and up the sine of its elevation.
@@ -77,6 +99,7 @@ func (x *pixel) aim(p r3.Vec) {
 func (g *rangeImage) add(x *pixel) {
 	if least := &g.least[x.column][x.row]; *least == 0 || float32(x.distance) < *least {
 		*least = float32(x.distance)
+		g.filled[x.column][x.row>>6] |= 1 << (x.row & 63)
 	}
 	g.ever[x.column].across.include(x.across)
 	g.ever[x.column].up.include(x.up)
@@ -100,17 +123,18 @@ func (g *rangeImage) learn() {
 	}
 }
 
-// look returns the least range toward p, and whether that is direct or of the rays round about. It is
+// isInView reports whether a direction is in the field of view.
+func (g *rangeImage) isInView(x *pixel) bool {
+	v := &g.view[x.column]
+	return v.across.holds(x.across, viewSlack*degrees/(2*math.Pi)) && v.up.holds(x.up, viewSlack)
+}
+
+// look returns the least range in a direction, and whether that is direct or of the rays round about. It is
 // +Inf if there are none.
-func (g *rangeImage) look(p r3.Vec) (depth float64, direct, inView bool) {
-	var x pixel
-	x.aim(p)
+func (g *rangeImage) look(x *pixel) (depth float64, direct bool) {
 	column, row := x.column, x.row
-	if v := &g.view[column]; !v.across.holds(x.across, viewSlack*degrees/(2*math.Pi)) || !v.up.holds(x.up, viewSlack) {
-		return 0, false, false
-	}
 	if least := g.least[column][row]; least > 0 {
-		return float64(least), true, true
+		return float64(least), true
 	}
 	depth = math.Inf(1)
 	for k := -1; k <= 1; k++ {
@@ -120,15 +144,13 @@ func (g *rangeImage) look(p r3.Vec) (depth float64, direct, inView bool) {
 			}
 		}
 	}
-	return depth, false, true
+	return depth, false
 }
 
-// isBroad reports whether p is one of a level row of three returns or more, broadWidth long, as a sparse
+// isBroad reports whether a return is one of a level row of three returns or more, broadWidth long, as a sparse
 // lidar draws on a surface.
-func (g *rangeImage) isBroad(p r3.Vec) bool {
+func (g *rangeImage) isBroad(x *pixel) bool {
 	const step = 2 * math.Pi / degrees
-	var x pixel
-	x.aim(p)
 	count, span, behind, gate := 1, 0, 0, leastGate+2*step*x.distance
 	for _, side := range []int{1, -1} {
 		last := 0

@@ -31,8 +31,6 @@ const (
 	errorFade = 4
 	// farPeriod is the number of scans between two looks at the marks beyond the range.
 	farPeriod = 8
-	// approach is the least that the robot must have come nearer to a mark, in metres, to explain its loss.
-	approach = 0.005
 	// stretch lets a mark stand for returns a little outside its radius, which saves a third of the marks.
 	stretch = 1.2
 )
@@ -47,8 +45,9 @@ type Laser struct {
 	radius, gate float64
 	// noise is the standard deviation of a range.
 	noise float64
-	// sendsInfinity says that blanks are not how this laser reports open space.
-	sendsInfinity bool
+	// sendsInfinity says that blanks are not how this laser reports open space, and tellsNear
+	// that it reports what is too near as −Inf.
+	sendsInfinity, tellsNear bool
 	// works says that a sector, in the robot's axes, has shown a surface or open space. own counts
 	// down from the last scan in which it met the robot.
 	works   [degrees]bool
@@ -64,6 +63,7 @@ type Laser struct {
 	elapsed        float64
 
 	touching []*ray
+	shaded   []*ray
 	ends     []r3.Vec
 	hits     []bool
 	lengths  []float64
@@ -138,6 +138,7 @@ func (l *Laser) Remember(moving []bool, onMover func(r3.Vec) bool) (usable bool)
 	intoRobot := l.robot.Inverse()
 	bodyReach := math.Hypot(origin.X-l.robot.Shift.X, origin.Y-l.robot.Shift.Y) + l.settings.Outline.Circumscribed()
 	l.scans++
+	l.checkTooNear(origin)
 	for k, t := range l.tiles {
 		distance, seconds := l.distance(t, origin), l.elapsed
 		if distance > l.settings.Range {
@@ -179,9 +180,9 @@ type testimony struct {
 	nearest *ray
 	// found says that a ray ends within the gate, and centred that one next to the centre does.
 	found, centred, broad, moving bool
-	// hidden says that a ray ends short or tells nothing, through that one passes beyond, blank that
-	// one has no return, and clipped that the field of view ends.
-	hidden, through, blank, clipped bool
+	// hidden says that a ray ends short or tells nothing, muted that it is the latter, through that one passes
+	// beyond, blank that one has no return, and clipped that the field of view ends.
+	hidden, muted, through, blank, clipped bool
 }
 
 // hear questions the rays round a fractional index, and claims those that a mark stands for.
@@ -207,7 +208,7 @@ func (l *Laser) hear(t *testimony, m *mark, index, distance float64) {
 		case r.reading == blank && excess > 0:
 			t.blank = true
 		case r.reading <= blank || excess < -l.gate || r.reading == tooClose && excess > l.gate:
-			t.hidden = true
+			t.hidden, t.muted = true, t.muted || r.reading == mute
 		case excess > l.gate || r.reading == open:
 			t.through = true
 		case r.moving:
@@ -230,15 +231,14 @@ func (l *Laser) hear(t *testimony, m *mark, index, distance float64) {
 func (l *Laser) check(tile *tile, m *mark, seconds float64) bool {
 	at := r2.Vec{X: m.at.X, Y: m.at.Y}
 	index, distance := l.locate(at)
-	if !l.closed && (index < -1 || index > float64(len(l.rays))) {
+	if !l.isInView(index) {
+		m.held = distance < beside
 		return !m.sure && m.missed()
 	}
 	var t testimony
-	if l.hear(&t, m, index, distance); t.found || t.hidden {
-		m.distance = float32(distance)
-	}
-	switch {
+	switch l.hear(&t, m, index, distance); {
 	case t.found:
+		m.distance = float32(distance)
 		l.steady = l.steady || m.sure && m.seen == l.previous
 		if m.found(l.latest, t.broad) {
 			tile.stale = true
@@ -263,13 +263,15 @@ func (l *Laser) check(tile *tile, m *mark, seconds float64) bool {
 		return true
 	case !m.sure:
 		return m.missed()
-	case t.hidden || !l.lively:
-		m.blank = 0
+	case l.isTooNear(distance):
 		return false
-	case t.through && !t.clipped && (!t.blank || distance > l.rangeMin+l.gate):
+	case t.hidden || !l.lively:
+		m.blank, m.held = 0, t.muted && distance < beside
+		return false
+	}
+	switch m.held = false; {
+	case t.through && !t.clipped:
 		return m.broad || m.missed()
-	case t.blank && distance < min(l.rangeMin+l.gate, float64(m.distance)-approach):
-		return false // blanks are what the laser gives for a thing that the robot has driven up to
 	case t.blank && l.sendsInfinity:
 		seconds /= errorFade
 	}

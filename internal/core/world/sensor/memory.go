@@ -24,6 +24,8 @@ const (
 	fadeTime = 1.5 // s
 	// A mover's trail is the marks on it that were seen for less than trailTime.
 	trailTime = time.Second
+	// A mark within beside metres does not expire while the sensor cannot watch it.
+	beside = 2
 )
 
 // Settings are what a sensor needs to know. Lengths are in metres.
@@ -46,18 +48,22 @@ type mark struct {
 	at         r3.Vec
 	born, seen time.Duration
 	// blank is the time, in seconds, for which no return has come from its direction, and
-	// distance how far from a laser it was before that.
+	// distance how far from a laser it was when that last had news of it.
 	blank, distance float32
 	score           int8
 	// sure says that it counts as an obstacle, and broad that no beam can miss it by chance.
 	sure, broad bool
+	// held says that it is not to expire: the robot is too near to see it, and would take its place for free.
+	held bool
+	// shadow is what a laser's rays toward it have read since it came too near to measure, if not a return.
+	shadow reading
 	voxel
 }
 
 // found notes that the sensor has seen the mark, and reports whether that made it sure.
 func (m *mark) found(now time.Duration, broad bool) bool {
 	was := m.sure
-	m.seen, m.blank, m.score = now, 0, min(m.score+1, topScore)
+	m.seen, m.blank, m.score, m.held, m.shadow = now, 0, min(m.score+1, topScore), false, mute
 	m.broad, m.sure = m.broad || broad, m.sure || broad || m.score >= sureScore
 	return m.sure != was
 }
@@ -197,8 +203,8 @@ func (m *memory) keepNearest(p r3.Vec, count int) {
 	}
 }
 
-// Age forgets what was last seen before a time. If the sensor has been silent for a second, what
-// it left in doubt counts. Age reports whether the patches have changed.
+// Age forgets what was last seen before a time, but for what a message since then has held. If the sensor has
+// been silent for a second, what it left in doubt counts. Age reports whether the patches have changed.
 func (m *memory) Age(now, before time.Duration) (changed bool) {
 	trust := m.doubtful && now-m.latest > time.Second
 	m.doubtful = m.doubtful && !trust
@@ -208,6 +214,9 @@ func (m *memory) Age(now, before time.Duration) (changed bool) {
 		}
 		t.oldest = now
 		m.sift(t, func(at *mark) bool {
+			if at.seen < before && at.held {
+				at.seen, at.held = m.latest, false
+			}
 			if at.seen < before {
 				return true
 			}

@@ -173,6 +173,11 @@ func (w *sweep) locate(p r2.Vec) (index, distance float64) {
 	return index, math.Sqrt(r2.Norm2(d))
 }
 
+// isInView reports whether the laser looked at an index of [sweep.locate].
+func (w *sweep) isInView(index float64) bool {
+	return w.closed || index >= -1 && index <= float64(len(w.rays))
+}
+
 // read classifies the ranges, and leaves out the robot's own body.
 func (l *Laser) read(s *Scan) {
 	for i, left := range l.own {
@@ -189,7 +194,7 @@ func (l *Laser) read(s *Scan) {
 		case r.length > 0 && r.length >= s.RangeMin:
 			r.reading = hit
 		case math.IsInf(r.length, -1):
-			r.reading, r.length = tooClose, max(s.RangeMin, 0)
+			r.reading, r.length, l.tellsNear = tooClose, max(s.RangeMin, 0), true
 		default:
 			r.reading, r.length = blank, s.RangeMax
 		}
@@ -262,21 +267,22 @@ func (l *Laser) findSurfaces() (lively bool) {
 func (l *Laser) muteBlind() {
 	rays, n := l.rays, len(l.rays)
 	// A ray that grazes the body returns a mix of it and what is behind.
-	for i, beside := 0, false; i < n; i++ {
+	for i, follows := 0, false; i < n; i++ {
 		own := rays[i].reading == mute
-		if rays[i].returned() && !rays[i].broad && (beside || i+1 < n && rays[i+1].reading == mute) {
+		if rays[i].returned() && !rays[i].broad && (follows || i+1 < n && rays[i+1].reading == mute) {
 			rays[i].reading = mute
 		}
-		beside = own
+		follows = own
 	}
-	// Blanks between two returns at the least range are the middle of something nearer still.
+	// Rays without a return between two returns at the least range are the middle of something nearer still.
+	// Open space between two things that are both that near looks the same, unless the laser has another word for it.
 	isClose := func(r *ray) bool { return r.returned() && r.length < l.rangeMin+2*l.gate }
 	for i := range rays {
 		if !isClose(&rays[i]) {
 			continue
 		}
 		end := i + 1
-		for ; (end < n || l.closed) && rays[end%n].reading == blank; end++ {
+		for ; (end < n || l.closed) && (rays[end%n].reading == blank || rays[end%n].reading == open && !l.tellsNear); end++ {
 		}
 		if (end < n || l.closed) && isClose(&rays[end%n]) && float64(end-i)*math.Abs(l.step) < math.Pi {
 			for k := i + 1; k < end; k++ {
