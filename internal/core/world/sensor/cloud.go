@@ -63,6 +63,12 @@ type voxel struct {
 	unwatched bool
 }
 
+// find is a point of an obstacle in the present cloud, in the robot's axes, with its sector round the sensor.
+type find struct {
+	x, y, z float32
+	sector  uint16
+}
+
 // Lidar remembers the points of a source of clouds, as voxels that know the box round their points.
 type Lidar struct {
 	memory
@@ -89,6 +95,7 @@ type Lidar struct {
 		filled   bool
 	}
 	works   [degrees]bool
+	finds   []find
 	outline []r2.Vec
 	ends    []r3.Vec
 	hits    []bool
@@ -104,7 +111,8 @@ func NewLidar() *Lidar {
 }
 
 // Place begins to take a cloud, and [Lidar.Remember] ends that, in time that is linear in the points and the marks.
-// robot is the robot's pose at the cloud's time. settings.Resolution must stay the same.
+// robot is the robot's pose at the cloud's time. settings.Resolution must stay the same. Until Remember, Place may be
+// called again, to place the same cloud by another pose.
 func (l *Lidar) Place(now time.Duration, c Cloud, robot rigid.Pose, settings Settings) {
 	l.settings, l.side, l.elapsed = settings, settings.Resolution*(1<<tileShift), l.begin(now)
 	eye := c.Mount
@@ -130,6 +138,7 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 	eyeInWorld := robot.After(eye)
 	intoEye, intoRobot := eyeInWorld.Inverse().Matrix(), robot.Inverse().Matrix()
 	inside := l.settings.Outline.Inscribed() - settings.Resolution
+	l.enterFinds()
 	l.findShade(eyeInWorld)
 	l.usable = settings.AllowBlank || !l.isCovered(eyeInWorld)
 	for _, t := range l.tiles {
@@ -173,7 +182,7 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 	l.keepNearest(eyeInWorld.Shift, settings.MaxCount)
 	l.trace(robot, eye)
 	l.image.keepBeams()
-	l.proven = l.proven || l.usable
+	l.proven, l.placed = l.proven || l.usable, false
 	return l.usable
 }
 
@@ -185,7 +194,7 @@ func (l *Lidar) isWithin(p r3.Vec, distance float64) bool {
 	return distance > 0 && r3.Norm2(p) <= distance*distance
 }
 
-// take enters every point in the range image, and those of obstacles in their voxels.
+// take enters every point in the range image, and lists those of obstacles.
 // eye is the image's pose on the robot.
 func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 	s := &l.settings
@@ -193,6 +202,7 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 	bodyReach, isLevel := s.Outline.Circumscribed(), math.Abs(eye.Turn.Real) > 1-1e-9
 	l.image.clear()
 	clear(l.level[:])
+	l.finds = l.finds[:0]
 	var block [256]r3.Vec
 	var pixels [len(block)]pixel
 	for from, count := 0, c.Points.Len(); from < count; from += len(block) {
@@ -218,20 +228,18 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 			if at.distance > l.floorReach && l.height(onRobot, intoWorld.Apply(p)) < s.MinHeight {
 				l.floorReach = at.distance
 			}
-			dx, dy, level := onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y, &l.level[at.column]
+			dx, dy, toward := onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y, at.column
 			if !isLevel {
-				level = &l.level[sector(bearing(dy, dx))]
+				toward = sector(bearing(dy, dx))
 			}
-			if level.filled = true; at.distance > s.Range {
+			if l.level[toward].filled = true; at.distance > s.Range {
 				continue
 			}
 			away, inWorld := math.Sqrt(dx*dx+dy*dy), intoWorld.Apply(p)
 			if l.height(onRobot, inWorld) > s.MaxHeight || l.isFloor(onRobot, inWorld, away) {
 				continue
 			}
-			if m := l.enter(inWorld); (level.obstacle == 0 || away < level.obstacle) && (m.sure || m.points >= broadPoints || !l.proven) {
-				level.obstacle = away
-			}
+			l.finds = append(l.finds, find{float32(onRobot.X), float32(onRobot.Y), float32(onRobot.Z), uint16(toward)})
 		}
 	}
 	l.image.learn()
@@ -255,6 +263,19 @@ func (l *Lidar) isOwn(onRobot r3.Vec) bool {
 	}
 	outside, _ := l.settings.Outline.Clearance(r2.Vec{X: onRobot.X, Y: onRobot.Y})
 	return outside <= 0
+}
+
+// enterFinds enters the cloud's obstacles in their voxels, and notes the nearest in each sector.
+func (l *Lidar) enterFinds() {
+	intoWorld := l.robot.Matrix()
+	for _, f := range l.finds {
+		onRobot, level := r3.Vec{X: float64(f.x), Y: float64(f.y), Z: float64(f.z)}, &l.level[f.sector]
+		dx, dy := onRobot.X-l.eye.Shift.X, onRobot.Y-l.eye.Shift.Y
+		m, squared := l.enter(intoWorld.Apply(onRobot)), dx*dx+dy*dy
+		if (level.obstacle == 0 || squared < level.obstacle*level.obstacle) && (m.sure || m.points >= broadPoints || !l.proven) {
+			level.obstacle = math.Sqrt(squared)
+		}
+	}
 }
 
 // enter adds a point to its voxel's mark, which is valid until the next point.

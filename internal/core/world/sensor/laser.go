@@ -43,23 +43,15 @@ type Laser struct {
 	sweep
 	settings     Settings
 	radius, gate float64
-	// noise is the standard deviation of a range.
-	noise float64
-	// sendsInfinity says that blanks are not how this laser reports open space, and tellsNear
-	// that it reports what is too near as −Inf.
-	sendsInfinity, tellsNear bool
-	// works says that a sector, in the robot's axes, has shown a surface or open space. own counts
-	// down from the last scan in which it met the robot.
-	works   [degrees]bool
-	own     [degrees]uint8
-	cover   coverWatch
+	// before is the habits without the present scan.
+	habits
+	before  habits
 	covered bool
 
 	scans int
 	// lively says that the scan shows a surface or open space, and steady a slight thing that the
 	// previous one showed too. elapsed is the seconds that it speaks for.
 	lively, steady bool
-	previous       time.Duration
 	elapsed        float64
 
 	touching []*ray
@@ -70,9 +62,23 @@ type Laser struct {
 	outline  []r2.Vec
 }
 
+// habits are what a laser's ranges have shown of the laser itself.
+type habits struct {
+	// noise is the standard deviation of a range.
+	noise float64
+	// sendsInfinity says that blanks are not how this laser reports open space, and tellsNear
+	// that it reports what is too near as −Inf.
+	sendsInfinity, tellsNear bool
+	// works says that a sector, in the robot's axes, has shown a surface or open space. own counts
+	// down from the last scan in which it met the robot.
+	works [degrees]bool
+	own   [degrees]uint8
+	cover coverWatch
+}
+
 // NewLaser returns a laser that has seen nothing.
 func NewLaser() *Laser {
-	l := &Laser{noise: leastGate / gateNoises}
+	l := &Laser{habits: habits{noise: leastGate / gateNoises}}
 	l.side, l.show = laserTile, l.discs
 	return l
 }
@@ -91,8 +97,12 @@ func (l *Laser) discs(t *tile) *space.Patch {
 }
 
 // Place begins to take a scan that has passed [Check], and [Laser.Remember] ends that. poses are those of [Poses].
+// Until then it may be called again, to place the same scan by other poses.
 func (l *Laser) Place(now time.Duration, s *Scan, poses []rigid.Pose, settings Settings) {
-	l.previous, l.steady = l.latest, false
+	if !l.placed {
+		l.before = l.habits
+	}
+	l.habits, l.steady = l.before, false
 	l.settings, l.radius, l.elapsed = settings, settings.Resolution/2, l.begin(now)
 	l.gate = max(leastGate, l.radius, gateNoises*l.noise)
 	l.lay(s, poses)
@@ -156,7 +166,7 @@ func (l *Laser) Remember(moving []bool, onMover func(r3.Vec) bool) (usable bool)
 	l.addMarks()
 	l.keepNearest(origin, l.settings.MaxCount)
 	usable = l.lively || l.steady && !l.covered || !l.proven && slices.ContainsFunc(l.rays, func(r ray) bool { return r.returned() })
-	l.proven = l.proven || usable
+	l.proven, l.placed = l.proven || usable, false
 	return usable
 }
 

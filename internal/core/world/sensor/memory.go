@@ -112,6 +112,9 @@ type memory struct {
 	// proven says that a usable message has come, and latest is when the last message did.
 	proven bool
 	latest time.Duration
+	// previous is when the message before it came, and placed says that the last has yet to be remembered.
+	previous time.Duration
+	placed   bool
 	// doubtful says that some marks may not be sure.
 	doubtful bool
 }
@@ -119,9 +122,11 @@ type memory struct {
 // begin notes a message, and returns the seconds for which it speaks.
 func (m *memory) begin(now time.Duration) float64 {
 	const longest = 0.5 // so that no one message ends a fade
-	elapsed := geom.Clamp((now - m.latest).Seconds(), 0, longest)
-	m.latest, m.doubtful = now, true
-	return elapsed
+	if !m.placed {
+		m.previous = m.latest
+	}
+	m.latest, m.placed, m.doubtful = now, true, true
+	return geom.Clamp((now - m.previous).Seconds(), 0, longest)
 }
 
 func (m *memory) tileAt(key [2]int) *tile {
