@@ -391,17 +391,23 @@ func (l *Lidar) balls(t *tile) *space.Patch {
 	return space.NewPatch(balls, l.settings.Planar)
 }
 
-// trace finds the polygon that the cloud has looked over. A cloud does not state its field of view. If the sensor shows
-// the floor, it looks where it has points. If not, it is taken to look wherever it has ever had one, and over the half ahead.
+// trace finds the polygon that the cloud has looked over. A cloud does not state its field of view. That is taken to
+// be every sector that has ever had a point, and the half ahead of the robot. But a sensor that shows the floor has points
+// wherever it looks, so it is granted only those and the flanks beyond its widest bearing, into which the robot turns to look.
 func (l *Lidar) trace(robot, eye rigid.Pose) {
 	const step = 2 * math.Pi / degrees
 	reach := min(l.settings.Range, farthestView)
 	var lengths [degrees]float64
-	turn := sector(eye.Yaw() + math.Pi/degrees)
+	turn, widest := sector(eye.Yaw()+math.Pi/degrees), 0
+	offHeading := func(sector int) int { return min(sector, degrees-1-sector) }
 	for i, level := range l.level {
-		column := (i - turn + degrees) % degrees
-		switch l.works[i] = l.works[i] || level.filled; {
-		case l.dark[column] || !level.filled && (l.shaded[column] || l.showsFloor):
+		if l.works[i] = l.works[i] || level.filled; l.works[i] {
+			widest = max(widest, offHeading(i))
+		}
+	}
+	for i, level := range l.level {
+		switch column := (i - turn + degrees) % degrees; {
+		case l.dark[column] || !level.filled && (l.shaded[column] || l.showsFloor && offHeading(i) <= widest):
 			lengths[i] = math.Copysign(0, -1)
 		case level.obstacle > 0:
 			lengths[i] = min(level.obstacle, reach)

@@ -2,6 +2,7 @@ package sensor
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -96,7 +97,7 @@ func TestAPartlyCoveredCameraNeitherClearsNorSeesThere(t *testing.T) {
 		})
 	}
 	c := camera(t, floor)
-	c.edit = func(ray r3.Vec, distance float64) float64 { return distance * math.Sqrt(ray.X) / math.Sqrt(ray.X) }
+	c.rays = slices.DeleteFunc(c.rays, func(ray r3.Vec) bool { return ray.X < 0 })
 	if c.run(1); c.known.Seen(r3.Vec{X: 2, Y: 0.5}) || !c.known.Seen(r3.Vec{X: 2, Y: -0.5}) {
 		t.Error("with its left half covered from the start, it sees to the left, or not to the right")
 	}
