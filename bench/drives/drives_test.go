@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestRealRobotsStayInTubesNoWiderThanAFixedMargin(t *testing.T) {
+func TestRealRobotsStayInTubesAboutAsWideAsAFixedMargin(t *testing.T) {
 	var all tally
 	for _, name := range []string{"tb3-jazzy-mcap", "tb3-jac-251216-154412", "neato-dan-person-follower", "warthog-grass-7-29-14h4s53"} {
 		path := filepath.Join("../../../shared/data/drives", name+".csv")
