@@ -52,7 +52,7 @@ var sensorsTable = []Parameter{
 	},
 	{
 		Name: "scan.allow_blank", Default: false,
-		Description: "Count a scan or a cloud that is all 0 or NaN as healthy, for a sensor that reports open space so. A covered or broken one then goes unnoticed.",
+		Description: "Count a scan or a cloud that is empty, or all 0 or NaN, as healthy, for a sensor that reports open space so. A covered or broken one then goes unnoticed.",
 		field:       func(s *Settings) any { return &s.Scan.AllowBlank },
 	},
 	{

@@ -133,7 +133,7 @@ func (w *World) heard(s *source, now, t time.Duration, usable bool) {
 		s.health = health{usable: s.usable + 1, last: t}
 		return
 	}
-	s.fault, s.faulted = supervisor.Because(supervisor.BadScan, "%v reports only NaN, 0, ranges under range_min or the robot itself, in all its view or suddenly in much of it: it is covered or broken; "+
+	s.fault, s.faulted = supervisor.Because(supervisor.BadScan, "%v reports no points, or only NaN, 0, ranges under range_min or the robot itself, in all its view or in much of it: it is covered or broken, or something is too near to measure; "+
 		"if that is how it reports open space, set scan.allow_blank", s.Sensor), now
 }
 
