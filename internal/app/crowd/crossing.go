@@ -23,7 +23,7 @@ const (
 	// encounter is how near, in m, somebody must come to a robot that drives straight across, for the crossing to count.
 	encounter = 1.0
 	timeLimit = 90.0 // s
-	// TowardSpeed, in m/s, is the least speed toward a person that counts as moving toward them.
+	// TowardSpeed is the least speed toward a person, in m/s, that counts as moving toward them.
 	TowardSpeed = 0.05
 	// suddenAge, in s, is the age of a track under which its person has appeared beside the robot out of nothing.
 	suddenAge = 1.0
