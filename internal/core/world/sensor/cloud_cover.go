@@ -12,7 +12,7 @@ import (
 const (
 	// The floor is due up to dueShare of the greatest range at which it has shown.
 	dueShare = 0.8
-	// A column is dark if it has under one return for darkRatio rays that are due to meet the floor.
+	// A column is dark if it and its neighbours have under one return for darkRatio rays that are due to meet the floor.
 	darkRatio = 4
 	// The way ahead is the columns within aheadColumns of the robot's heading.
 	aheadColumns = 30
@@ -32,6 +32,9 @@ type darkness struct {
 	// due marks the columns in which the floor is due, showsFloor says that there are any, and dark marks those that lack it.
 	due, dark  [degrees]bool
 	showsFloor bool
+	// most is the greatest number of due rays round each column that have returned in one cloud. It bounds
+	// what is due of a cloud that is thinned, or whose rays move, and so never fills all its beams at once.
+	most [degrees]int
 	// lit marks the sectors of the planning frame in which the sensor has had returns.
 	lit [degrees]bool
 }
@@ -72,17 +75,31 @@ func (l *Lidar) findDark() {
 		sines[row] = (float64(row)+0.5)*(2.0/rows) - 1
 		cosines[row] = math.Sqrt(1 - sines[row]*sines[row])
 	}
+	var returns, onFloor, due [degrees]int
 	for column := range degrees {
 		sin, cos := math.Sincos((float64(column) + 0.5) * (2 * math.Pi / degrees))
-		filled, due, slant := &l.image.filled[column], 0, l.up.X*cos+l.up.Y*sin
+		filled, slant := &l.image.filled[column], l.up.X*cos+l.up.Y*sin
 		for i, word := range l.image.beams[column] {
 			for word |= filled[i]; word != 0; word &= word - 1 {
 				if row := i<<6 + bits.TrailingZeros64(word); l.isFloorDue(slant*cosines[row] + l.up.Z*sines[row]) {
-					due++
+					if due[column]++; filled.has(row) {
+						onFloor[column]++
+					}
 				}
 			}
 		}
-		l.due[column], l.dark[column], l.showsFloor = due > 0, darkRatio*filled.count() < due, l.showsFloor || due > 0
+		returns[column] = filled.count()
+	}
+	for column := range degrees {
+		around := func(counts *[degrees]int) (sum int) {
+			for k := -spare; k <= spare; k++ {
+				sum += counts[(column+k+degrees)%degrees]
+			}
+			return sum
+		}
+		l.most[column], l.due[column] = max(l.most[column], around(&onFloor)), due[column] > 0
+		l.dark[column] = l.due[column] && darkRatio*around(&returns) < min(around(&due), l.most[column])
+		l.showsFloor = l.showsFloor || l.due[column]
 	}
 }
 

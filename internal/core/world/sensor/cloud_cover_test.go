@@ -162,3 +162,17 @@ func TestASensorWithFewRaysIsUsable(t *testing.T) {
 	c.run(0.1)
 	c.run(1, c.expectUsable(true))
 }
+
+func TestAThinnedCloudIsUsableUntilItIsCovered(t *testing.T) {
+	c := camera(t, floor, wall(4, -9, 4.1, 9))
+	c.dense, c.edit = true, func(_ r3.Vec, distance float64) float64 {
+		if c.rng.IntN(8) > 0 {
+			return math.NaN()
+		}
+		return distance
+	}
+	c.run(0.3)
+	c.run(6, c.expectUsable(true))
+	c.least = 99
+	c.run(1, c.expectUsable(false))
+}
