@@ -50,7 +50,9 @@ func runMain(args []string, alter func(*node)) int {
 	}
 	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + spareProcs)
 
+	started := rosio.GuardStart(ctx, name)
 	n, err := start(args)
+	started()
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
 		return exitBadInput

@@ -127,6 +127,26 @@ func TestBadCommandLinesAreRefused(t *testing.T) {
 	}
 }
 
+func TestASignalEndsAStartThatIsStuck(t *testing.T) {
+	d, binary := newDomain(t)
+	for _, program := range []string{binary, "nrto_sim"} {
+		pipe := filepath.Join(t.TempDir(), "pipe")
+		if err := syscall.Mkfifo(pipe, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		p := d.Start(program, "--ros-args", "--params-file", pipe)
+		writer, err := os.OpenFile(pipe, os.O_WRONLY, 0) // it returns once the node is reading
+		if err != nil {
+			t.Fatal(err)
+		}
+		p.Signal(syscall.SIGINT)
+		if status := p.Wait(); status != 0 || !strings.Contains(p.Output(), "before it had started") {
+			t.Errorf("%s: status %d", program, status)
+		}
+		writer.Close()
+	}
+}
+
 func TestOverridesThatDoNothingGiveWarnings(t *testing.T) {
 	d, binary := newDomain(t)
 	p := d.Start(binary, "--ros-args", "-r", "__ns:=/tb", "--params-file", writeFile(t, ""),

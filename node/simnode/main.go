@@ -48,6 +48,7 @@ func Main(args []string) int {
 }
 
 func run(ctx context.Context, args []string) (err error) {
+	started := rosio.GuardStart(ctx, name)
 	given, args, err := params.Parse(args)
 	if err != nil {
 		return err
@@ -87,12 +88,13 @@ func run(ctx context.Context, args []string) (err error) {
 	}
 	defer l.discard()
 	if o.replay != "" {
-		return errors.Join(replay(ctx, l, o), l.save())
+		return errors.Join(replay(ctx, l, o, started), l.save())
 	}
 	s, err := newSimulator(l, o)
 	if err != nil {
 		return err
 	}
+	started()
 	if err := s.run(ctx); err != nil {
 		return err
 	}

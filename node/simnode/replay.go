@@ -65,8 +65,8 @@ type player struct {
 	start   time.Duration // the bag's first log time
 }
 
-// replay plays the bag that o names, until its end or that of ctx.
-func replay(ctx context.Context, l *link, o *options) error {
+// replay plays the bag that o names, until its end or that of ctx. It calls started once it has read the bag through.
+func replay(ctx context.Context, l *link, o *options, started func()) error {
 	settings, err := controller.NewSettings(o.controller)
 	if err != nil {
 		return err
@@ -88,6 +88,7 @@ func replay(ctx context.Context, l *link, o *options) error {
 	for _, warning := range reader.Warnings() {
 		l.log.Printf(rcl.Warn, "%s", warning)
 	}
+	started()
 	err = p.awaitListener(ctx)
 	for again := true; again && err == nil && ctx.Err() == nil; again = o.loop {
 		err = p.play(ctx)
