@@ -38,7 +38,7 @@ type commander struct {
 	frame      string
 	safe       controller.Command
 	safeSent   int       // safe commands in a row
-	lastSent   time.Time // by the command path
+	lastTurn   time.Time // of the command path
 	buf        []byte
 }
 
@@ -80,6 +80,14 @@ func (c *commander) advertise(i int) error {
 		c.publishers = append(c.publishers, p)
 	}
 	return nil
+}
+
+// check refuses a value of command.type whose message is not installed.
+func (c *commander) check(name string) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	i, _ := c.index(name)
+	return rcl.CheckType(c.topics[i].Type)
 }
 
 // configure takes a value of command.type, or refuses and changes nothing.
@@ -153,15 +161,22 @@ func (c *commander) prepare(safe controller.Command, frame string) {
 func (c *commander) send(command controller.Command) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.lastSent = time.Now()
+	c.lastTurn = time.Now()
 	return c.publish(command)
 }
 
-// stopIfStalled sends the safe command if the command path has sent nothing for the given time.
+// noteIdle takes the command path's word that no command is due. In simulated time that can last any wall time.
+func (c *commander) noteIdle() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.lastTurn = time.Now()
+}
+
+// stopIfStalled sends the safe command if the command path has been stuck for the given wall time.
 func (c *commander) stopIfStalled(limit time.Duration) (stalled bool, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.lastSent.IsZero() || time.Since(c.lastSent) < limit {
+	if c.lastTurn.IsZero() || time.Since(c.lastTurn) < limit {
 		return false, nil
 	}
 	return true, c.publish(c.safe)

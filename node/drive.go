@@ -29,13 +29,15 @@ type driver struct {
 	executor *rcl.Executor
 	states   []graph.Topic
 	urgent   atomic.Bool // a command is wanted before its time
-	// lastState is when a state last arrived, good or bad, in Unix nanoseconds.
+	// hasState says that a state has arrived, good or bad, and lastState is the ROS time of the latest.
+	hasState  atomic.Bool
 	lastState atomic.Int64
 
 	beat        metronome
 	hasClock    bool // /clock is subscribed to
 	busy        bool // a state has arrived since this was cleared
-	lastOdom    time.Time
+	hasOdom     bool
+	lastOdom    time.Duration
 	last        report
 	lastQueued  time.Time
 	commandRoom []float64
@@ -68,16 +70,18 @@ func (d *driver) stateNames() string {
 }
 
 func (d *driver) takeOdometry(m *msgs.Odometry) error {
-	err := d.observe(func(now time.Duration) error { return d.bridge.Odometry(now, m) })
-	if err == nil {
-		d.lastOdom = time.Now()
-	}
-	return err
+	return d.observe(func(now time.Duration) error {
+		err := d.bridge.Odometry(now, m)
+		if err == nil {
+			d.hasOdom, d.lastOdom = true, now
+		}
+		return err
+	})
 }
 
 // takePose gives way to odometry: two estimates in turn would look like a shaking robot.
 func (d *driver) takePose(m *msgs.PoseStamped) error {
-	if time.Since(d.lastOdom).Seconds() < d.settings.Load().StateTimeout {
+	if d.hasOdom && (d.Now()-d.lastOdom).Abs().Seconds() < d.settings.Load().StateTimeout {
 		d.log.Throttled("two states", rcl.Debug, "ignoring poses while odometry arrives")
 		return nil
 	}
@@ -99,7 +103,8 @@ func (d *driver) refuseState(topic string, err error) {
 
 func (d *driver) noteState() {
 	d.busy = true
-	d.lastState.Store(time.Now().UnixNano())
+	d.lastState.Store(int64(d.Now()))
+	d.hasState.Store(true)
 }
 
 // hurry has the next command go out now. Any goroutine may call it.
@@ -125,6 +130,8 @@ func (d *driver) run(ctx context.Context) {
 		if due := d.beat.due(d.Now(), time.Now(), period); d.urgent.Swap(false) || due {
 			d.command()
 			d.describe()
+		} else {
+			d.commands.noteIdle()
 		}
 	}
 }
@@ -149,7 +156,7 @@ func (d *driver) command() {
 		if _, known := d.clock.now(); known {
 			command, request = d.core.Tick(now)
 		} else {
-			command = d.core.SafeCommand()
+			command = (*core.Core)(d.core).TickWithoutClock()
 		}
 		d.commandRoom = append(d.commandRoom[:0], command.U...) // U is the core's
 		command.U, safe, body = d.commandRoom, d.core.SafeCommand(), d.bridge.Body()

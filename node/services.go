@@ -57,21 +57,28 @@ func (n *node) Now() time.Duration {
 // Configure changes the settings between two commands, or refuses and changes nothing.
 func (n *node) Configure(s controller.Settings) error {
 	old := n.Settings()
-	if err := n.commands.configure(s.Node.CommandType); err != nil {
+	if err := n.commands.check(s.Node.CommandType); err != nil {
 		return fmt.Errorf("command.type %s: %w", s.Node.CommandType, err)
 	}
-	err := n.withCore(func(time.Duration) error {
+	if err := n.configureCore(s); err != nil {
+		return err
+	}
+	// The publisher comes last, since a robot feels even a change that is taken back.
+	if err := n.commands.configure(s.Node.CommandType); err != nil {
+		return errors.Join(fmt.Errorf("command.type %s: %w", s.Node.CommandType, err), n.configureCore(old))
+	}
+	n.driver.executor.Wake() // its rate or clock may have changed
+	return nil
+}
+
+func (n *node) configureCore(s controller.Settings) error {
+	return n.withCore(func(time.Duration) error {
 		err := n.core.Configure(s)
 		if err == nil {
 			n.adopt(s)
 		}
 		return err
 	})
-	if err != nil {
-		return errors.Join(err, n.commands.configure(old.Node.CommandType))
-	}
-	n.driver.executor.Wake() // its rate or clock may have changed
-	return nil
 }
 
 // adopt makes the core's settings those of the rest of the node.

@@ -112,7 +112,7 @@ func (w *watcher) look() *hints {
 	} else if senders := w.graph.Senders(clock); !s.Node.UseSimTime && len(senders) > 0 {
 		h.others = append(h.others, fmt.Sprintf("%s publishes %s, but use_sim_time is false", senders[0].Node, clock))
 	}
-	if silence := time.Since(time.Unix(0, w.driver.lastState.Load())); silence > grace && silence.Seconds() > s.StateTimeout {
+	if silence := (w.Now() - time.Duration(w.driver.lastState.Load())).Abs(); !w.driver.hasState.Load() || silence > grace && silence.Seconds() > s.StateTimeout {
 		h.state = w.graph.WhySilent(w.driver.states)
 	}
 	// With command.applied_topic, the node's own commands are meant to go nowhere.

@@ -42,6 +42,13 @@ func (c *Core) IsShared() bool { return c.shares }
 // HasYielded reports whether the safe command that ends the last turn has been returned by Tick.
 func (c *Core) HasYielded() bool { return !c.owed }
 
+// TickWithoutClock is Tick for a driver that does not know the time. It returns the safe command, which may end a turn.
+func (c *Core) TickWithoutClock() vehicle.Command {
+	cmd := c.SafeCommand()
+	c.owed = c.hasTurn()
+	return cmd
+}
+
 func (c *Core) hasTurn() bool { return c.claimed || c.mission != nil && !c.mission.Arrived }
 
 func (c *Core) isSilentWhenIdle() bool { return c.shares || c.settings.Nav.Idle == settings.IdleSilent }

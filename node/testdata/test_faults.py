@@ -7,6 +7,7 @@ from geometry_msgs.msg import PoseStamped, Quaternion
 from nav_msgs.msg import Odometry, Path
 from rclpy.serialization import serialize_message
 from rig import BEST_EFFORT, Rig, Unicycle, marker_at, pose_at, stamp_of
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from visualization_msgs.msg import MarkerArray
 
@@ -33,6 +34,20 @@ def test_clock_that_is_late_then_pauses_then_loops():
         ahead = rig.robot.position[0] + 0.5
         rig.go_to(ahead, 0)
         rig.expect_arrival(ahead, 0)
+
+
+def test_a_slow_clock_is_neither_a_stall_nor_a_silence():
+    with Rig() as rig:
+        rig.start()
+        rig.go_to(9, 0)
+        rig.until_moving()
+        # Each tick comes sooner than a command is due in wall time, and together they make less than one period.
+        logged, clock = len(rig.controller.output()), rig.publisher("/clock", Clock)
+        for i in range(800):
+            clock.publish(Clock(clock=stamp_of(rig.time + i * 1e-5)))
+            rig.spin(0.005)
+        log = rig.controller.output()[logged:]
+        assert "no command for" not in log and "nothing arrives" not in log, log
 
 
 def test_stamps_off_the_clock():

@@ -16,6 +16,7 @@ from nav_msgs.msg import Path
 from navigator import CELL, LATCHED, Navigator, centre_of, inflate, line, path_through, search, wall
 from rig import NODE, pose_at
 from std_srvs.srv import Trigger
+from test_parameters import set_whole
 
 SUCCEEDED, CANCELED, ABORTED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_ABORTED
 
@@ -193,3 +194,15 @@ def test_the_lifecycle_manager_takes_it_up_down_and_up():
         assert abs(len(lethal) * CELL**2 / (math.pi * 0.2**2) - 1) < 0.15
         assert manager.reset() != first
         manager.change(Transition.TRANSITION_UNCONFIGURED_SHUTDOWN, State.PRIMARY_STATE_FINALIZED)
+
+
+def test_a_cancel_ends_without_a_clock():
+    with Navigator(wall_time=True) as rig:
+        rig.start()
+        goal = rig.follow(path_through(line((0, 0), (9, 0))))
+        rig.until_moving()
+        assert set_whole(rig, {"use_sim_time": True}).successful
+        rig.until_status("waiting", "no_clock")
+        goal.handle.cancel_goal_async()
+        rig.until(lambda: goal.status, "the goal's end")
+        assert goal.status == CANCELED

@@ -1,5 +1,9 @@
 """The parameter services, as rclpy's clients use them."""
 
+import re
+import tempfile
+from pathlib import Path
+
 from rcl_interfaces.msg import Parameter, ParameterEvent, ParameterType, ParameterValue
 from rcl_interfaces.srv import (
     DescribeParameters,
@@ -105,6 +109,30 @@ def test_command_type_changes_under_way():
         assert rig.commands[-1] == (0, 0), "a robot that is left behind must be left stopped"
         assert set_whole(rig, {"command.type": "auto"}).successful
         rig.until_moving()
+
+
+def test_a_refused_change_leaves_the_commands_alone():
+    with tempfile.TemporaryDirectory() as folder:
+        memory = Path(folder, "memory.yaml")
+        with Rig(parameters={"disturbance.memory": memory}) as rig:
+            rig.start()
+            rig.go_to(9, 0)
+            rig.until_moving()
+            rig.run(2)
+        # The settings take this file's set, and only the core finds fault with the rest.
+        memory.write_text(re.sub(r"gain: [\d.]+", "gain: -1", memory.read_text()))
+        with Rig(parameters={"command.type": "twist_stamped"}) as rig:
+            rig.start()
+
+            def publishers():
+                return [bytes(p.endpoint_gid) for p in rig.node.get_publishers_info_by_topic("cmd_vel")]
+
+            rig.until(publishers, "the commands' publisher")
+            before = publishers()
+            result = set_whole(rig, {"command.type": "twist", "disturbance.file": str(memory)})
+            assert not result.successful and "gain" in result.reason, result
+            rig.expect_standstill()
+            assert publishers() == before
 
 
 def test_sim_time_can_be_switched_on():
