@@ -204,7 +204,12 @@ func TestWaysOutForALaserThatNeverWorked(t *testing.T) {
 	for _, out := range []func(*rig){
 		func(r *rig) { r.configure(params{"scan.allow_blank": true}) },
 		func(r *rig) { r.configure(params{"scan.timeout": 0}) },
-		func(r *rig) { r.watch = nil },
+		func(r *rig) {
+			r.watch = nil
+			r.run(3.1)
+			r.stays(controller.StaleScan, 1) // silence is no way out
+			r.scanWith(math.Inf(1), 0.1)
+		},
 	} {
 		r := newRig(t, sim.TurtleBot3, nil, nil)
 		r.scanWith(0, 0.1)
@@ -214,6 +219,17 @@ func TestWaysOutForALaserThatNeverWorked(t *testing.T) {
 		out(r)
 		r.arrive(12)
 	}
+}
+
+func TestALaserThatFailsAfterOneScanStopsTheRobot(t *testing.T) {
+	r := newRig(t, sim.TurtleBot3, nil, nil)
+	r.run(0.5)
+	r.scanWith(math.Inf(1), 0.1)
+	r.tick()
+	r.watch = nil
+	r.run(3.1)
+	r.goTo(1, 0)
+	r.stays(controller.StaleScan, 2)
 }
 
 func TestForgottenScansAreAwaited(t *testing.T) {

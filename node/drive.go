@@ -73,7 +73,7 @@ func (d *driver) takeOdometry(m *msgs.Odometry) error {
 	return d.observe(func(now time.Duration) error {
 		err := d.bridge.Odometry(now, m)
 		if err == nil {
-			d.hasOdom, d.lastOdom = true, now
+			d.hasOdom, d.lastOdom, d.roll.child = true, now, m.ChildFrameID
 		}
 		return err
 	})

@@ -64,6 +64,9 @@ type listener struct {
 	executor *rcl.Executor
 	topics   []graph.Topic
 	scene    *scene
+	// scenes are the topics of the markers and of the map.
+	scenes   []graph.Topic
+	lastRoll time.Time
 	// applied is the full name of command.applied_topic, until it is subscribed to.
 	applied    string
 	lastLookUp time.Time
@@ -79,15 +82,15 @@ func (n *node) setUpListener() (err error) {
 	if err := l.subscribeToTransforms(); err != nil {
 		return err
 	}
-	scans, err := subscribeAll(l.executor, n.refuse, sharing(n, "scan", rcl.QoS{Depth: scanDepth, BestEffort: true}, n.bridge.ScanUnder))
-	if err != nil {
+	scans := sharing(n, "scan", rcl.QoS{Depth: scanDepth, BestEffort: true}, n.bridge.ScanUnder)
+	if err := n.subscribeToSensor(l.executor, &n.roll.scans, scans, rosio.MaxMessageSize, n.refuse); err != nil {
 		return err
 	}
 	markers := sharing(n, "obstacles", rcl.QoS{Depth: editDepth}, n.bridge.ObstaclesUnder)
 	if l.scene, err = n.subscribeToScene(l.executor, markers, rosio.MaxMessageSize, l.refuseOrder); err != nil {
 		return err
 	}
-	large, err := n.setUpPerceiver()
+	maps, err := n.setUpPerceiver()
 	if err != nil {
 		return err
 	}
@@ -95,7 +98,8 @@ func (n *node) setUpListener() (err error) {
 	if err != nil {
 		return err
 	}
-	l.topics = slices.Concat([]graph.Topic{l.scene.topic}, orders, scans, large)
+	l.scenes = append(maps, l.scene.topic)
+	l.topics = slices.Concat(l.scenes, orders, []graph.Topic{n.roll.scans.Topic, n.roll.clouds.Topic})
 	return l.resolveApplied()
 }
 
@@ -115,6 +119,7 @@ func (l *listener) subscribeToTransforms() error {
 func (l *listener) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		l.findApplied()
+		l.findSensors()
 		l.scene.findLatched()
 		l.spin(l.executor, graphPeriod)
 	}

@@ -54,6 +54,7 @@ type node struct {
 	mu     sync.Mutex
 	core   *controller.Controller
 	bridge *wire.Bridge
+	roll   roll
 }
 
 // start joins the ROS graph and sets up all but the goroutines.

@@ -22,7 +22,7 @@ const (
 )
 
 // setUpPerceiver gives clouds and maps a goroutine of their own, which takes the core's lock only to
-// fetch a pose and to hand over its result. They then delay no command, goal or scan.
+// fetch a pose and to hand over its result. They then delay no command, goal or scan. It returns the map's topic, if there is one.
 func (n *node) setUpPerceiver() ([]graph.Topic, error) {
 	executor, err := n.ros.NewExecutor()
 	if err != nil {
@@ -38,15 +38,11 @@ func (n *node) setUpPerceiver() ([]graph.Topic, error) {
 		}
 	}
 	points := sharing(n, "points", rcl.QoS{Depth: cloudDepth, BestEffort: true}, n.bridge.PointsUnder)
-	topic, handle, err := n.decoding(points, sensormsg.MaxBytes, refusing(n.bridge.RejectPoints))
-	if err != nil {
+	if err := n.subscribeToSensor(executor, &n.roll.clouds, points, sensormsg.MaxBytes, refusing(n.bridge.RejectPoints)); err != nil {
 		return nil, err
 	}
-	if _, err := executor.Subscribe(points.topic, topic.Type, points.qos, handle); err != nil {
-		return nil, err
-	}
-	topics := []graph.Topic{topic}
 
+	var topics []graph.Topic
 	var maps *scene
 	if name := n.Settings().Sensors.MapTopic; name != "" {
 		in := sharing(n, name, rcl.QoS{Depth: mapDepth}, n.bridge.MapUnder)

@@ -47,7 +47,7 @@ var sensorsTable = []Parameter{
 	},
 	{
 		Name: "scan.timeout", Default: 3.0, Max: 3600, Unit: "s",
-		Description: "The time for which any one laser or source of clouds may be silent, once it has sent ten messages, before the robot stops. With 0 it stops neither for silence nor for unusable messages.",
+		Description: "The time for which any one laser or source of clouds may be silent before the robot stops. With 0 it stops neither for silence nor for unusable messages, and waits for no sensor's first.",
 		field:       func(s *Settings) any { return &s.Scan.Timeout },
 	},
 	{

@@ -28,6 +28,7 @@ const (
 	BadCloud         Reason = "bad_cloud"
 	BadMap           Reason = "bad_map"
 	StaleScan        Reason = "stale_scan"
+	NoSensor         Reason = "no_sensor"
 	Overridden       Reason = "overridden"
 	NoMotion         Reason = "no_motion"
 	StopRequested    Reason = "stop_requested"
@@ -69,6 +70,7 @@ var Table = []Entry{
 	{BadCloud, "A sensor's point clouds cannot be used.", "A usable cloud from it."},
 	{BadMap, "The map was refused.", "A usable map."},
 	{StaleScan, "A sensor has fallen silent, or its memory was dropped.", "Its next message."},
+	{NoSensor, "A sensor is advertised but has not been heard, or a sensor, the map or the markers have a type or a QoS that the node cannot take.", "Its first message; see [Waiting for sensors](reference.md#waiting-for-sensors)."},
 	{Overridden, "Something else is driving or holding the robot.", "It lets go, or the goal is sent again."},
 	{NoMotion, "The pose does not answer the commands.", "The pose moves, or another goal comes."},
 	{StopRequested, "A user asked for a stop.", "A new goal."},

@@ -14,8 +14,6 @@ import (
 const (
 	// maxSources is the most lasers and sources of clouds, together.
 	maxSources = 16
-	// steadyMessages is the number of usable messages after which a sensor is relied on.
-	steadyMessages = 10
 	// faultTime is how long after a usable message the unusable ones are borne.
 	faultTime = time.Second
 	// Marks at the edge of a wall come and go with the noise. Only more than flicker at once opens a way.
@@ -86,14 +84,29 @@ func (w *World) sourceTrouble(now time.Duration) supervisor.Cause {
 		switch {
 		case s.isFaulty(now, timeout):
 			return s.fault
-		case s.usable < steadyMessages:
+		case s.usable == 0:
+			// Its messages may have lacked a frame, or have been unreadable. A usable one of that kind is then its own.
+			if s.fault.Holds() && !slices.ContainsFunc(w.sources, func(o *source) bool { return o.Clouds == s.Clouds && o.usable > 0 }) {
+				return supervisor.Because(supervisor.StaleScan, "%v has fallen silent before it sent anything usable", s.Sensor)
+			}
 		case now-s.last > timeout:
 			return supervisor.Because(supervisor.StaleScan, "%v has measured nothing for over %g s", s.Sensor, timeout.Seconds())
 		case s.wiped:
 			return supervisor.Because(supervisor.StaleScan, "the memory of %v was dropped; waiting for it to send again", s.Sensor)
 		}
 	}
-	return supervisor.Cause{}
+	return w.awaited
+}
+
+// Await gives the cause for which a sensor that has not been heard holds the robot, unless scan.timeout is 0.
+func (w *World) Await(why supervisor.Cause) { w.awaited = why }
+
+// Sensors lists those that have been heard.
+func (w *World) Sensors() (names []Sensor) {
+	for _, s := range w.sources {
+		names = append(names, s.Sensor)
+	}
+	return names
 }
 
 // source finds a sensor, or adds it.
@@ -103,7 +116,7 @@ func (w *World) source(now time.Duration, name Sensor) (*source, error) {
 	}
 	if len(w.sources) == maxSources {
 		w.sources = slices.DeleteFunc(w.sources, func(s *source) bool {
-			return s.usable < steadyMessages && len(s.patches) == 0 && !s.lent && now-max(s.last, s.faulted) > max(faultTime, w.timeout())
+			return s.usable == 0 && len(s.patches) == 0 && !s.lent && now-max(s.last, s.faulted) > max(faultTime, w.timeout())
 		})
 	}
 	if len(w.sources) == maxSources {

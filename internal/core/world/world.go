@@ -45,6 +45,8 @@ type World struct {
 	sources []*source
 	// crowd stands for the sensors beyond maxSources.
 	crowd health
+	// awaited stands for those that have not been heard.
+	awaited supervisor.Cause
 	sight
 	tracking
 	// removals counts the changes that could open a better route.

@@ -83,16 +83,26 @@ func (g Graph) Wanted(choices []Topic, present int, states []Topic) int {
 func (g Graph) Mismatch(in Topic) string {
 	why := ""
 	for _, e := range g.Senders(in.Resolved) {
-		switch {
-		case e.Type != in.Type:
-			why = fmt.Sprintf("%s publishes %s as %s, but this node takes %s", e.Node, in.Resolved, e.Type, in.Type)
-		case e.QoS.BestEffort && !in.BestEffort:
-			why = fmt.Sprintf("%s publishes %s best effort, but this node needs it reliable", e.Node, in.Resolved)
-		default:
-			return ""
+		if why = mismatch(e, in); why == "" {
+			break
 		}
 	}
 	return why
+}
+
+// mismatch explains why a publisher cannot reach the node's subscription, or returns "".
+func mismatch(e rcl.Endpoint, in Topic) string {
+	switch {
+	case e.Type != in.Type:
+		why := fmt.Sprintf("%s publishes %s as %s, but this node takes %s", e.Node, in.Resolved, e.Type, in.Type)
+		if strings.HasPrefix(e.Type, "livox") {
+			why += ": set its xfer_format to 0"
+		}
+		return why
+	case e.QoS.BestEffort && !in.BestEffort:
+		return fmt.Sprintf("%s publishes %s best effort, but this node needs it reliable", e.Node, in.Resolved)
+	}
+	return ""
 }
 
 // WhySilent gives the likely cause when nothing arrives on any of the topics.
