@@ -11,6 +11,7 @@
 
   <depend>rcl</depend>
   <depend>rcl_action</depend>
+  <depend>rcl_yaml_param_parser</depend>
   <depend>rcutils</depend>
   <depend>rmw</depend>
   <depend>rmw_implementation</depend>

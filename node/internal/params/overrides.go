@@ -10,6 +10,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/node/internal/nodename"
 )
 
 // Given is the parameter files and the -p of a command line, in order.
@@ -79,7 +80,7 @@ func (g Given) For(node string) (overrides []settings.Override, warnings []strin
 		var others []string
 		var applies bool
 		for _, p := range s.parts {
-			if !matches(segments(p.pattern), segments(node)) {
+			if !nodename.Matches(p.pattern, node) {
 				others = append(others, p.pattern)
 				continue
 			}
@@ -120,20 +121,4 @@ func (g Given) Settings(node string) (s controller.Settings, warnings []string, 
 		s, err = controller.NewSettings(values)
 	}
 	return s, warnings, err
-}
-
-func segments(name string) []string {
-	return strings.FieldsFunc(name, func(r rune) bool { return r == '/' })
-}
-
-// matches reports whether a node name fits a pattern in which * is one segment and ** any number.
-func matches(pattern, name []string) bool {
-	switch {
-	case len(pattern) == 0:
-		return len(name) == 0
-	case pattern[0] == "**":
-		return matches(pattern[1:], name) || len(name) > 0 && matches(pattern, name[1:])
-	default:
-		return len(name) > 0 && (pattern[0] == "*" || pattern[0] == name[0]) && matches(pattern[1:], name[1:])
-	}
 }
