@@ -99,5 +99,6 @@ func (l *link) isStatic() bool { return l != nil && !l.implied && l.history.Empt
 // joinsAboard reports whether TF joins two frames by the robot's own links, and not by way of the frame that it moves in.
 func (f frames) joinsAboard(world, a, b string) bool {
 	top, joined := f.ancestor(a, b)
-	return joined && !(f.isUnder(world, top) && (f.isUnder(a, world) || f.isUnder(b, world)))
+	byWorld := f.isUnder(world, top) && (f.isUnder(a, world) || f.isUnder(b, world))
+	return joined && !byWorld
 }
