@@ -15,8 +15,9 @@ const (
 	joinGap = 0.12
 	// notch is the depth, in metres, of a hollow that parts two things that touch.
 	notch = 0.06
-	// widest is the greatest width of a mover, in metres. A wider piece is a wall.
-	widest = 1.6
+	// What is over widest metres wide, such as a wall or a lorry, is followed in sections of about sectionWidth.
+	widest       = 1.6
+	sectionWidth = 0.8
 	// leastReturns keeps dust from being followed.
 	leastReturns = 3
 	// Pieces up to legWidth across and within stride of each other are one walker's legs.
@@ -36,6 +37,8 @@ type piece struct {
 	// hiders are the rays beside it that end on something nearer, or −1. clipped says that the view ends beside it.
 	hiders  [2]int
 	clipped bool
+	// wide says that it is a section of something wider. The other two are as [history.examine] finds them.
+	wide, standing, entered bool
 	// middle is the points' mean, inward leads from there into the thing, and half is half of the chord.
 	middle, inward r2.Vec
 	half           float64
@@ -124,6 +127,21 @@ func (s *scratch) part(origin r2.Vec, from, to int) {
 		s.part(origin, from+at+1, to)
 	} else if p := newPiece(origin, s.rays[from:to:to], s.points[from:to:to]); 2*p.half <= widest {
 		s.pieces = append(s.pieces, p)
+	} else {
+		s.section(origin, from, to, 2*p.half/math.Round(2*p.half/sectionWidth))
+	}
+}
+
+// section adds the returns from one index to another as pieces of a width.
+func (s *scratch) section(origin r2.Vec, from, to int, width float64) {
+	for end := from + leastReturns; end <= to; end++ {
+		if end == to || distance(s.points[from], s.points[end]) > width && distance(s.points[end], s.points[to-1]) > width/2 {
+			p := newPiece(origin, s.rays[from:end:end], s.points[from:end:end])
+			if p.wide, p.cut = true, true; 2*p.half <= widest {
+				s.pieces = append(s.pieces, p)
+			}
+			from, end = end, end+leastReturns-1
+		}
 	}
 }
 

@@ -48,7 +48,7 @@ func (k *Sweeps) Reset() { k.scanned, k.sensors = nil, nil }
 
 // blob is a thing in scans. Its apparent velocity alone proves nothing: the visible part of
 // what stands still shifts as the robot passes. It must also be where there was free space,
-// or have left free space where it was.
+// or have left free space where it was, and be away from all that is known to stand.
 type blob struct {
 	*track
 	// radius is that of the circle that is fitted, from measured whole views; cover holds every return.
@@ -84,6 +84,10 @@ func (k *Sweeps) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.
 	}
 	h.see(t, origin, ends)
 	k.cutUp(plane.Flat(origin), ends, hit, h.bearings)
+	for i := range k.pieces {
+		h.examine(&k.pieces[i])
+	}
+	k.pieces = slices.DeleteFunc(k.pieces, func(p piece) bool { return p.wide && p.standing })
 
 	for _, pair := range k.match(t) {
 		if b, p := k.scanned[pair.blob], &k.pieces[pair.piece]; !b.taken && p.rays != nil {
@@ -111,6 +115,7 @@ func (k *Sweeps) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.
 			k.scanned = append(k.scanned, k.newBlob(p, h))
 		}
 	}
+	h.noteStanding(k.points, func(i int) bool { return k.moving[k.rays[i]] })
 	return k.moving
 }
 
@@ -148,7 +153,7 @@ func (k *Sweeps) newBlob(p *piece, h *history) *blob {
 	if len(h.past) > 1 && !p.clipped && !slices.ContainsFunc(p.hiders[:], func(ray int) bool { return ray >= 0 && k.moving[ray] }) {
 		b.emerged = h.latest.time
 	}
-	if hasEntered(p, h) {
+	if p.entered {
 		b.proof = 0
 	}
 	return b
@@ -201,16 +206,19 @@ func (k *Sweeps) follow(b *blob, p *piece, h *history) {
 	centre, noise := b.locate(p)
 	b.update(centre, t, noise)
 
-	evidence := hasEntered(p, h) || b.hasReceded(h) || k.isLikeTheOthers(b, p, noise)
+	evidence, needed := p.entered || !p.standing && (b.hasReceded(h) || k.isLikeTheOthers(b, p, noise)), proofTime
+	if !b.moving {
+		needed += h.doubt(p)
+	}
 	switch {
 	case evidence && b.proof < 0:
 		b.proof = 0
 	case evidence:
-		b.proof = min(b.proof+elapsed, 3*proofTime)
+		b.proof = min(b.proof+elapsed, needed+2*proofTime)
 	default:
 		b.proof = max(b.proof-elapsed, -1)
 	}
-	b.judge(b.proof >= proofTime)
+	b.judge(b.proof >= needed)
 	if t-b.anchored > anchorTime {
 		b.moor(p, h)
 	}
@@ -238,17 +246,6 @@ func (k *Sweeps) isLikeTheOthers(b *blob, p *piece, noise float64) bool {
 func (b *blob) hasReceded(h *history) bool {
 	away := geom.Direction(r3.Sub(b.at, h.latest.origin))
 	return b.sensor == h && r3.Dot(b.velocity, away) > geom.Norm(b.velocity)/2 && h.latest.seesThrough(b.anchor, 0)
-}
-
-// hasEntered reports whether a piece lies where there was free space. One point could be noise.
-func hasEntered(p *piece, h *history) bool {
-	n, found := min(probes, len(p.points)), 0
-	for i := 0; i < n && found < 2; i++ {
-		if h.wasFree(plane.Raised(p.points[i*(len(p.points)-1)/(n-1)])) {
-			found++
-		}
-	}
-	return found == 2
 }
 
 // isGone reports whether a blob that the latest sweep missed is to be dropped.

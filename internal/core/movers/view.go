@@ -42,6 +42,7 @@ type history struct {
 	// bearings are those of the latest sweep's rays, NaN for one that tells nothing.
 	bearings []float64
 	reaches  []float32
+	haunts
 }
 
 func sector(bearing float64) int { return int(math.Floor(bearing*sectors/(2*math.Pi))) + 2*sectors }
