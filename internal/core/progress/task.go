@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// lookTime is the head's length in seconds, less the time to brake. It is long enough
-	// to begin a turn in time; the route looks farther, without a tube that grows.
+	// lookTime is the head's length in seconds, less the time to brake from the present command. It is long
+	// enough to begin a turn in time; the route looks farther, without a tube that grows.
 	lookTime = 1.0
 	// leastHead steps leave the optimiser room for a turn and its reverse, however long dt is.
 	leastHead = 5
@@ -100,7 +100,7 @@ func (k *Task) horizon(d Drive) (head, tail int) {
 	for i, r := range k.Fit.Response {
 		lasting = max(lasting, r.Delay-k.Fit.Delay+tailLags*r.Lag)
 		if a := s.Limits.Acceleration[i]; a > 0 {
-			braking = max(braking, max(d.High[i], math.Abs(k.Previous[i]))/a-s.Dt)
+			braking = max(braking, math.Abs(k.Previous[i])/a-s.Dt)
 		}
 	}
 	tail = min(max(1, int(math.Round(lasting/s.Dt))), mostTail)
