@@ -3,8 +3,10 @@
 package node
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,7 +21,7 @@ func isTrouble(s controller.Status) bool {
 	return s.Reason != "" && s.Reason != controller.StopRequested
 }
 
-// diagnose returns three entries: the controller's state, that of its topics, and what it has learnt.
+// diagnose returns four entries: the controller's state, that of its topics, what it has learnt, and how it corrects the pose.
 func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 	s, settings := latest.status, r.Settings()
 	number := func(key string, value float64) msgs.KeyValue {
@@ -80,5 +82,20 @@ func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 			number(c.Name+" saturation ("+c.Unit+")", c.Saturation), number(c.Name+" dead band ("+c.Unit+")", c.DeadBand))
 	}
 	robot.Values = append(robot.Values, number("pose noise (m)", learnt.Noise.Position))
-	return &msgs.DiagnosticArray{Header: msgs.Header{Stamp: latest.message.Header.Stamp}, Status: []msgs.DiagnosticStatus{control, topics, robot}}
+
+	fix := fromCore(r.node, (*core.Core)(r.core).PoseReport)
+	if message = "the odometry is taken as it comes"; fix.Active {
+		message = "the odometry is being corrected by what the sensors see"
+	}
+	pose := entry("pose", msgs.DiagnosticOK, message,
+		number("correction ahead (m)", fix.Correction.At.X),
+		number("correction to the left (m)", fix.Correction.At.Y),
+		number("correction of heading (rad)", fix.Correction.Heading),
+		number("error (m)", fix.Error),
+		number("traction (m/s²)", cmp.Or(fix.Traction, math.Inf(1))),
+	)
+	for _, sensor := range fix.Offsets {
+		pose.Values = append(pose.Values, number(fmt.Sprintf("time offset of %v (s)", sensor.Sensor), sensor.Offset.Seconds()))
+	}
+	return &msgs.DiagnosticArray{Header: msgs.Header{Stamp: latest.message.Header.Stamp}, Status: []msgs.DiagnosticStatus{control, topics, robot, pose}}
 }

@@ -30,6 +30,7 @@ type Core struct {
 	clock state.Clock
 	learning
 	states
+	correction
 	sensors
 	orders
 	plans

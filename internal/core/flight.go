@@ -2,13 +2,11 @@ package core
 
 import (
 	"math"
-	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/core/flight"
 	"github.com/nrto-go/nrto/internal/core/guide"
-	"github.com/nrto-go/nrto/internal/core/mission"
 	"github.com/nrto-go/nrto/internal/core/quadcopter"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
@@ -28,8 +26,6 @@ const (
 	probeGain   = 0.04
 	// levelTime, in seconds, without a climb shows that ArduPilot's own take-off is over.
 	levelTime = 0.5
-	// An order that comes again within echoTime is a publisher's repetition, and no new wish.
-	echoTime = 3 * time.Second
 )
 
 // flying is what a quadcopter has beyond other robots: a ground to leave and to come back
@@ -52,11 +48,6 @@ type flying struct {
 	engaged bool
 
 	manoeuvre
-	// trouble says why the goal was dropped, until the next order.
-	trouble supervisor.Cause
-	// dropped is the mission that a landing or a trouble ended, and ordered when an order last came.
-	dropped *mission.Mission
-	ordered time.Duration
 }
 
 func (c *Core) setUpFlight() {
@@ -276,28 +267,6 @@ func (c *Core) loseFrame(shift r3.Vec) {
 	f.descent = flight.Descent{}
 }
 
-// dropMission ends the mission so that a publisher's repetitions do not bring it back.
-func (c *Core) dropMission(why supervisor.Cause) {
-	f := c.flight
-	if f.trouble = why; c.mission != nil {
-		f.dropped = c.mission
-	}
-	c.abandon(supervisor.Cause{})
-}
-
-// isEcho reports whether an order only repeats one that was dropped, with no pause in between.
-func (c *Core) isEcho(order mission.Order) bool {
-	f := c.flight
-	if f == nil {
-		return false
-	}
-	echo := f.dropped != nil && (order.Drifted || c.now()-f.ordered < echoTime && (order.Moved || f.dropped.IsRepeatedBy(c.body, order)))
-	if f.ordered = c.now(); !echo {
-		f.dropped, f.trouble = nil, supervisor.Cause{}
-	}
-	return echo
-}
-
 // reportFlight adds to a status what only a quadcopter has to say.
 func (c *Core) reportFlight(s *Status) {
 	f := c.flight
@@ -312,7 +281,7 @@ func (c *Core) reportFlight(s *Status) {
 	if c.blindness().Holds() || c.isWatching() {
 		return
 	}
-	switch why := supervisor.First(c.tracker.Dispute(), c.refusal(), f.trouble); {
+	switch why := supervisor.First(c.tracker.Dispute(), c.refusal(), c.trouble); {
 	case f.stage == climbing:
 		s.Phase, s.Reason, s.Detail = supervisor.TakingOff, "", "taking off"
 	case f.stage == descending:

@@ -132,7 +132,7 @@ func (c *Core) beginClimb(top float64) error {
 		return err
 	}
 	c.interrupt(supervisor.Cause{})
-	f.trouble, c.holding, c.place = supervisor.Cause{}, true, here
+	c.trouble, c.holding, c.place = supervisor.Cause{}, true, here
 	f.manoeuvre = manoeuvre{stage: climbing, began: c.now(), top: top, gain: f.learner.Gain(), delegated: f.isArduPilot() && f.sendsTargets()}
 	c.anchor(here, r3.Vec{})
 	return nil
@@ -170,7 +170,7 @@ func (c *Core) reviewManoeuvre() {
 	f, m := c.flight, c.mission
 	switch {
 	case c.why.Reason == supervisor.StopRequested:
-		if f.trouble = (supervisor.Cause{}); f.stage != cruising {
+		if c.trouble = (supervisor.Cause{}); f.stage != cruising {
 			f.stage, f.delegated, c.holding = cruising, false, false
 		}
 	case f.stage == descending && m != nil:
@@ -186,7 +186,7 @@ func (c *Core) reviewManoeuvre() {
 		// The plans take over as soon as they have room.
 		top := max(f.ground.Height+c.settings.RobotRadius, c.body.Floor) + headroom
 		if err := c.beginClimb(min(top, m.Goal.Z)); err != nil {
-			f.trouble = supervisor.Because(supervisor.NoTakeoff, "cannot take off: %v", err)
+			c.trouble = supervisor.Because(supervisor.NoTakeoff, "cannot take off: %v", err)
 		}
 	}
 }
@@ -222,6 +222,6 @@ func (c *Core) descend(elapsed float64) {
 	here := c.body.Position(c.tracker.Newest())
 	if err := c.checkColumn(here, max(height-pull, c.body.Floor)); err != nil {
 		f.stage, c.holding = cruising, false
-		f.trouble = supervisor.Because(supervisor.TubeBlocked, "the landing was broken off: %v", err)
+		c.trouble = supervisor.Because(supervisor.TubeBlocked, "the landing was broken off: %v", err)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/learn"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // handOverWindows is the motion, in horizons, after which what has been learnt
@@ -83,10 +84,12 @@ func (c *Core) Fit() *learn.Fit {
 	return learn.FromSet(&c.set, [2]float64(s.Limits.Min), [2]float64(s.Limits.Max)).Scaled(s.Disturbance.Scale)
 }
 
-// Outset returns what a forecast from now starts with. It needs a wheeled robot with a state.
+// Outset returns what a forecast from now starts with, in the states' frame. It needs a wheeled robot with a state.
 func (c *Core) Outset() (*learn.Fit, learn.State) {
 	f := c.Fit()
-	return f, c.learner.PredictWith(f, c.clock.Seconds(c.now()))
+	s := c.learner.PredictWith(f, c.clock.Seconds(c.now()))
+	c.Correction().To(plane.PoseOf(s.X[:])).Put(s.X[:])
+	return f, s
 }
 
 // predictStep writes the state at which the new step's command begins to act, and

@@ -12,7 +12,7 @@ import (
 // farther from where the job expected it than predictions usually err.
 func (c *Core) isSurprised(job *guide.Job) bool {
 	here, before := c.body.Position(c.step.Z), job.World.Moving()
-	for _, o := range c.Movers() {
+	for _, o := range c.Snapshot().Moving() {
 		reach := c.body.Outline.Circumscribed() + o.Radius + (c.body.TopSpeed+geom.Norm(o.Motion.Velocity))*movers.Horizon.Seconds()
 		expected, _ := o.Steady(job.Time)
 		if geom.Distance(expected, here) > reach {
@@ -28,8 +28,14 @@ func (c *Core) isSurprised(job *guide.Job) bool {
 	return false
 }
 
-// Movers returns the obstacles that move, each with its prediction.
-func (c *Core) Movers() []geom.Obstacle { return c.Snapshot().Moving() }
+// Movers returns the obstacles that move, each with its prediction, in the states' frame.
+func (c *Core) Movers() []geom.Obstacle {
+	moving, back := slices.Clone(c.Snapshot().Moving()), c.Correction().Inverse()
+	for i, o := range moving {
+		moving[i] = o.Moved(back)
+	}
+	return moving
+}
 
 // MoverCoverage returns the share of all predictions of movers that have held, and how many were checked.
 func (c *Core) MoverCoverage() (share float64, count int) {

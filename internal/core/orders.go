@@ -10,6 +10,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/mission"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // orders is what the robot has been asked to do.
@@ -22,8 +23,13 @@ type orders struct {
 	// course is the route to the stretch's end, from the last result.
 	course *guide.Course
 
+	// given is the goal as it came, and placedBy the correction of that moment.
+	given    mission.Goal
+	placedBy plane.Pose
+
 	turn
 	speedLimit
+	dropping
 }
 
 // SetGoal replaces the goal or path. A goal that is refused also drops the old one.
@@ -48,7 +54,9 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 		c.abandon(supervisor.Cause{Reason: supervisor.BadGoal, Detail: err.Error()})
 		return c.refuse(err)
 	}
-	if c.isEcho(order) {
+	given := path[len(path)-1]
+	order = c.placeOrder(order)
+	if path = order.Waypoints; c.isEcho(order) {
 		return nil
 	}
 	if !order.Drifted {
@@ -63,7 +71,7 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 	if fresh {
 		c.motion.Resume()
 	}
-	c.mission, c.unfinished = mission.New(now, c.body, order, cmp.Or(c.mission, c.unfinished)), nil
+	c.mission, c.unfinished, c.given = mission.New(now, c.body, order, cmp.Or(c.mission, c.unfinished)), nil, given
 	if !c.escaping && (fresh || c.settings.Mode == settings.Once) {
 		c.why = supervisor.Cause{}
 	}
@@ -74,6 +82,14 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 		c.restartCourse(c.mission.Stretch(c.body).Revision)
 	}
 	return nil
+}
+
+// placeOrder returns an order in the corrected frame. One that is only repeated keeps the place that it was given.
+func (c *Core) placeOrder(order mission.Order) mission.Order {
+	if last := cmp.Or(c.mission, c.dropped); last == nil || !last.IsRepeatedBy(c.body, order.Placed(c.placedBy)) {
+		c.placedBy = c.Correction()
+	}
+	return order.Placed(c.placedBy)
 }
 
 // restartCourse has the guide find its route anew. The policy in force goes on meanwhile.
@@ -134,7 +150,7 @@ func (c *Core) checkGoal() {
 	}
 	m.CheckGoal(c.body, here, c.roomAt)
 	// In a crowd it is likely somebody who will walk on, and a robot that stands cannot give way.
-	if m.Blocked.Reason == supervisor.GoalBlocked && c.body.Wheeled && len(c.Movers()) > 0 {
+	if m.Blocked.Reason == supervisor.GoalBlocked && c.body.Wheeled && len(c.Snapshot().Moving()) > 0 {
 		m.Blocked = supervisor.Cause{}
 	}
 	c.followStretch()
@@ -182,15 +198,16 @@ func (c *Core) describeOrders(job *guide.Job) {
 	m := c.mission
 	stretch := m.Stretch(c.body)
 	job.Goal, job.Heading, job.Wanted, job.Course = stretch.End, c.goalHeading(), stretch.Path, c.course
-	job.Robot, job.Along, job.Reverse = c.limitedRobot(), stretch.Along, stretch.Reverse
+	job.Robot, job.Along, job.Reverse = c.plannedRobot(), stretch.Along, stretch.Reverse
 	job.Aligning, job.Stalled, job.Mission = m.Captured, m.IsStalled(c.now()), c.missions
 }
 
-// Pose returns the robot's newest position and heading, if it has a state.
+// Pose returns the robot's newest position and heading in the states' frame, if it has a state.
 func (c *Core) Pose() (position r3.Vec, heading float64, known bool) {
 	if !c.tracker.Has() {
 		return position, 0, false
 	}
 	x := c.tracker.Newest()
-	return c.body.Position(x), x[c.body.Heading], true
+	back := c.Correction().Inverse()
+	return back.Move(c.body.Position(x)), back.Heading + x[c.body.Heading], true
 }

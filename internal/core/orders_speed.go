@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
@@ -47,15 +47,15 @@ func (c *Core) TopSpeed() float64 {
 // Speed returns the size of the one last commanded of a wheeled robot.
 func (c *Core) Speed() float64 { return math.Abs(c.command.U[0]) }
 
-// limitedRobot returns the robot to plan for.
-func (c *Core) limitedRobot() guide.Robot {
+// limitSpeed puts the speed limit into the settings of a plan.
+func (c *Core) limitSpeed(s *settings.Settings) {
 	if c.limit == 0 {
-		return c.robot
+		return
 	}
-	s, limit := c.settings, c.limit
+	limit := c.limit
 	if a := s.Limits.Acceleration[0]; a > 0 && c.executor.IsExecuting() {
 		previous := c.u[0]
-		if lead := c.executor.Lead(&s); lead > 1 {
+		if lead := c.executor.Lead(s); lead > 1 {
 			if u := c.executor.Nominal(c.step.Number + lead - 1); len(u) > 0 {
 				previous = u[0]
 			}
@@ -64,7 +64,6 @@ func (c *Core) limitedRobot() guide.Robot {
 	}
 	s.Limits.Min = []float64{max(s.Limits.Min[0], -limit), s.Limits.Min[1]}
 	s.Limits.Max = []float64{min(s.Limits.Max[0], limit), s.Limits.Max[1]}
-	return c.kind(s)
 }
 
 // keepSpeedLimit clamps to the limit as to any other, once the plans keep it.

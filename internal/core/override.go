@@ -3,12 +3,16 @@ package core
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -37,7 +41,9 @@ const (
 // one drives blind. So when the same goal comes again, as it may every second, a
 // stalled robot is only nudged, to and fro by turns, and drives on once its pose answers.
 type override struct {
-	nudges int // since the stall
+	// nudges counts those since the stall, and nudged is how far ahead they may have left the robot.
+	nudges int
+	nudged float64
 	// The nudge under way is sent until sendUntil, and watched until watchUntil.
 	speed, threshold      float64
 	sendUntil, watchUntil time.Duration
@@ -48,6 +54,8 @@ type override struct {
 	wander float64
 	// final is the last command on command.final_topic.
 	final [2]float64
+	// frozen says that the stall is known to be the odometry's.
+	frozen bool
 }
 
 func (c *Core) obedience() learn.Obedience {
@@ -60,13 +68,32 @@ func (c *Core) obedience() learn.Obedience {
 // isDriving reports whether the controller's own commands are meant to reach the robot.
 func (c *Core) isDriving() bool { return !c.replay.active && c.settings.Node.AppliedTopic == "" }
 
+// watchedPose returns the pose that has to answer: the corrected one, or the odometry's own while that is frozen.
+func (c *Core) watchedPose() []float64 {
+	if !c.frozen || !c.motion.Stalled().Holds() {
+		return c.tracker.Newest()
+	}
+	x := make([]float64, c.body.NX)
+	c.tracker.Odometry().Put(x)
+	return x
+}
+
+// freeze stops a robot whose sensors have shown its odometry to be frozen.
+func (c *Core) freeze() {
+	if c.isDriving() && !c.motion.Stalled().Holds() {
+		at := c.tracker.Odometry()
+		c.motion.Freeze(plane.Raised(at.At), at.Heading)
+		c.override = override{rest: [2]float64{at.At.X, at.At.Y}, frozen: true}
+	}
+}
+
 // watchMotion accounts for the command that has been in force for elapsed seconds.
 func (c *Core) watchMotion(elapsed float64) {
 	if c.body.Drifts || !c.isDriving() {
 		c.motion.Resume()
 		return
 	}
-	x, u := c.tracker.Newest(), c.command.U
+	x, u := c.watchedPose(), c.command.U
 	m := supervisor.Motion{
 		Now: c.now(), Place: c.body.Position(x), Heading: x[c.body.Heading], Way: elapsed * u[0], Turn: elapsed * u[len(u)-1],
 		Delay: seconds.Duration(c.delay()), HasGoal: c.mission != nil,
@@ -94,17 +121,29 @@ func (c *Core) goalSent() {
 	if c.learner == nil || !c.motion.Stalled().Holds() || !c.tracker.Has() || c.nudges > 0 && c.now() < c.nextNudge {
 		return
 	}
-	x, low, high := c.tracker.Newest(), c.settings.Limits.Min[0], c.settings.Limits.Max[0]
+	x, low, high := c.watchedPose(), c.settings.Limits.Min[0], c.settings.Limits.Max[0]
 	noise := c.learner.Fit().Noise.Position
 	c.threshold = max(leastNudge/4, 6*noise, 2.2*c.wander)
-	length := min(max(min(leastNudge, c.clearance(x)/2), 2*c.threshold), mostNudge)
+	length := min(max(min(leastNudge, c.clearance(c.tracker.Newest())/2), 2*c.threshold), mostNudge)
 	if c.threshold >= mostNudge { // a pose that jitters this much is not frozen
 		c.motion.Resume()
 		return
 	}
-	c.speed = min(nudgeShare*high, fastestNudge)
-	if c.nudges%2 == 1 && low < 0 {
-		c.speed = max(-c.speed, low)
+	// Nudges take turns where they can, so that they do not add up.
+	signs := []float64{1, -1}
+	if low == 0 || c.nudged < 0 {
+		signs = signs[:1]
+	} else if c.nudged > 0 {
+		signs = signs[1:]
+	}
+	i := slices.IndexFunc(signs, func(sign float64) bool { return c.hasRoomFor(c.nudged + sign*length) })
+	if i < 0 {
+		return
+	}
+	if c.speed = max(signs[i]*min(nudgeShare*high, fastestNudge), low); low < 0 && c.nudged != 0 {
+		c.nudged = 0
+	} else {
+		c.nudged += signs[i] * length
 	}
 	c.origin, c.sendUntil = [2]float64(x), c.now()+seconds.Duration(length/math.Abs(c.speed))
 	c.watchUntil = c.sendUntil + c.responseTime() + nudgeAnswer
@@ -112,6 +151,17 @@ func (c *Core) goalSent() {
 		c.nextNudge += time.Second << min(c.nudges, 20)
 	}
 	c.nudges++
+}
+
+// hasRoomFor reports whether the robot could go twice as far as a way, straight ahead or back, and touch nothing.
+func (c *Core) hasRoomFor(way float64) bool {
+	from, x := plane.PoseOf(c.tracker.Newest()), make([]float64, c.body.NX)
+	for gone := 2 * math.Abs(way); gone > leastNudge/4; gone -= leastNudge {
+		if from.After(plane.Pose{At: r2.Vec{X: math.Copysign(gone, way)}}).Put(x); c.clearance(x) <= 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // nudgeSpeed returns the speed of the nudge under way, or zero.

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -15,17 +16,43 @@ import (
 	"github.com/nrto-go/nrto/planner"
 )
 
-// retryTime passes between attempts of a robot that stands for want of a plan.
-const retryTime = 500 * time.Millisecond
+const (
+	// retryTime passes between attempts of a robot that stands for want of a plan.
+	retryTime = 500 * time.Millisecond
+	// gripShare of the traction is asked of the wheels.
+	gripShare = 0.9
+)
 
 // plans is the exchange with the solver.
 type plans struct {
 	executor executor.Executor
 	retry    time.Duration
+	// shown is the policy shownOf, in the states' frame.
+	shown, shownOf *executor.Policy
 }
 
-// Policy returns the policy in force, or nil.
-func (c *Core) Policy() *executor.Policy { return c.executor.Policy() }
+// Policy returns the policy in force, in the states' frame, or nil.
+func (c *Core) Policy() *executor.Policy {
+	if p := c.executor.Policy(); p != c.shownOf {
+		c.shown, c.shownOf = executor.Moved(p, c.Correction().Inverse()), p
+	}
+	return c.shown
+}
+
+// plannedRobot returns the robot to plan for: under the speed limit, within the traction, and with the pose's error as a margin.
+func (c *Core) plannedRobot() guide.Robot {
+	traction, margin := c.corrector.Traction(), c.corrector.Error()
+	if c.limit == 0 && traction == 0 && margin == 0 {
+		return c.robot
+	}
+	s := c.settings
+	if s.Obstacles.Padding += margin; traction > 0 {
+		most, declared := gripShare*traction/c.learner.Fit().Response[0].Gain, s.Limits.Acceleration
+		s.Limits.Acceleration = []float64{min(most, cmp.Or(declared[0], most)), declared[1]}
+	}
+	c.limitSpeed(&s)
+	return c.kind(s)
+}
 
 // interrupt drops every plan, made or under way, and has the robot stop at once.
 func (c *Core) interrupt(why supervisor.Cause) {

@@ -11,6 +11,8 @@ import (
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/world"
 	"github.com/nrto-go/nrto/internal/core/world/space"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
@@ -49,7 +51,7 @@ func (c *Core) refreshWorld() {
 	c.unchecked = c.world.Refresh(c.now()) || c.unchecked
 }
 
-// Snapshot returns the robot's surroundings as they are now.
+// Snapshot returns the robot's surroundings as they are now, in the corrected frame.
 func (c *Core) Snapshot() *world.Snapshot {
 	c.refreshWorld()
 	return c.world.Snapshot()
@@ -89,7 +91,7 @@ func (c *Core) SetObstacle(now time.Duration, o world.Obstacle) error {
 // SetMarker is SetObstacle for any shape. The marker's Stamp is on the clock of the states, or zero.
 func (c *Core) SetMarker(now time.Duration, m world.Marker) error {
 	now = c.advance(now)
-	m.Stamp = c.tracker.Place(m.Stamp)
+	m.Stamp, m.Correction = c.tracker.Place(m.Stamp), c.Correction()
 	return c.refuse(c.world.SetMarker(now, m))
 }
 
@@ -114,19 +116,34 @@ func (c *Core) DeleteObstacle(id string) { c.world.DeleteObstacle(id) }
 func (c *Core) DeleteObstacles(prefix string) { c.world.DeleteObstacles(prefix) }
 
 // Obstacles returns the markers, then what sensors and maps show nearby, which has no ID. All are round.
-func (c *Core) Obstacles() []world.Obstacle { return c.world.Obstacles() }
+func (c *Core) Obstacles() []world.Obstacle {
+	return moved(c.world.Obstacles(), c.Correction().Inverse())
+}
+
+func moved(obstacles []world.Obstacle, by plane.Pose) []world.Obstacle {
+	for i := range obstacles {
+		centre := obstacles[i].Center[:]
+		geom.Put(centre, by.Move(geom.Vec(centre)))
+	}
+	return obstacles
+}
 
 // Sketch returns a function that lists the round obstacles that plans now avoid, and needs no lock on the core.
 func (c *Core) Sketch() func() []world.Obstacle {
 	c.refreshWorld()
-	return c.world.Sketch()
+	sketch, back := c.world.Sketch(), c.Correction().Inverse()
+	return func() []world.Obstacle { return moved(sketch(), back) }
 }
 
 // SetMap replaces the map of a frame.
-func (c *Core) SetMap(frame string, grid space.PlacedGrid) { c.world.SetMap(frame, grid) }
+func (c *Core) SetMap(frame string, grid space.PlacedGrid) {
+	c.world.SetMap(frame, grid.Moved(c.Correction()))
+}
 
 // MoveMap places a frame's map anew.
-func (c *Core) MoveMap(frame string, grid space.PlacedGrid) { c.world.MoveMap(frame, grid) }
+func (c *Core) MoveMap(frame string, grid space.PlacedGrid) {
+	c.world.MoveMap(frame, grid.Moved(c.Correction()))
+}
 
 // DeleteMap removes the map of a frame, or its refusal.
 func (c *Core) DeleteMap(frame string) { c.world.DeleteMap(frame) }

@@ -80,24 +80,28 @@ func (c *Core) BeginScan(now time.Duration, s world.Scan) (*world.Intake, error)
 	if sweep := sensor.SweepTime(&s); t+sweep-now > sweep.Abs()/4 {
 		t -= sweep
 	}
-	intake, err := c.world.BeginScan(now, t, &s, c.poseAt)
+	times := sensor.Times(&s, t+c.corrector.Offset(name))
+	intake, err := c.world.BeginScan(now, &s, times, c.poseAt, c.sight(name, times...))
 	return intake, c.refuse(err)
 }
 
 // BeginCloud is BeginScan for a cloud.
 func (c *Core) BeginCloud(now time.Duration, cloud sensor.Cloud) (*world.Intake, error) {
-	now = c.advance(now)
-	t, known, err := c.measured(world.Sensor{Frame: cloud.Frame, Clouds: true}, cloud.Stamp)
+	now, name := c.advance(now), world.Sensor{Frame: cloud.Frame, Clouds: true}
+	t, known, err := c.measured(name, cloud.Stamp)
 	if !known {
 		return nil, c.refuse(err)
 	}
-	intake, err := c.world.BeginCloud(now, t, cloud, c.poseAt(t))
+	t += c.corrector.Offset(name)
+	intake, err := c.world.BeginCloud(now, t, cloud, c.poseAt(t), c.sight(name, t))
 	return intake, c.refuse(err)
 }
 
 // EndIntake takes what an intake has found.
 func (c *Core) EndIntake(now time.Duration, intake *world.Intake) {
 	c.world.End(c.advance(now), intake)
+	c.corrector.End(intake.Sighting)
+	c.heedCorrector()
 }
 
 // ObserveScan takes a laser scan in one step.

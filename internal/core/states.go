@@ -42,20 +42,20 @@ func (c *Core) ObserveState(now, stamp time.Duration, x []float64) error {
 // ExpectJump takes an estimator's word that its next state is in another frame.
 func (c *Core) ExpectJump() { c.tracker.ExpectJump() }
 
-// takeState hands a state on. After a jump it drops all that was placed by the old pose.
+// takeState hands a state on.
 func (c *Core) takeState(u state.Update, err error) error {
 	if err != nil || u.X == nil {
 		return c.refuse(err)
 	}
 	if u.Jump.Holds() {
-		c.motion.Forget()
-		c.world.ForgetScans()
-		c.settling = supervisor.PauseUntil(c.now()+settleTime, u.Jump)
-		c.interrupt(supervisor.Cause{})
-		c.holding = false
-		if c.flight != nil {
+		if c.unsettle(u.Jump); c.flight != nil {
 			c.loseFrame(u.Shift)
+		} else if c.isCorrected() {
+			c.bridgeJump(&u)
 		}
+	}
+	if c.isCorrected() {
+		c.correctState(&u)
 	}
 	c.extendTrail(u)
 	if c.learnsFlight() {
@@ -66,12 +66,22 @@ func (c *Core) takeState(u state.Update, err error) error {
 	return nil
 }
 
+// unsettle stops the robot after a jump, and drops all that was placed by the old pose.
+func (c *Core) unsettle(why supervisor.Cause) {
+	c.motion.Forget()
+	c.world.ForgetScans()
+	c.settling = supervisor.PauseUntil(c.now()+settleTime, why)
+	c.interrupt(supervisor.Cause{})
+	c.holding = false
+}
+
 func (c *Core) rewindStates() {
 	c.tracker.Restart()
+	c.corrector.Restart()
 	if f := c.flight; f != nil {
-		f.began, f.pressed, f.ordered = c.now(), c.now(), c.now()
+		f.began, f.pressed = c.now(), c.now()
 	}
-	c.settling = supervisor.Pause{}
+	c.settling, c.ordered = supervisor.Pause{}, c.now()
 }
 
 // blindness returns why there is no state to act on, if there is none.

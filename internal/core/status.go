@@ -56,7 +56,7 @@ func (c *Core) Status() Status {
 	s.Glitches += c.tracker.Jumps()
 	s.Obstacles, s.Clearance = c.world.Count(), math.Inf(1)
 	if s.HasGoal = c.mission != nil; s.HasGoal {
-		s.Goal = c.mission.Last()
+		s.Goal = c.given
 	}
 	if !c.tracker.Has() {
 		return s
@@ -73,6 +73,9 @@ func (c *Core) facts() supervisor.Facts {
 	f := supervisor.Facts{
 		Blindness: c.blindness(), Hindrance: c.hindrance(), Last: c.why,
 		Executing: c.executor.IsExecuting(), Overdue: c.executor.IsOverdue(c.step.Number), BackingAway: c.escaping || c.executor.IsRetreating(),
+	}
+	if c.flight == nil && c.trouble.Holds() && c.why.Reason == "" {
+		f.Last = c.trouble
 	}
 	if m := c.mission; m != nil {
 		f.HasGoal, f.Captured, f.Arrived = true, m.Captured, m.Arrived

@@ -8,6 +8,7 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/core"
+	"github.com/nrto-go/nrto/internal/core/executor"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/planner"
@@ -84,18 +85,20 @@ func NewSketch(settings *controller.Settings) *Sketch {
 	return s
 }
 
-// Watch is for [Options.Watch].
-func (s *Sketch) Watch(c *controller.Controller, position msgs.Vector3) {
+// Watch is for [Options.Watch]. The picture is in the corrected frame, where walls keep their places.
+func (s *Sketch) Watch(c *controller.Controller, recorded msgs.Vector3) {
+	correction := (*core.Core)(c).Correction()
+	position := correction.Move(r3.Vec(recorded))
 	s.positions.add([]float64{position.X, position.Y, position.Z}, maxPositions)
 	if policy := c.Policy(); policy != nil {
-		s.plans.add(policy, maxPlans)
+		s.plans.add(executor.Moved(policy, correction), maxPlans)
 	}
 	still := *(*core.Core)(c).Snapshot()
 	for _, o := range still.Movers {
 		s.movers.add([]float64{o.Center.X, o.Center.Y, o.Center.Z}, maxPositions)
 	}
 	still.Movers = nil
-	for _, o := range still.Rounds(r3.Vec(position), sketchReach, 0) {
+	for _, o := range still.Rounds(position, sketchReach, 0) {
 		s.obstacles.add(o)
 	}
 }

@@ -11,6 +11,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -22,6 +24,9 @@ import (
 
 // followPeriod is how often goals and obstacles are placed anew.
 const followPeriod = 100 * time.Millisecond
+
+// worldFrames name frames that are fixed to the world, as in REP 105. A pose in one of them is a localiser's.
+var worldFrames = []string{"map", "earth", "world", "utm"}
 
 // Bridge joins a controller to messages. now is the controller's clock, in the
 // epoch of ROS time. Its methods keep no reference to a message. An error says
@@ -124,6 +129,9 @@ func (b *Bridge) observe(now time.Duration, h msgs.Header, child string, at msgs
 	o := controller.Observation{Stamp: stampOf(h), Position: array(r3.Vec(at.Position)), Orientation: [4]float64{q.X, q.Y, q.Z, q.W}}
 	if o.HasTwist = twist != nil; o.HasTwist {
 		o.Linear, o.Angular = array(r3.Vec(motion.Linear)), array(r3.Vec(motion.Angular))
+	}
+	if !b.seen && slices.Contains(worldFrames, path.Base(frame)) {
+		b.core().Anchor()
 	}
 	b.announce(base)
 	if err := b.controller.Observe(now, o); err != nil {

@@ -34,7 +34,8 @@ func (b *Bridge) outlineMarkers(now time.Duration, p *controller.Policy) (marker
 		return &markers[len(markers)-1]
 	}
 	if a := settings.Area(&given); a != nil {
-		loop("area", []r2.Vec{{X: a[0], Y: a[1]}, {X: a[2], Y: a[1]}, {X: a[2], Y: a[3]}, {X: a[0], Y: a[3]}}, obstacleColor)
+		loop("area", []r2.Vec{{X: a[0], Y: a[1]}, {X: a[2], Y: a[1]}, {X: a[2], Y: a[3]}, {X: a[0], Y: a[3]}}, obstacleColor).Pose =
+			poseFrom(b.core().Correction().Inverse().Rigid()).message()
 	}
 	outline, _ := settings.Outline(&given)
 	if outline.IsRound() {

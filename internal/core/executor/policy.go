@@ -1,9 +1,13 @@
 package executor
 
 import (
+	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/planner"
 )
 
@@ -42,6 +46,42 @@ func policyOf(plan *planner.Plan, nx int, cut bool) *Policy {
 		}
 	}
 	return p
+}
+
+// Moved returns a planar robot's policy, which may be nil, in the parent frame of a pose.
+func Moved(p *Policy, by plane.Pose) *Policy {
+	if p == nil || by == (plane.Pose{}) {
+		return p
+	}
+	// With R the turn, the gains become K Rᵀ and the tube R P Rᵀ. turn multiplies the vector at two entries by R.
+	facing := plane.Unit(by.Heading)
+	turn := func(x, y *float64) {
+		v := plane.Turned(r2.Vec{X: *x, Y: *y}, facing)
+		*x, *y = v.X, v.Y
+	}
+	each := func(rows [][]float64, edit func(row []float64)) [][]float64 {
+		rows = slices.Clone(rows)
+		for i := range rows {
+			rows[i] = slices.Clone(rows[i])
+			edit(rows[i])
+		}
+		return rows
+	}
+	moved, nx := *p, len(p.XBar[0])
+	moved.XBar = each(p.XBar, func(x []float64) { by.After(plane.PoseOf(x)).Put(x) })
+	moved.Tube = each(p.Tube, func(shape []float64) {
+		for i := range nx {
+			turn(&shape[i*nx], &shape[i*nx+1])
+		}
+		for j := range nx {
+			turn(&shape[j], &shape[nx+j])
+		}
+	})
+	moved.Gains = slices.Clone(p.Gains)
+	for t, gain := range p.Gains {
+		moved.Gains[t] = each(gain, func(row []float64) { turn(&row[0], &row[1]) })
+	}
+	return &moved
 }
 
 // leading returns the first n entries of each row.

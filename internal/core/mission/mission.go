@@ -15,6 +15,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -43,6 +44,20 @@ type Order struct {
 	// Moved says that this is the last order, carried along by its frame, and Drifted
 	// that nobody has sent it again.
 	Moved, Drifted bool
+}
+
+// Placed returns the order in the parent frame of a pose.
+func (o Order) Placed(by plane.Pose) Order {
+	if by == (plane.Pose{}) {
+		return o
+	}
+	o.Waypoints = slices.Clone(o.Waypoints)
+	for i := range o.Waypoints {
+		g := &o.Waypoints[i]
+		geom.Put(g.Position[:], by.Move(geom.Vec(g.Position[:])))
+		g.Heading += by.Heading
+	}
+	return o
 }
 
 // Mission is a goal, and how far the robot has got with it.

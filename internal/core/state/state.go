@@ -16,6 +16,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -49,6 +50,10 @@ type Tracker struct {
 	witness  witness
 	// reset says that the estimator has announced a jump.
 	reset bool
+	// correction moves a planar robot's states out of the frame in which they come. odometry is the
+	// newest pose as it came, and pace the speed that led to it.
+	correction, odometry plane.Pose
+	pace                 float64
 }
 
 // NewTracker returns a tracker of states with nx entries.
@@ -67,6 +72,11 @@ type Update struct {
 	Jump supervisor.Cause
 	// Shift is the jump of the position.
 	Shift r3.Vec
+	// Odometry is a planar robot's pose as it came, before the correction. Expected is where the model
+	// had it, after that, if it has jumped.
+	Odometry, Expected plane.Pose
+	// Announced says that the jump was, and Reset that it is back to the origin.
+	Announced, Reset bool
 }
 
 var (
@@ -139,27 +149,62 @@ func (k *Tracker) accept(v vehicle.Vehicle, stamp time.Duration, complete bool) 
 	if !ok {
 		return k.refuse(errStamp)
 	}
-	var jump supervisor.Cause
-	var shift r3.Vec
-	if k.track.count > 0 {
-		last := k.track.newest()
-		t = max(t, last.time)
-		span := (t - last.time).Seconds()
-		// Headings are kept continuous, so that plans made either side of π agree.
-		x[b.Heading] = last.x[b.Heading] + geom.Wrap(x[b.Heading]-last.x[b.Heading])
-		if jump = jumpBetween(b, last.x, x, span, k.reset); jump.Holds() {
-			shift = r3.Sub(b.Position(x), b.Position(last.x))
-			k.jumps++
-			k.track.clear(t)
-		} else if !complete && span <= b.Settings.StateTimeout {
-			k.predictor.Predict(k.scratch, last.x, last.seconds, k.clock.Seconds(t))
-			v.Complete(x, k.scratch, span)
+	u := Update{Time: t, X: x, Announced: k.reset}
+	if b.Wheeled {
+		u.Odometry = plane.PoseOf(x)
+		if k.track.count > 0 {
+			u.Odometry.Heading = k.odometry.Heading + geom.Wrap(x[b.Heading]-k.odometry.Heading)
 		}
+		k.correction.After(u.Odometry).Put(x)
 	}
-	k.track.add(t, k.clock.Seconds(t), x)
-	k.arrived, k.fault, k.seen, k.reset = k.clock.now, nil, true, false
-	return Update{t, x, jump, shift}, nil
+	if k.track.count > 0 {
+		k.follow(v, &u, complete)
+	}
+	k.track.add(u.Time, k.clock.Seconds(u.Time), x)
+	k.arrived, k.fault, k.seen, k.reset, k.odometry, u.X = k.clock.now, nil, true, false, u.Odometry, k.Newest()
+	return u, nil
 }
+
+// follow sets a state against the last.
+func (k *Tracker) follow(v vehicle.Vehicle, u *Update, complete bool) {
+	b, x, last := v.Describe(), u.X, k.track.newest()
+	u.Time = max(u.Time, last.time)
+	span := (u.Time - last.time).Seconds()
+	// Headings are kept continuous, so that plans made either side of π agree.
+	x[b.Heading] = last.x[b.Heading] + geom.Wrap(x[b.Heading]-last.x[b.Heading])
+	u.Reset = b.Wheeled && k.isReset(u.Odometry, span)
+	if u.Jump = jumpBetween(b, last.x, x, span, k.reset || u.Reset); u.Jump.Holds() {
+		if u.Shift = r3.Sub(b.Position(x), b.Position(last.x)); b.Wheeled {
+			k.predictor.Predict(k.scratch, last.x, last.seconds, k.clock.Seconds(u.Time))
+			u.Expected = plane.PoseOf(k.scratch)
+		}
+		k.jumps++
+		k.track.clear(u.Time)
+	} else if !complete && span <= b.Settings.StateTimeout {
+		k.predictor.Predict(k.scratch, last.x, last.seconds, k.clock.Seconds(u.Time))
+		v.Complete(x, k.scratch, span)
+	}
+}
+
+// isReset reports whether odometry has begun again from zero, span seconds after the last: it is at the origin,
+// and its pace has not brought it there. A board that restarts is silent for long enough to hide any jump in.
+func (k *Tracker) isReset(to plane.Pose, span float64) bool {
+	const least, nearness = 0.15, 0.05 // m, and a share of the way
+	way, pace := plane.Norm(k.odometry.To(to).At), k.pace
+	k.pace = way / max(span, trackSpacing.Seconds())
+	return way > least+jumpSpeeds*pace*min(span, longestSpan) && plane.Norm(to.At) < min(nearness*way+least/10, 2*least)
+}
+
+// Correct sets the transform by which a planar robot's states are moved, from the newest on.
+func (k *Tracker) Correct(by plane.Pose) {
+	if by != k.correction && k.Has() {
+		by.After(k.odometry).Put(k.Newest())
+	}
+	k.correction = by
+}
+
+// Odometry returns a planar robot's newest pose as it came.
+func (k *Tracker) Odometry() plane.Pose { return k.odometry }
 
 // jumpBetween holds if no motion of span seconds leads from one pose to the other,
 // or if a jump was announced.
@@ -177,6 +222,7 @@ func jumpBetween(b *vehicle.Body, from, to []float64, span float64, announced bo
 func (k *Tracker) Restart() {
 	k.stamps, k.witness.repeating = stampClock{}, false
 	k.track.clear(k.clock.now)
+	k.correction = plane.Pose{}
 }
 
 // Seen reports whether a state has ever been accepted.

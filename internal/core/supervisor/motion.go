@@ -99,6 +99,12 @@ func (w *MotionWatch) Watch(m Motion) (resumed bool) {
 	return false
 }
 
+// Freeze stalls a robot whose odometry is known to be frozen at a pose.
+func (w *MotionWatch) Freeze(place r3.Vec, heading float64) {
+	w.stalled = Because(NoMotion, "the odometry is frozen: the sensors show the robot moving as it is told, and the pose does not; send another goal to try again")
+	w.still, w.turning, w.release = motionSample{place: place, heading: heading}, false, movedWay
+}
+
 // Stalled returns why the robot is held, if it is.
 func (w *MotionWatch) Stalled() Cause { return w.stalled }
 

@@ -48,7 +48,7 @@ func Judge(f Facts) (Phase, Cause) {
 		return Waiting, f.Blindness
 	case f.Blindness.Holds():
 		return Stopped, f.Blindness
-	case !f.HasGoal && (f.Last.Reason == StopRequested || f.Last.Reason == BadGoal):
+	case !f.HasGoal && (f.Last.Reason == StopRequested || f.Last.Reason == BadGoal || f.Last.Reason == PoseJump):
 		return Stopped, f.Last
 	case !f.HasGoal:
 		return Idle, Cause{Detail: "waiting for a goal"}

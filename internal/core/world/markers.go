@@ -10,6 +10,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
@@ -42,6 +43,8 @@ type Marker struct {
 	// Ground, unless nil, is the pose of a frame such as the map, in which its motion is judged.
 	// A correction of the robot's place on the map then moves nothing.
 	Ground *rigid.Pose
+	// Correction takes the frame of Shape and Ground into the world's. A marker that comes again unchanged keeps its first.
+	Correction plane.Pose
 }
 
 // MarkerOf returns the marker that is a round obstacle.
@@ -56,11 +59,12 @@ type marker struct {
 	ground       *rigid.Pose
 	lifetime     time.Duration
 	expires      time.Duration
+	correction   plane.Pose
 }
 
 // round returns the least round obstacle that holds the marker.
 func (m *marker) round() Obstacle {
-	o, c := m.shape.Round(), m.given.Center
+	o, c := m.shape.Round(), m.correction.Move(m.given.Center)
 	return Obstacle{m.id, [3]float64{c.X, c.Y, c.Z}, o.Radius, m.given.Cylinder || m.given.Box != nil && o.Cylinder, m.lifetime}
 }
 
@@ -81,9 +85,15 @@ func (w *World) SetMarker(now time.Duration, given Marker) error {
 		return reject(supervisor.TooManyObstacles, errTooMany)
 	}
 	w.refused.drop(given.ID)
-	m := marker{given.ID, o, o, given.Ground, given.Lifetime, expiry(now, given.Lifetime)}
+	if known && isSameShape(w.markers[i].given, o) {
+		given.Correction = w.markers[i].correction
+	}
+	m := marker{given.ID, o, o.Moved(given.Correction), given.Ground, given.Lifetime, expiry(now, given.Lifetime), given.Correction}
+	if m.ground != nil && m.correction != (plane.Pose{}) {
+		m.ground = new(m.correction.Rigid().After(*m.ground))
+	}
 	if w.isPlanar() {
-		m.shape = o.FromAbove()
+		m.shape = m.shape.FromAbove()
 	}
 	if !given.Carried {
 		w.follow(&m, given.Stamp)

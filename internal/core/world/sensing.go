@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/core/movers"
+	"github.com/nrto-go/nrto/internal/core/pose"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
@@ -19,6 +20,9 @@ type Scan = sensor.Scan
 // Intake is a scan or a cloud on its way into a sensor's memory. It borrows that memory and a tracker, so
 // it must be run and then given to [World.End] before the next of its kind begins.
 type Intake struct {
+	// Sighting, unless nil, registers the message before it is placed.
+	Sighting *pose.Sighting
+
 	source  *source
 	memory  memory
 	tracker *lendable
@@ -39,6 +43,7 @@ type Intake struct {
 // memory is what lasers and sources of clouds have in common.
 type memory interface {
 	Age(now, before time.Duration) bool
+	Drift(drift float64) bool
 	Patches(dst []*space.Patch) []*space.Patch
 	Dropped() int
 	Seen() []r2.Vec
@@ -53,6 +58,7 @@ func (w *World) begin(now, t time.Duration, name Sensor, tracker *lendable, fres
 	}
 	if s.lent = true; s.memory == nil {
 		s.memory = fresh()
+		s.memory.Drift(w.drift)
 	}
 	tracker.lend(w.body.Settings.Movers.Coverage)
 	return &Intake{source: s, memory: s.memory, tracker: tracker, t: t, surveys: true, planar: w.isPlanar()}, nil
@@ -64,17 +70,24 @@ func (s *source) isOvertaken(t time.Duration) bool {
 	return s.memory != nil && s.usable > 0 && t < s.last-agePeriod
 }
 
-// BeginScan begins to take a scan that has passed its check, and whose first ray was at t. poseAt gives the robot's pose.
-func (w *World) BeginScan(now, t time.Duration, scan *Scan, poseAt func(time.Duration) rigid.Pose) (*Intake, error) {
-	sweep := sensor.SweepTime(scan)
+// BeginScan begins to take a scan that has passed its check, with its [sensor.Times]. poseAt gives the robot's pose.
+func (w *World) BeginScan(now time.Duration, scan *Scan, times []time.Duration, poseAt func(time.Duration) rigid.Pose, sighting *pose.Sighting) (*Intake, error) {
+	t, sweep := times[0], times[len(times)-1]-times[0]
 	in, err := w.begin(now, max(t, t+sweep), Sensor{Frame: scan.Frame}, &w.ofScans, func() memory { return sensor.NewLaser() })
 	if in == nil {
 		return nil, err
 	}
-	in.robot, in.surveys = poseAt(in.t), math.Abs(scan.AngleIncrement)*float64(len(scan.Ranges)) >= leastSurvey
-	poses := sensor.Poses(scan, func(share float64) rigid.Pose { return poseAt(t + time.Duration(share*float64(sweep))) })
+	in.Sighting, in.surveys = sighting, math.Abs(scan.AngleIncrement)*float64(len(scan.Ranges)) >= leastSurvey
+	poses := make([]rigid.Pose, len(times))
+	for i, t := range times {
+		poses[i] = poseAt(t)
+	}
 	laser, tracker, settings := in.memory.(*sensor.Laser), in.tracker.sweeps, w.sensorSettings()
 	in.remember = func() bool {
+		sighting.Scan(scan, settings.Outline, poses)
+		if in.robot = poses[0]; sweep > 0 {
+			in.robot = poses[len(poses)-1]
+		}
 		laser.Place(now, scan, poses, settings)
 		origin, ends, hits := laser.Rays()
 		return laser.Remember(tracker.Sweep(scan.Frame, t+sweep/2, origin, ends, hits), tracker.Covers)
@@ -83,7 +96,7 @@ func (w *World) BeginScan(now, t time.Duration, scan *Scan, poseAt func(time.Dur
 }
 
 // BeginCloud begins to take a cloud that was measured at t, with the robot at a pose.
-func (w *World) BeginCloud(now, t time.Duration, cloud sensor.Cloud, robot rigid.Pose) (*Intake, error) {
+func (w *World) BeginCloud(now, t time.Duration, cloud sensor.Cloud, robot rigid.Pose, sighting *pose.Sighting) (*Intake, error) {
 	in, err := w.begin(now, t, Sensor{Frame: cloud.Frame, Clouds: true}, &w.ofClouds, func() memory { return sensor.NewLidar() })
 	if in == nil {
 		return nil, err
@@ -93,8 +106,9 @@ func (w *World) BeginCloud(now, t time.Duration, cloud sensor.Cloud, robot rigid
 	settings.MinHeight, settings.MaxHeight, settings.FloorSlope = points.MinHeight, points.MaxHeight, points.FloorSlope
 	settings.Floor = w.body.Settings.Limits.Floor
 	lidar, tracker := in.memory.(*sensor.Lidar), in.tracker.sweeps
-	in.robot, in.remember = robot, func() bool {
-		lidar.Place(now, cloud, robot, settings)
+	in.Sighting, in.remember = sighting, func() bool {
+		in.robot = sighting.Cloud(&cloud, &settings, robot)
+		lidar.Place(now, cloud, in.robot, settings)
 		origin, ends, hits := lidar.Rays()
 		if !slices.Contains(tracker.Sweep(cloud.Frame, t, origin, ends, hits), true) {
 			return lidar.Remember(nil)

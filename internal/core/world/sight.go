@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/core/world/sensor"
 	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
@@ -36,6 +37,8 @@ type sight struct {
 	view      *space.View
 	renewed   time.Duration
 	needsLane bool
+	// drift is how far the pose may have drifted since the start, and driftThen what that was at renewed.
+	drift, driftThen float64
 	// own is room for the robot's place.
 	own     space.Stencil
 	polygon []r2.Vec
@@ -44,7 +47,7 @@ type sight struct {
 // see adds what a sensor has looked over, and the robot's own place.
 func (w *World) see(now time.Duration, seen *space.Stencil, robot rigid.Pose) {
 	if w.view == nil {
-		w.view, w.renewed, w.needsLane = new(space.View), now, true
+		w.view, w.renewed, w.driftThen, w.needsLane = new(space.View), now, w.drift, true
 	}
 	if w.needsLane {
 		lane := w.outlineAt(robot, startMargin, laneMargin, laneRadii*w.body.Outline.Circumscribed())
@@ -91,11 +94,14 @@ func (w *World) outlineAt(robot rigid.Pose, rear, side, front float64) []r2.Vec 
 	return w.polygon
 }
 
+// Drifted tells how far, in metres, the pose may have drifted since the start.
+func (w *World) Drifted(drift float64) { w.drift = drift }
+
 // ageView has space count as seen for between half the memory and all of it, so never for
-// longer than an obstacle in it would be remembered.
+// longer than an obstacle in it would be remembered. Nor does it outlast the drift that such an obstacle grows by.
 func (w *World) ageView(now, memory time.Duration) {
-	if w.view != nil && now-w.renewed >= memory/2 {
-		w.view, w.renewed, w.needsLane = w.view.Aged(), now, true
+	if w.view != nil && (now-w.renewed >= memory/2 || w.drift-w.driftThen >= sensor.MostBlur/2) {
+		w.view, w.renewed, w.driftThen, w.needsLane = w.view.Aged(), now, w.drift, true
 	}
 }
 

@@ -21,21 +21,7 @@ const (
 )
 
 // Sensor names a laser, or a source of clouds.
-type Sensor struct {
-	Frame  string
-	Clouds bool
-}
-
-func (s Sensor) String() string {
-	name := "the laser"
-	if s.Clouds {
-		name = "the source of clouds"
-	}
-	if s.Frame == "" {
-		return name
-	}
-	return fmt.Sprintf("%s in frame %.80q", name, s.Frame)
-}
+type Sensor = sensor.Name
 
 // source is one sensor.
 type source struct {
@@ -153,7 +139,10 @@ func (w *World) heard(s *source, now, t time.Duration, usable bool) {
 func (w *World) ageSources(now time.Duration) {
 	memory := seconds.Duration(w.body.Settings.Scan.Memory)
 	for _, s := range w.sources {
-		if s.memory != nil && !s.lent && s.memory.Age(now, now-memory) {
+		if s.memory == nil || s.lent {
+			continue
+		}
+		if aged := s.memory.Age(now, now-memory); s.memory.Drift(w.drift) || aged {
 			s.patches, w.dirty = s.memory.Patches(s.patches[:0]), true
 			w.removals += min(s.memory.Dropped(), 1)
 		}

@@ -1,6 +1,10 @@
 package geom
 
-import "gonum.org/v1/gonum/spatial/r3"
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
+)
 
 // Obstacle is every point within Radius of a core. The core is the point Center, or
 // with Box a box round it. An obstacle never changes once it is shared.
@@ -19,6 +23,24 @@ type Obstacle struct {
 type Box struct {
 	Axes [3]r3.Vec
 	Half [3]float64
+}
+
+// Moved returns the obstacle in the parent frame of a pose.
+func (o Obstacle) Moved(by plane.Pose) Obstacle {
+	if by == (plane.Pose{}) {
+		return o
+	}
+	if o.Center = by.Move(o.Center); o.Box != nil {
+		o.Box = new(*o.Box)
+		for i, axis := range o.Box.Axes {
+			o.Box.Axes[i] = by.Rotate(axis)
+		}
+	}
+	if o.Motion != nil {
+		o.Motion = new(*o.Motion)
+		o.Motion.Velocity = by.Rotate(o.Motion.Velocity)
+	}
+	return o
 }
 
 // Offset returns the vector to p from the nearest point of the core.

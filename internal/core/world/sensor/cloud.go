@@ -63,12 +63,6 @@ type voxel struct {
 	unwatched bool
 }
 
-// find is a point of an obstacle in the present cloud, in the robot's axes, with its sector round the sensor.
-type find struct {
-	x, y, z float32
-	sector  uint16
-}
-
 // Lidar remembers the points of a source of clouds, as voxels that know the box round their points.
 type Lidar struct {
 	memory
@@ -95,7 +89,6 @@ type Lidar struct {
 		filled   bool
 	}
 	works   [degrees]bool
-	finds   []find
 	outline []r2.Vec
 	ends    []r3.Vec
 	hits    []bool
@@ -111,8 +104,7 @@ func NewLidar() *Lidar {
 }
 
 // Place begins to take a cloud, and [Lidar.Remember] ends that, in time that is linear in the points and the marks.
-// robot is the robot's pose at the cloud's time. settings.Resolution must stay the same. Until Remember, Place may be
-// called again, to place the same cloud by another pose.
+// robot is the robot's pose at the cloud's time. settings.Resolution must stay the same.
 func (l *Lidar) Place(now time.Duration, c Cloud, robot rigid.Pose, settings Settings) {
 	l.settings, l.side, l.elapsed = settings, settings.Resolution*(1<<tileShift), l.begin(now)
 	eye := c.Mount
@@ -138,7 +130,6 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 	eyeInWorld := robot.After(eye)
 	intoEye, intoRobot := eyeInWorld.Inverse().Matrix(), robot.Inverse().Matrix()
 	inside := l.settings.Outline.Inscribed() - settings.Resolution
-	l.enterFinds()
 	l.findShade(eyeInWorld)
 	l.usable = settings.AllowBlank || !l.isCovered(eyeInWorld)
 	for _, t := range l.tiles {
@@ -157,7 +148,8 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 					broad = l.image.isBroad(&x)
 				}
 				// Dust is told by its coming and going, of which a first cloud knows nothing.
-				if m.found(now, broad) || !m.sure && !l.proven && l.usable {
+				t.stale = m.found(&l.memory, broad) || t.stale
+				if !m.sure && !l.proven && l.usable {
 					m.sure, t.stale = true, true
 				}
 				if m.points = 0; m.sure {
@@ -182,7 +174,7 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 	l.keepNearest(eyeInWorld.Shift, settings.MaxCount)
 	l.trace(robot, eye)
 	l.image.keepBeams()
-	l.proven, l.placed = l.proven || l.usable, false
+	l.proven = l.proven || l.usable
 	return l.usable
 }
 
@@ -194,7 +186,7 @@ func (l *Lidar) isWithin(p r3.Vec, distance float64) bool {
 	return distance > 0 && r3.Norm2(p) <= distance*distance
 }
 
-// take enters every point in the range image, and lists those of obstacles.
+// take enters every point in the range image, and those of obstacles in their voxels.
 // eye is the image's pose on the robot.
 func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 	s := &l.settings
@@ -202,7 +194,6 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 	bodyReach, isLevel := s.Outline.Circumscribed(), math.Abs(eye.Turn.Real) > 1-1e-9
 	l.image.clear()
 	clear(l.level[:])
-	l.finds = l.finds[:0]
 	var block [256]r3.Vec
 	var pixels [len(block)]pixel
 	for from, count := 0, c.Points.Len(); from < count; from += len(block) {
@@ -228,18 +219,20 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 			if at.distance > l.floorReach && l.height(onRobot, intoWorld.Apply(p)) < s.MinHeight {
 				l.floorReach = at.distance
 			}
-			dx, dy, toward := onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y, at.column
+			dx, dy, level := onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y, &l.level[at.column]
 			if !isLevel {
-				toward = sector(bearing(dy, dx))
+				level = &l.level[sector(bearing(dy, dx))]
 			}
-			if l.level[toward].filled = true; at.distance > s.Range {
+			if level.filled = true; at.distance > s.Range {
 				continue
 			}
 			away, inWorld := math.Sqrt(dx*dx+dy*dy), intoWorld.Apply(p)
 			if l.height(onRobot, inWorld) > s.MaxHeight || l.isFloor(onRobot, inWorld, away) {
 				continue
 			}
-			l.finds = append(l.finds, find{float32(onRobot.X), float32(onRobot.Y), float32(onRobot.Z), uint16(toward)})
+			if m := l.enter(inWorld); (level.obstacle == 0 || away < level.obstacle) && (m.sure || m.points >= broadPoints || !l.proven) {
+				level.obstacle = away
+			}
 		}
 	}
 	l.image.learn()
@@ -263,19 +256,6 @@ func (l *Lidar) isOwn(onRobot r3.Vec) bool {
 	}
 	outside, _ := l.settings.Outline.Clearance(r2.Vec{X: onRobot.X, Y: onRobot.Y})
 	return outside <= 0
-}
-
-// enterFinds enters the cloud's obstacles in their voxels, and notes the nearest in each sector.
-func (l *Lidar) enterFinds() {
-	intoWorld := l.robot.Matrix()
-	for _, f := range l.finds {
-		onRobot, level := r3.Vec{X: float64(f.x), Y: float64(f.y), Z: float64(f.z)}, &l.level[f.sector]
-		dx, dy := onRobot.X-l.eye.Shift.X, onRobot.Y-l.eye.Shift.Y
-		m, squared := l.enter(intoWorld.Apply(onRobot)), dx*dx+dy*dy
-		if (level.obstacle == 0 || squared < level.obstacle*level.obstacle) && (m.sure || m.points >= broadPoints || !l.proven) {
-			level.obstacle = math.Sqrt(squared)
-		}
-	}
 }
 
 // enter adds a point to its voxel's mark, which is valid until the next point.
@@ -366,6 +346,8 @@ func (l *Lidar) balls(t *tile) *space.Patch {
 	}
 	var balls []space.Ball
 	var columns [1 << (2 * tileShift)]voxel
+	// A column is as sure of its place as its freshest voxel.
+	var blurs [len(columns)]float64
 	for i := range t.marks {
 		switch m := &t.marks[i]; {
 		case !m.sure:
@@ -373,7 +355,9 @@ func (l *Lidar) balls(t *tile) *space.Patch {
 			balls = append(balls, ball(&m.voxel, math.Floor(math.Floor(m.at.Z*(256/l.settings.Resolution))/256)))
 		case columns[uint8(m.place)].points == 0:
 			columns[uint8(m.place)] = voxel{place: m.place, low: m.low, high: m.high, points: 1}
+			blurs[uint8(m.place)] = l.blur(m.drift)
 		default:
+			blurs[uint8(m.place)] = min(blurs[uint8(m.place)], l.blur(m.drift))
 			for axis := range 2 {
 				columns[uint8(m.place)].grow(axis, m.low[axis])
 				columns[uint8(m.place)].grow(axis, m.high[axis])
@@ -383,6 +367,7 @@ func (l *Lidar) balls(t *tile) *space.Patch {
 	for i := range columns {
 		if columns[i].points > 0 {
 			balls = append(balls, ball(&columns[i], 0))
+			balls[len(balls)-1].Radius += blurs[i]
 		}
 	}
 	if balls == nil {

@@ -96,7 +96,6 @@ func (c *carrier) run(seconds float64, checks ...func()) {
 		if c.dense {
 			points = slices.DeleteFunc(points, func(p r3.Vec) bool { return math.IsNaN(p.X) })
 		}
-		c.Place(c.now, Cloud{Mount: c.mount, Points: points}, guess.After(robot), c.settings)
 		c.Place(c.now, Cloud{Mount: c.mount, Points: points}, robot, c.settings)
 		var onMover func(r3.Vec) bool
 		if origin, ends, hits := c.Rays(); c.tracker != nil {

@@ -43,15 +43,23 @@ type Laser struct {
 	sweep
 	settings     Settings
 	radius, gate float64
-	// before is the habits without the present scan.
-	habits
-	before  habits
+	// noise is the standard deviation of a range.
+	noise float64
+	// sendsInfinity says that blanks are not how this laser reports open space, and tellsNear
+	// that it reports what is too near as −Inf.
+	sendsInfinity, tellsNear bool
+	// works says that a sector, in the robot's axes, has shown a surface or open space. own counts
+	// down from the last scan in which it met the robot.
+	works   [degrees]bool
+	own     [degrees]uint8
+	cover   coverWatch
 	covered bool
 
 	scans int
 	// lively says that the scan shows a surface or open space, and steady a slight thing that the
 	// previous one showed too. elapsed is the seconds that it speaks for.
 	lively, steady bool
+	previous       time.Duration
 	elapsed        float64
 
 	touching []*ray
@@ -62,23 +70,9 @@ type Laser struct {
 	outline  []r2.Vec
 }
 
-// habits are what a laser's ranges have shown of the laser itself.
-type habits struct {
-	// noise is the standard deviation of a range.
-	noise float64
-	// sendsInfinity says that blanks are not how this laser reports open space, and tellsNear
-	// that it reports what is too near as −Inf.
-	sendsInfinity, tellsNear bool
-	// works says that a sector, in the robot's axes, has shown a surface or open space. own counts
-	// down from the last scan in which it met the robot.
-	works [degrees]bool
-	own   [degrees]uint8
-	cover coverWatch
-}
-
 // NewLaser returns a laser that has seen nothing.
 func NewLaser() *Laser {
-	l := &Laser{habits: habits{noise: leastGate / gateNoises}}
+	l := &Laser{noise: leastGate / gateNoises}
 	l.side, l.show = laserTile, l.discs
 	return l
 }
@@ -87,7 +81,7 @@ func (l *Laser) discs(t *tile) *space.Patch {
 	balls := make([]space.Ball, 0, len(t.marks))
 	for i := range t.marks {
 		if m := &t.marks[i]; m.sure {
-			balls = append(balls, space.Ball{Center: m.at, Radius: l.radius})
+			balls = append(balls, space.Ball{Center: m.at, Radius: l.radius + l.blur(m.drift)})
 		}
 	}
 	if len(balls) == 0 {
@@ -96,13 +90,9 @@ func (l *Laser) discs(t *tile) *space.Patch {
 	return space.NewPatch(balls, true)
 }
 
-// Place begins to take a scan that has passed [Check], and [Laser.Remember] ends that. poses are those of [Poses].
-// Until then it may be called again, to place the same scan by other poses.
+// Place begins to take a scan that has passed [Check], and [Laser.Remember] ends that. poses are the robot's at its [Times].
 func (l *Laser) Place(now time.Duration, s *Scan, poses []rigid.Pose, settings Settings) {
-	if !l.placed {
-		l.before = l.habits
-	}
-	l.habits, l.steady = l.before, false
+	l.previous, l.steady = l.latest, false
 	l.settings, l.radius, l.elapsed = settings, settings.Resolution/2, l.begin(now)
 	l.gate = max(leastGate, l.radius, gateNoises*l.noise)
 	l.lay(s, poses)
@@ -166,7 +156,7 @@ func (l *Laser) Remember(moving []bool, onMover func(r3.Vec) bool) (usable bool)
 	l.addMarks()
 	l.keepNearest(origin, l.settings.MaxCount)
 	usable = l.lively || l.steady && !l.covered || !l.proven && slices.ContainsFunc(l.rays, func(r ray) bool { return r.returned() })
-	l.proven, l.placed = l.proven || usable, false
+	l.proven = l.proven || usable
 	return usable
 }
 
@@ -250,7 +240,7 @@ func (l *Laser) check(tile *tile, m *mark, seconds float64) bool {
 	case t.found:
 		m.distance = float32(distance)
 		l.steady = l.steady || m.sure && m.seen == l.previous
-		if m.found(l.latest, t.broad) {
+		if m.found(&l.memory, t.broad) {
 			tile.stale = true
 		}
 		if t.count == 0 {
@@ -301,7 +291,7 @@ func (l *Laser) addMarks() {
 			sum, count = r2.Add(sum, l.rays[i].end()), count+1
 		}
 		m := mark{at: flat(r2.Scale(1/count, sum)), born: l.latest, distance: float32(first.length)}
-		m.found(l.latest, first.broad)
+		m.found(&l.memory, first.broad)
 		// Dust is told by its coming and going, of which a first scan knows nothing.
 		m.sure = m.sure || !l.proven
 		first.backed = first.backed || m.sure

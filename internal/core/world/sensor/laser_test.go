@@ -294,7 +294,7 @@ func TestReturnsOnAMoverAreNotRemembered(t *testing.T) {
 	r := burger(t, append(room(), person)...)
 	r.run(0.4)
 	r.measure()
-	r.Place(r.now, &r.scan, Poses(&r.scan, r.path), r.settings)
+	r.Place(r.now, &r.scan, r.poses(), r.settings)
 	_, ends, hits := r.Rays()
 	moving := make([]bool, len(ends))
 	for i, end := range ends {

@@ -24,6 +24,9 @@ const (
 	fadeTime = 1.5 // s
 	// A mover's trail is the marks on it that were seen for less than trailTime.
 	trailTime = time.Second
+	// A mark that is out of sight grows as the pose drifts, in steps of driftStep metres, by MostBlur at most.
+	driftStep = 0.005
+	MostBlur  = 0.1
 	// A mark within beside metres does not expire while the sensor cannot watch it.
 	beside = 2
 )
@@ -57,15 +60,17 @@ type mark struct {
 	held bool
 	// shadow is what a laser's rays toward it have read since it came too near to measure, if not a return.
 	shadow reading
+	// drift is the memory's when it was last seen.
+	drift int32
 	voxel
 }
 
-// found notes that the sensor has seen the mark, and reports whether that made it sure.
-func (m *mark) found(now time.Duration, broad bool) bool {
-	was := m.sure
-	m.seen, m.blank, m.score, m.held, m.shadow = now, 0, min(m.score+1, topScore), false, mute
+// found notes that the latest message to a memory shows the mark, and reports whether that changes its obstacle.
+func (m *mark) found(in *memory, broad bool) bool {
+	was, blurred := m.sure, m.drift != in.drift
+	m.seen, m.drift, m.blank, m.score, m.held, m.shadow = in.latest, in.drift, 0, min(m.score+1, topScore), false, mute
 	m.broad, m.sure = m.broad || broad, m.sure || broad || m.score >= sureScore
-	return m.sure != was
+	return m.sure != was || m.sure && blurred
 }
 
 // missed notes that the sensor has looked in vain, and reports whether the mark is gone.
@@ -112,21 +117,18 @@ type memory struct {
 	// proven says that a usable message has come, and latest is when the last message did.
 	proven bool
 	latest time.Duration
-	// previous is when the message before it came, and placed says that the last has yet to be remembered.
-	previous time.Duration
-	placed   bool
 	// doubtful says that some marks may not be sure.
 	doubtful bool
+	// drift is how far the pose may have drifted since the start, in steps.
+	drift int32
 }
 
 // begin notes a message, and returns the seconds for which it speaks.
 func (m *memory) begin(now time.Duration) float64 {
 	const longest = 0.5 // so that no one message ends a fade
-	if !m.placed {
-		m.previous = m.latest
-	}
-	m.latest, m.placed, m.doubtful = now, true, true
-	return geom.Clamp((now - m.previous).Seconds(), 0, longest)
+	elapsed := geom.Clamp((now - m.latest).Seconds(), 0, longest)
+	m.latest, m.doubtful = now, true
+	return elapsed
 }
 
 func (m *memory) tileAt(key [2]int) *tile {
@@ -234,6 +236,22 @@ func (m *memory) Age(now, before time.Duration) (changed bool) {
 	}
 	return changed
 }
+
+// Drift takes how far, in metres, the pose may have drifted since the start, and reports whether the patches have changed.
+func (m *memory) Drift(drift float64) (changed bool) {
+	steps := int32(int64(drift / driftStep)) // only differences count, so it may wrap
+	if steps == m.drift {
+		return false
+	}
+	for _, t := range m.tiles {
+		t.stale = t.stale || slices.ContainsFunc(t.marks, func(at mark) bool { return m.blur(at.drift) < MostBlur })
+	}
+	m.drift = steps
+	return true
+}
+
+// blur returns how far out of its place a mark may be, that was last seen at a drift.
+func (m *memory) blur(drift int32) float64 { return min(float64(m.drift-drift)*driftStep, MostBlur) }
 
 // Patches appends what is remembered.
 func (m *memory) Patches(dst []*space.Patch) []*space.Patch {

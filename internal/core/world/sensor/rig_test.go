@@ -57,9 +57,6 @@ func cast(scene []geom.Obstacle, from, direction r3.Vec) float64 {
 	return least
 }
 
-// guess is a wrong pose by which every message is first placed. That must leave no trace.
-var guess = rigid.Level(0.3, 0.2, 0.1)
-
 // rover carries a laser through a scene.
 type rover struct {
 	testing.TB
@@ -120,10 +117,15 @@ func (r *rover) measure() {
 	}
 }
 
+func (r *rover) poses() (poses []rigid.Pose) {
+	for _, t := range Times(&r.scan, r.now) {
+		poses = append(poses, r.path(t.Seconds()))
+	}
+	return poses
+}
+
 func (r *rover) take(stencil *space.Stencil) {
-	sweep := SweepTime(&r.scan).Seconds()
-	r.Place(r.now, &r.scan, []rigid.Pose{guess}, r.settings)
-	r.Place(r.now, &r.scan, Poses(&r.scan, func(share float64) rigid.Pose { return r.path(r.now.Seconds() + share*sweep) }), r.settings)
+	r.Place(r.now, &r.scan, r.poses(), r.settings)
 	if r.usable = r.Remember(nil, nil); r.usable {
 		r.known.View = r.known.View.With(stencil.Fill(r.Seen()))
 	}

@@ -109,19 +109,18 @@ type sweep struct {
 	robot rigid.Pose
 }
 
-// Poses returns the robot's poses that place a scan's rays: at the first, and at the end of each part of
-// the sweep. path gives the pose at a share of the way from the first ray's time to the last's.
-func Poses(s *Scan, path func(share float64) rigid.Pose) []rigid.Pose {
-	n, poses := len(s.Ranges), append(make([]rigid.Pose, 0, sweepParts+1), path(0))
-	if SweepTime(s) != 0 {
+// Times returns those at which the robot's poses place a scan's rays: the first ray's, which is given, and the end of each part of the sweep.
+func Times(s *Scan, first time.Duration) []time.Duration {
+	n, times := len(s.Ranges), append(make([]time.Duration, 0, sweepParts+1), first)
+	if sweep := SweepTime(s); sweep != 0 {
 		for part, parts := 1, min(sweepParts, n-1); part <= parts; part++ {
-			poses = append(poses, path(float64((n-1)*part/parts)/float64(n-1)))
+			times = append(times, first+time.Duration(float64((n-1)*part/parts)/float64(n-1)*float64(sweep)))
 		}
 	}
-	return poses
+	return times
 }
 
-// lay places each ray by the robot's pose at its time, between those that [Poses] gave.
+// lay places each ray by the robot's pose at its time, between those at its [Times].
 func (w *sweep) lay(s *Scan, poses []rigid.Pose) {
 	n, parts := len(s.Ranges), max(1, len(poses)-1)
 	w.rays = slices.Grow(w.rays[:0], n)[:n]

@@ -5,9 +5,11 @@ import (
 	"math"
 	"math/bits"
 
+	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // coarseCell is the side, in metres, above which a cell is covered as the square that it is.
@@ -99,6 +101,12 @@ type PlacedGrid struct {
 func (g *Grid) At(x, y, yaw float64) PlacedGrid {
 	sin, cos := math.Sincos(yaw)
 	return PlacedGrid{g, x, y, sin, cos}
+}
+
+// Moved returns the grid in the parent frame of a pose.
+func (g PlacedGrid) Moved(by plane.Pose) PlacedGrid {
+	at, facing := by.Apply(r2.Vec{X: g.x, Y: g.y}), plane.Turned(r2.Vec{X: g.cos, Y: g.sin}, plane.Unit(by.Heading))
+	return PlacedGrid{g.Grid, at.X, at.Y, facing.Y, facing.X}
 }
 
 // inCells returns p in the grid's own axes and units, and point is its inverse.
