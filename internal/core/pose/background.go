@@ -86,13 +86,15 @@ func between(a, b r2.Vec) r2.Vec {
 	return r2.Scale(1/plane.Norm(sum), sum)
 }
 
-// isAt reports whether a feature lies on the landmark.
-func (l *landmark) isAt(f *feature) bool {
+// compare reports whether a feature is of the same part of a surface as the landmark, and if so whether it lies where that does.
+func (l *landmark) compare(f *feature) (same, inPlace bool) {
 	d := r2.Sub(f.at, l.at)
 	if f.post {
-		return plane.Norm(d) < f.tolerance()
+		return plane.Norm(d) < 2*f.tolerance+f.half, plane.Norm(d) < f.tolerance
 	}
-	return math.Abs(r2.Dot(d, between(l.normal, f.normal))) < f.tolerance() && math.Abs(r2.Cross(l.normal, d)) < 1.5*max(l.half, f.half)
+	off := math.Abs(r2.Dot(d, between(l.normal, f.normal)))
+	same = math.Abs(r2.Cross(l.normal, d)) < 1.5*max(l.half, f.half) && off < reach/2
+	return same, same && off < f.tolerance
 }
 
 // placed returns a feature in the parent frame of a pose, whose heading has the unit vector facing.
@@ -112,9 +114,17 @@ func (b *background) add(t time.Duration, robot plane.Pose, features []feature) 
 	}
 	for _, f := range features {
 		f = f.placed(robot.At, facing)
-		if l := b.nearest(&f, false); l != nil && l.isAt(&f) {
-			l.seen, l.misses = t, 0
-		} else if len(b.landmarks) < mostLandmarks {
+		var shifted bool
+		if l := b.nearest(&f, false); l != nil {
+			same, inPlace := l.compare(&f)
+			if inPlace {
+				l.seen, l.misses = t, 0
+				continue
+			}
+			shifted = same && l.isStill()
+		}
+		// What has shifted a little gets no new landmark while its old one lasts, so that it goes on showing as unsteady.
+		if !shifted && len(b.landmarks) < mostLandmarks {
 			b.landmarks = append(b.landmarks, landmark{feature: f, born: t, seen: t})
 		}
 	}

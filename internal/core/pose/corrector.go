@@ -161,7 +161,7 @@ func (c *Corrector) Begin(name sensor.Name, times ...time.Duration) *Sighting {
 	t := times[0] + (times[len(times)-1]-times[0])/2
 	s := &Sighting{
 		channel: k, time: t, stamp: t - k.clock.offset, odometry: c.odometry.at(t),
-		frames: c.frames, allowance: c.allowance, noise: c.noise, epoch: c.epoch,
+		frames: c.frames, allowance: c.allowance, noise: c.noise, epoch: c.epoch, bridge: c.bridge,
 	}
 	for _, t := range times {
 		s.path = append(s.path, s.odometry.To(c.odometry.at(t)))
@@ -204,7 +204,7 @@ func (c *Corrector) correct(s *Sighting) {
 	guess := c.registered.After(odometry)
 	shift := s.pinned.project(guess.To(s.robot))
 	robot := guess.After(shift)
-	if s.clock.add(fix{stamped{s.stamp, s.robot}, pins, c.allowance.usual}, c.odometry) {
+	if s.clock.add(fix{stamped{s.stamp, s.robot}, pins, c.allowance.slid}, c.odometry) {
 		c.grip = tractionMeter{} // a late sensor looks like a body that lags its wheels
 	}
 	if c.pinned && s.time < c.pinnedAt-lateTime {
@@ -214,8 +214,9 @@ func (c *Corrector) correct(s *Sighting) {
 		c.pinned, c.pinnedAt = true, max(c.pinnedAt, s.time)
 	}
 	c.allowance.spent = c.allowance.after(shift)
+	c.allowance.show(s.shown)
 	c.addDrift(odometry, robot, len(s.pinned.axes) == 3)
-	miss := c.update(odometry, robot, c.way, c.noise).Size()
+	miss := c.update(odometry, robot, c.way, s.chance()).Size()
 	c.error, c.way = max(c.error, miss[0]+turnArm*miss[1]), 0
 	c.grip.add(stamped{s.time, robot}, stamped{s.time, odometry}, pins[0], c.noise[0])
 	c.news.Frozen = c.watch.isFrozen(stamped{s.time, robot}, c.noise) || c.news.Frozen
@@ -250,7 +251,7 @@ func (c *Corrector) Bridge(t time.Duration, expected, reads plane.Pose, wanted b
 		by = c.bridge.After(by)
 	}
 	c.bridge = &by
-	c.allowance.most, c.allowance.turn = c.allowance.most+reach, c.allowance.turn+fanCount*fanStep
+	c.allowance.slid, c.allowance.turn = c.allowance.slid+reach, c.allowance.turn+fanCount*fanStep
 	return true
 }
 

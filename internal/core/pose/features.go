@@ -42,16 +42,16 @@ func (e echo) isHit() bool { return e.distance > 0 && e.distance < farthest }
 type feature struct {
 	// at is a patch's middle or a post's centre, and normal faces the sensor.
 	at, normal r2.Vec
-	// half is half of its width, and distance is from the sensor.
-	half, distance float64
+	// half is half of its width, and distance is from the sensor. tolerance is how far two sightings of it may lie apart.
+	half, distance, tolerance float64
 	// wall says that a patch lies in a straight stretch that is too long for a person.
 	post, wall bool
 	// thing numbers the run of returns that it is a part of.
 	thing int
 }
 
-// tolerance returns how far, in metres, two sightings of what stands still may lie apart.
-func (f *feature) tolerance() float64 { return 0.025 + 0.004*f.distance }
+// toleranceAt returns that of a patch at a distance.
+func toleranceAt(distance float64) float64 { return 0.025 + 0.004*distance }
 
 // extractor turns echoes into features. It is only working room.
 type extractor struct {
@@ -80,7 +80,10 @@ func (x *extractor) extract(eye r2.Vec, step float64) []feature {
 			// The returns of a circle lie, on average, π/4 of its radius before its centre.
 			middle := mean(run)
 			toEye := r2.Unit(r2.Sub(eye, middle))
-			x.features = append(x.features, feature{r2.Sub(middle, r2.Scale(math.Pi/8*width, toEye)), toEye, width / 2, last.distance, true, false, from})
+			x.features = append(x.features, feature{
+				at: r2.Sub(middle, r2.Scale(math.Pi/8*width, toEye)), normal: toEye, half: width / 2, distance: last.distance,
+				tolerance: toleranceAt(last.distance) + step*last.distance/2, post: true, thing: from,
+			})
 			continue
 		}
 		first := len(x.features)
@@ -131,7 +134,7 @@ func (x *extractor) cut(run []echo, eye r2.Vec, noise float64, thing int) {
 			normal = r2.Scale(-1, normal)
 		}
 		half := plane.Norm(r2.Sub(part[len(part)-1].at, part[0].at)) / 2 * float64(len(part)) / float64(len(part)-1)
-		x.features = append(x.features, feature{middle, normal, half, part[0].distance, false, false, thing})
+		x.features = append(x.features, feature{at: middle, normal: normal, half: half, distance: part[0].distance, tolerance: toleranceAt(part[0].distance), thing: thing})
 	}
 }
 
@@ -146,7 +149,7 @@ func findWalls(patches []feature) {
 		}
 		stretch := patches[from : to+1]
 		isOff := func(f feature) bool {
-			return math.Abs(r2.Cross(chord, r2.Sub(f.at, stretch[0].at))) > length*f.tolerance()/2 ||
+			return math.Abs(r2.Cross(chord, r2.Sub(f.at, stretch[0].at))) > length*f.tolerance/2 ||
 				math.Abs(r2.Dot(chord, f.normal)) > length/3
 		}
 		if from++; !slices.ContainsFunc(stretch, isOff) {

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// sigmas is how many standard deviations of the odometry's white noise are put down to chance.
+	// sigmas is how many standard deviations of white noise are put down to chance.
 	sigmas = 4
 	// The odometry is astray once it is out by strayWay metres or strayTurn radians over about the
 	// last strayMemory metres. The registration's own errors are less.
@@ -18,8 +18,6 @@ const (
 	probation = 10.0
 	// turnArm, in metres, makes a way of a turn.
 	turnArm = 0.3
-	// matchNoise is the standard deviation of a match's position, in metres, and of its heading, in radians.
-	matchNoise = 0.001
 )
 
 // frames holds the transforms between three frames. The registration has one of its own, which creeps
@@ -42,16 +40,16 @@ func (f *frames) stray(odometry, robot plane.Pose) plane.Pose {
 	return f.trusted.After(odometry).To(robot)
 }
 
-func (f *frames) isAstray(odometry, robot plane.Pose, noise [2]float64) bool {
+func (f *frames) isAstray(odometry, robot plane.Pose, chance [2]float64) bool {
 	size := f.stray(odometry, robot).Size()
-	return size[0] > strayWay+sigmas*noise[0] || size[1] > strayTurn+sigmas*noise[1]
+	return size[0] > strayWay+sigmas*chance[0] || size[1] > strayTurn+sigmas*chance[1]
 }
 
 // update takes the robot's registered pose, some way after the last. It returns how far, in the robot's axes, that is
 // from the corrected pose as it was.
-func (f *frames) update(odometry, robot plane.Pose, way float64, noise [2]float64) (miss plane.Pose) {
+func (f *frames) update(odometry, robot plane.Pose, way float64, chance [2]float64) (miss plane.Pose) {
 	back := odometry.Inverse()
-	if f.doubt -= way; f.isAstray(odometry, robot, noise) {
+	if f.doubt -= way; f.isAstray(odometry, robot, chance) {
 		f.doubt = probation
 	}
 	f.registered = robot.After(back)
@@ -65,8 +63,7 @@ func (f *frames) update(odometry, robot plane.Pose, way float64, noise [2]float6
 	miss = was.To(f.link.After(robot))
 	var share [2]float64
 	for i, size := range miss.Size() {
-		chance := 2 * (noise[i] + matchNoise)
-		share[i] = size * size / (size*size + chance*chance)
+		share[i] = size * size / (size*size + 4*chance[i]*chance[i] + 1e-18)
 	}
 	f.correction = was.After(plane.Pose{At: plane.Pose{}.Toward(miss, share[0]).At, Heading: share[1] * miss.Heading}).After(back)
 	return miss

@@ -15,7 +15,7 @@ const (
 	// of all. Less comes by chance from the errors of a bare corridor's normals.
 	leastPins = 1.3
 	pinShare  = 0.004
-	// A feature counts in full if its tolerance is under sureWithin metres.
+	// A feature counts in full at the distances where the tolerance is under sureWithin metres.
 	sureWithin = 0.035
 )
 
@@ -66,6 +66,8 @@ type match struct {
 	// lesser is the part of score that is not of walls, and things counts the things that give it.
 	lesser float64
 	things int
+	// deviation is the standard deviation of the position, in metres, in the pinned direction that is least sure.
+	deviation float64
 }
 
 // row is what one feature says: that the pose is out by residual along a normal.
@@ -113,7 +115,7 @@ func (m *matcher) pair(b *background, features []feature, guess plane.Pose, at *
 			n := plane.Unturned(normal, axes)
 			return r3.Vec{X: n.X, Y: n.Y, Z: r2.Cross(r2.Sub(f.at, robot.At), normal) / at.pinned.arm}
 		}
-		d, scale := r2.Sub(f.at, l.at), width*f.tolerance()
+		d, scale := r2.Sub(f.at, l.at), width*f.tolerance
 		residual := plane.Norm(d)
 		if !f.post {
 			residual = r2.Dot(d, between(l.normal, f.normal))
@@ -126,7 +128,8 @@ func (m *matcher) pair(b *background, features []feature, guess plane.Pose, at *
 			}
 		}
 		// What is far off is less sure.
-		if weight *= min(1, sureWithin/f.tolerance()*sureWithin/f.tolerance()); !f.post {
+		sure := min(1, sureWithin/toleranceAt(f.distance))
+		if weight *= sure * sure; !f.post {
 			m.rows = append(m.rows, row{gradient(l.normal), gradient(f.normal), residual, weight, f.thing})
 			continue
 		}
@@ -143,7 +146,9 @@ func (m *matcher) pair(b *background, features []feature, guess plane.Pose, at *
 func (m *matcher) step(at *match) {
 	var information [9]float64
 	var gradient r3.Vec
+	var squares, weights float64
 	for _, r := range m.rows {
+		squares, weights = squares+r.weight*r.residual*r.residual, weights+r.weight
 		g, h := r3.Scale(r.weight/2, r.byLandmark), r.byFeature
 		gradient = r3.Add(gradient, r3.Scale(r.weight*r.residual/2, r3.Add(r.byLandmark, h)))
 		information[0] += 2 * g.X * h.X
@@ -154,12 +159,12 @@ func (m *matcher) step(at *match) {
 		information[8] += 2 * g.Z * h.Z
 	}
 	var sum r3.Vec
-	if at.pinned.axes = at.pinned.axes[:0]; len(m.rows) > 0 && m.eigen.Factorize(mat.NewSymDense(3, information[:]), true) {
+	if at.pinned.axes, at.deviation = at.pinned.axes[:0], 0; len(m.rows) > 0 && m.eigen.Factorize(mat.NewSymDense(3, information[:]), true) {
 		m.eigen.VectorsTo(&m.vectors)
 		for j, value := range m.eigen.RawValues() {
 			if value > leastPins+pinShare*float64(len(m.rows)) {
 				axis := r3.Vec{X: m.vectors.At(0, j), Y: m.vectors.At(1, j), Z: m.vectors.At(2, j)}
-				at.pinned.axes = append(at.pinned.axes, axis)
+				at.pinned.axes, at.deviation = append(at.pinned.axes, axis), max(at.deviation, math.Sqrt(squares/weights/value))
 				sum = r3.Add(sum, r3.Scale(r3.Dot(axis, at.pinned.vector(at.shift))-r3.Dot(axis, gradient)/value, axis))
 			}
 		}

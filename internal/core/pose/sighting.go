@@ -21,6 +21,8 @@ const (
 	fanCount = 4
 	// betterShare is by how much another start must beat the odometry's. A row of like things fits equally well in many places.
 	betterShare = 1.1
+	// Scores within tieShare of each other are a tie.
+	tieShare = 1.03
 	// What is no wall counts if leastThings such things agree, and leastCalm of all their features have over about calmTime seconds.
 	leastThings = 3
 	leastCalm   = 0.45
@@ -38,7 +40,7 @@ type channel struct {
 	share        float64
 	// lesser counts its recent features that are no walls, and kept those of them that kept their places.
 	lesser, kept float64
-	walls, rest  []feature
+	rest         []feature
 	clock        offsetMeter
 }
 
@@ -56,11 +58,15 @@ type Sighting struct {
 	allowance allowance
 	noise     [2]float64
 	epoch     int
+	bridge    *plane.Pose
 
-	// robot is the result, in the registration's frame. lost says that most of the background was not found.
-	robot  plane.Pose
-	pinned subspace
-	lost   bool
+	// robot is the result, in the registration's frame, and deviation that of its position and heading.
+	robot     plane.Pose
+	pinned    subspace
+	deviation [2]float64
+	// shown is what it has shown the wheels to be, if worse than was thought. lost says that it does not bear out the bridge.
+	shown wheels
+	lost  bool
 }
 
 // Scan registers a scan. Unless the odometry is believed, it replaces the poses, which are those at its [sensor.Times].
@@ -100,39 +106,76 @@ func (s *Sighting) Cloud(cloud *sensor.Cloud, settings *sensor.Settings, robot r
 func (s *Sighting) register(features []feature) (robot plane.Pose, corrected bool) {
 	guess := s.frames.registered.After(s.odometry)
 	found := s.search(features, guess)
-	share := found.score / float64(max(1, len(features)))
-	s.lost, s.share = share < s.share/2, share
+	if s.bridge != nil {
+		unbridged := s.frames.registered.After(s.bridge.Inverse()).After(s.odometry)
+		s.lost = found.score < max(s.share/2*float64(len(features)), s.matcher.register(&s.background, features, unbridged, plane.Pose{}).score*tieShare)
+	}
+	s.share = found.score / float64(max(1, len(features)))
+	steady := features
+	if !s.isCalm(features, &found) {
+		steady = s.without(features, func(f feature) bool { return !f.wall })
+		found = s.matcher.register(&s.background, steady, guess, found.shift)
+	}
+	found = s.vet(steady, guess, found)
 
-	// People who stand about look like posts, and shuffle. So lesser things than walls count only where
-	// there are several, and most keep their places.
-	all := features
-	s.walls = slices.DeleteFunc(append(s.walls[:0], features...), func(f feature) bool { return !f.wall })
-	if keep := math.Exp(-(s.time - s.last.time).Abs().Seconds() / calmTime); len(s.landmarks) > 0 && s.time-s.began > proofTime {
-		s.kept, s.lesser = keep*s.kept+found.lesser, keep*s.lesser+float64(len(features)-len(s.walls))
-	}
-	if s.kept < leastCalm*s.lesser || found.things < leastThings {
-		features = s.walls
-		found = s.matcher.register(&s.background, features, guess, found.shift)
-	}
-
-	// More than the wheels explain must not rest on the word of one thing, which may itself have set off.
-	if usual, _ := s.allowance.admits(found.shift, s.noise); !usual {
-		direction := r2.Unit(s.allowance.after(found.shift).At)
-		s.pair(&s.background, features, guess, &found, 1)
-		thing, side := s.strongest(direction)
-		s.rest = slices.DeleteFunc(append(s.rest[:0], features...), func(f feature) bool {
-			return f.thing == thing && (f.post || side*r2.Dot(f.normal, direction) > 0.2)
-		})
-		others := s.matcher.register(&s.background, s.rest, guess, found.shift)
-		if _, possible := s.allowance.admits(others.shift, s.noise); !possible {
-			others = match{}
-		}
-		found = others
-	}
 	s.robot, s.pinned = guess.After(found.shift), found.pinned
+	s.deviation = [2]float64{found.deviation, found.deviation / max(found.pinned.arm, 1)}
 	s.before, s.last = s.last, stamped{s.time, s.robot}
-	s.add(s.time, s.robot, all)
-	return s.frames.link.After(s.robot), s.frames.isFollowing() || s.frames.isAstray(s.odometry, s.robot, s.noise)
+	s.add(s.time, s.robot, features)
+	return s.frames.link.After(s.robot), s.frames.isFollowing() || s.frames.isAstray(s.odometry, s.robot, s.chance())
+}
+
+// chance returns the standard deviations by which the registered position and heading differ from the odometry's by chance.
+func (s *Sighting) chance() [2]float64 {
+	return [2]float64{math.Hypot(s.noise[0], s.deviation[0]), math.Hypot(s.noise[1], s.deviation[1])}
+}
+
+// without returns some of the features, in working room that they may already be in.
+func (s *Sighting) without(features []feature, drop func(feature) bool) []feature {
+	s.rest = slices.DeleteFunc(append(s.rest[:0], features...), drop)
+	return s.rest
+}
+
+// isCalm takes a match of all features, and reports whether those that are no walls can be gone by. People who
+// stand about look like posts, and shuffle. So there must be several such things, of which most keep their places.
+func (s *Sighting) isCalm(features []feature, found *match) bool {
+	var lesser float64
+	for _, f := range features {
+		if !f.wall {
+			lesser++
+		}
+	}
+	if len(s.landmarks) > 0 && s.time-s.began > proofTime {
+		keep := math.Exp(-(s.time - s.last.time).Abs().Seconds() / calmTime)
+		s.kept, s.lesser = keep*s.kept+found.lesser, keep*s.lesser+lesser
+	}
+	return s.kept >= leastCalm*s.lesser && found.lesser >= leastCalm/2*lesser && found.things >= leastThings
+}
+
+// vet returns the match if the wheels can be out by so much, or else one that leaves out what may have set off by itself.
+// That is first the thing that pulls hardest, such as a lorry, and then all but walls.
+func (s *Sighting) vet(features []feature, guess plane.Pose, found match) match {
+	a := &s.allowance
+	if a.admits(found.shift, max(sound, a.shown), s.noise) {
+		return found
+	}
+	direction := r2.Unit(a.after(found.shift).At)
+	s.pair(&s.background, features, guess, &found, 1)
+	thing, side := s.strongest(direction)
+	features = s.without(features, func(f feature) bool {
+		return f.thing == thing && (f.post || side*r2.Dot(f.normal, direction) > 0.2)
+	})
+	for _, w := range [...]wheels{worn, spinning} {
+		others := s.matcher.register(&s.background, features, guess, found.shift)
+		if a.admits(others.shift, w, s.noise) {
+			if !a.admits(others.shift, sound, s.noise) && r2.Dot(others.shift.At, direction) > math.Abs(r2.Dot(found.shift.At, direction))/2 {
+				s.shown = w
+			}
+			return others
+		}
+		features = s.without(features, func(f feature) bool { return !f.wall })
+	}
+	return match{}
 }
 
 // search returns the best match. It starts from the odometry's guess, and where that may be far out from others
