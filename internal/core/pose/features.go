@@ -11,7 +11,7 @@ import (
 
 const (
 	// farthest, in metres, is the range beyond which a return is left out.
-	farthest = 20
+	farthest = 40
 	// Neighbouring returns are of one thing if they are within joinGap metres and joinSpacings times the
 	// rays' spacing, which holds for a wall up to 75° from square on.
 	joinGap      = 0.08

@@ -15,7 +15,7 @@ const (
 	// of all. Less comes by chance from the errors of a bare corridor's normals.
 	leastPins = 1.3
 	pinShare  = 0.004
-	// A feature counts in full at the distances where the tolerance is under sureWithin metres.
+	// What is no wall counts in full only at the distances where the tolerance is under sureWithin metres.
 	sureWithin = 0.035
 )
 
@@ -127,9 +127,10 @@ func (m *matcher) pair(b *background, features []feature, guess plane.Pose, at *
 				at.things, counted = at.things+1, f.thing
 			}
 		}
-		// What is far off is less sure.
-		sure := min(1, sureWithin/toleranceAt(f.distance))
-		if weight *= sure * sure; !f.post {
+		if sure := sureWithin / toleranceAt(f.distance); sure < 1 && !f.wall {
+			weight *= sure * sure
+		}
+		if !f.post {
 			m.rows = append(m.rows, row{gradient(l.normal), gradient(f.normal), residual, weight, f.thing})
 			continue
 		}
