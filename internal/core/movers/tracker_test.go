@@ -204,3 +204,58 @@ func TestHiddenWalkerIsPredictedOn(t *testing.T) {
 		}
 	}
 }
+
+// row returns a surface of small discs from one place to another.
+func row(x0, y0, x1, y1 float64) (discs []geom.Obstacle) {
+	for share, n := 0.0, math.Ceil(math.Hypot(x1-x0, y1-y0)/0.03); share <= n; share++ {
+		discs = append(discs, disc(x0+(x1-x0)*share/n, y0+(y1-y0)*share/n, 0.05))
+	}
+	return discs
+}
+
+func TestASurfaceThatFlickersStandsAndAWalkerBeforeItMoves(t *testing.T) {
+	l := newLaser(360, 2*math.Pi)
+	var found int
+	for now := time.Duration(0); now < 20*time.Second; now += 2 * tick {
+		// Of two dark walls, the laser has some stretches each time and loses the rest.
+		var seen []geom.Obstacle
+		for range 4 {
+			x := 5 * l.random.Float64()
+			seen = append(append(seen, row(x-2, 3, x-1.5, 3)...), row(4.2, x-2.5, 4.2, x-2)...)
+		}
+		walker := disc(-3+max(0, now.Seconds()-15), 1.5, 0.25)
+		if now > 15*time.Second {
+			seen = append(seen, walker)
+		}
+		l.scan(now, r3.Vec{}, 0, 0, seen)
+		for _, o := range l.Findings().Obstacles(nil, now) {
+			if now > 15*time.Second && geom.Distance(o.Center, walker.Center) < 0.2 {
+				found++
+			} else if now > 10*time.Second { // by when the first impressions have lapsed
+				t.Fatalf("at %v there is a mover at %v", now, o.Center)
+			}
+		}
+	}
+	if found < 17 { // the longest doubt and the usual proof take 7
+		t.Errorf("the walker was a mover in %d of 24 scans", found)
+	}
+}
+
+func TestALorryMovesAndAWallOfItsWidthStands(t *testing.T) {
+	for _, speed := range []float64{-1, 1.2} {
+		l := newLaser(720, 1.5*math.Pi)
+		for now := time.Duration(0); now < 4*time.Second; now += tick {
+			x := 5 + speed*max(0, now.Seconds()-2)
+			l.scan(now, r3.Vec{X: 0.3 * now.Seconds()}, 0, 0, append(row(x, -1.25, x, 1.25), row(-1, 3, 4, 3)...))
+			found := l.Findings().Obstacles(nil, now)
+			if now <= 2*time.Second && len(found) > 0 || now > 2900*time.Millisecond && len(found) < 3 {
+				t.Fatalf("at %g m/s and %v there are %d movers", speed, now, len(found))
+			}
+			for _, o := range found {
+				if math.Abs(o.Center.Y) > 1.3 || now > 3*time.Second && geom.Distance(o.Motion.Velocity, r3.Vec{X: speed}) > 0.3 {
+					t.Errorf("at %g m/s and %v a mover at %.2f goes at %.2f", speed, now, o.Center, o.Motion.Velocity)
+				}
+			}
+		}
+	}
+}

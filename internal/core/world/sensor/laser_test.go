@@ -346,3 +346,19 @@ func TestBearingIsAtan2(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatIsOutOfSightGrowsAsThePoseDrifts(t *testing.T) {
+	r := jackal(t, post(1, 0, 0.1), post(0, 1, 0.1))
+	r.run(0.2)
+	// The robot turns its blind sector to the second.
+	r.path = func(float64) rigid.Pose { return rigid.Level(0, 0, -math.Pi/2) }
+	for _, c := range []struct{ drift, want float64 }{{0, 0}, {0.041, 0.04}, {3, MostBlur}} {
+		r.Drift(c.drift)
+		r.run(0.2)
+		known := space.Snapshot{Patches: r.Patches(nil)}
+		seen, hidden := known.Clearance(r3.Vec{X: 0.5}, 9), known.Clearance(r3.Vec{Y: 0.5}, 9)
+		if math.Abs(seen-0.385) > 0.015 || math.Abs(0.385-hidden-c.want) > 0.015 {
+			t.Errorf("after %g m of drift the clearance is %.3f m in sight, and %.3f m out of it", c.drift, seen, hidden)
+		}
+	}
+}
