@@ -21,7 +21,7 @@ walls:
   - {from: [4.5, 1.8], to: [-1, 1.8]}
   - {from: [-1, 1.8], to: [-1, -1.4]}
 sensing: `
-	for _, sensing := range []string{"laser", "points", "laser+map", "laser+markers"} {
+	for _, sensing := range []string{"laser", "points", "laser, map", "laser, markers"} {
 		file := filepath.Join(t.TempDir(), "hall.yaml")
 		if err := os.WriteFile(file, []byte(hall+sensing), 0o600); err != nil {
 			t.Fatal(err)

@@ -6,6 +6,8 @@ start: [0.0, 0.0]
 goal: [15.0, 0.0]
 sensing: laser
 time_limit: 60
+body:
+  odometry: {slip: 1, gyro: true, scale: [1.03, 1], drift: 0.01}  # wheels that slip and are worn, and a gyro with a bias
 walls:
   - {from: [-1.0, -2.5], to: [16.0, -2.5]}
   - {from: [-1.0, 2.5], to: [16.0, 2.5]}

@@ -68,6 +68,9 @@ func (c *Core) heedCorrector() {
 	if news.Frozen {
 		c.freeze()
 	}
+	if news.Slid {
+		c.learner.Disown()
+	}
 	if news.Moved {
 		c.learner.Jump()
 		c.trail.Clear()

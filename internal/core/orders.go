@@ -87,7 +87,7 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 // placeOrder returns an order in the corrected frame. One that is only repeated keeps the place that it was given.
 func (c *Core) placeOrder(order mission.Order) mission.Order {
 	if last := cmp.Or(c.mission, c.dropped); last == nil || !last.IsRepeatedBy(c.body, order.Placed(c.placedBy)) {
-		c.placedBy = c.Correction()
+		c.placedBy = c.corrector.Commit()
 	}
 	return order.Placed(c.placedBy)
 }

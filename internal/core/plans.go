@@ -84,7 +84,7 @@ func (c *Core) amend() *guide.Request {
 
 // ask returns the job of planning from the step that is lead steps on.
 func (c *Core) ask(lead int) *guide.Request {
-	job := guide.Job{Robot: c.robot, Lead: lead, Issued: c.now()}
+	job := guide.Job{Robot: c.robot, Lead: lead, Issued: c.now(), Traction: c.corrector.Traction()}
 	job.Step = c.step.Number + job.Lead
 	c.describeLearning(&job)
 	c.describeWorld(&job)

@@ -17,6 +17,8 @@ const (
 	grip = 4.0
 	// sideGrip is that in a bend, where the outer wheel of a fast robot also runs out of speed.
 	sideGrip = 3.3
+	// A bend may take bendShare of a known traction. With the rest the wheels steer and brake; without it the robot spins.
+	bendShare = 0.6
 )
 
 // outlook prices manoeuvres, in seconds, with a coarse model of the robot.
@@ -27,6 +29,8 @@ type outlook struct {
 	// follow is the share of the way to a new speed or turn rate that is gone in a step, and rise the most.
 	follow, rise [2]float64
 	settle       float64
+	// bend is the most acceleration to the side.
+	bend float64
 	// inner and outer are the clearances of the centre under which the robot is stopped, and hindered.
 	inner, outer float64
 
@@ -55,6 +59,9 @@ func (o *outlook) reset(s *Situation) (near bool) {
 		}
 	}
 	o.rise[0] = min(o.rise[0], grip*step)
+	if o.bend = sideGrip; s.Traction > 0 {
+		o.bend = min(sideGrip, bendShare*s.Traction)
+	}
 	o.settle = max(0.2, 1.5*s.Dt) + s.Lag[1]/2
 	o.inner, o.outer = s.Outline.Inscribed()+s.Room, s.Outline.Circumscribed()+s.Room+0.2*o.top
 	fastest := max(s.Fastest, -s.Slowest, math.Abs(s.Start.Speed))
@@ -162,8 +169,8 @@ func (o *outlook) advance(along float64, p r2.Vec) (abreast, left float64) {
 func (o *outlook) steer(m *manoeuvre, time float64, x *State, along float64) (speed, turn float64) {
 	speed, miss := o.aim(m, time, x, along)
 	turn = clamp((miss-o.Lag[1]*x.Turn)/o.settle, -o.Turn, o.Turn)
-	if bend := math.Abs(speed * turn); bend > sideGrip {
-		speed *= sideGrip / bend
+	if bend := math.Abs(speed * turn); bend > o.bend {
+		speed *= o.bend / bend
 	}
 	return speed, turn
 }

@@ -26,6 +26,8 @@ type Robot struct {
 	Turn float64
 	// Lag and Acceleration are those of its speed and of its turn rate. An acceleration of 0 is no limit.
 	Lag, Acceleration [2]float64
+	// Traction is what the floor gives, in m/s², or 0 if that is not known.
+	Traction float64
 	// Dt is the time between two plans.
 	Dt float64
 	// Margin is kept from every obstacle, and Room is the clearance that it needs to stand.

@@ -45,6 +45,8 @@ type Job struct {
 	Fit       *learn.Fit
 	State     learn.State
 	Setpoints [][]float64
+	// Traction is what the floor gives, in m/s², or 0 if that is not known.
+	Traction float64
 
 	World *space.Snapshot
 	// Obstacles, for a follower, are grown by the robot's radius. Movers are those that it

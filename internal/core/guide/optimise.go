@@ -24,7 +24,7 @@ const shuntTime = 1500 * time.Millisecond
 func (s *Solver) optimise(result *Result, job *Job) error {
 	b, outcome := job.Robot.Describe(), &result.outcome
 	task := progress.Task{
-		Body: b, Fit: job.Fit, Time: job.Time, State: job.State, World: job.World,
+		Body: b, Fit: job.Fit, Traction: job.Traction, Time: job.Time, State: job.State, World: job.World,
 		Strict: job.Wanted != nil, Reverse: job.Reverse, Aligning: job.Aligning, Heading: job.Heading,
 		Warm: job.Warm, Shift: job.Shift,
 	}

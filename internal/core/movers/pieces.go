@@ -42,6 +42,8 @@ type piece struct {
 	// middle is the points' mean, inward leads from there into the thing, and half is half of the chord.
 	middle, inward r2.Vec
 	half           float64
+	// tangent is that of half the angle that the chord takes up, as seen from the sensor.
+	tangent float64
 }
 
 // scratch is the workspace of a sweep.
@@ -153,6 +155,7 @@ func newPiece(origin r2.Vec, rays []int, points []r2.Vec) piece {
 	p.middle = r2.Add(p.middle, points[0])
 	chord := r2.Sub(points[len(points)-1], points[0])
 	p.half, p.inward = r2.Norm(chord)/2, plane.Flat(geom.Direction(r3.Vec{X: -chord.Y, Y: chord.X}))
+	p.tangent = p.half / distance(r2.Add(points[0], r2.Scale(0.5, chord)), origin)
 	if r2.Dot(p.inward, r2.Sub(p.middle, origin)) < 0 {
 		p.inward = r2.Scale(-1, p.inward)
 	}
@@ -217,8 +220,9 @@ func (p *piece) centreOfOther(radius float64) r2.Vec {
 }
 
 // radius returns that of the circle that the piece suggests. The outermost rays are on
-// average half of their spacing inside the edges.
+// average half of their spacing inside the edges. They graze a circle short of its diameter, by the
+// cosine of half the angle between them; one that fills over a quarter of the view is more likely flat.
 func (p *piece) radius() float64 {
 	n := float64(len(p.points))
-	return max(p.half*n/(n-1), 0.03)
+	return max(p.half*n/(n-1)*math.Hypot(1, min(p.tangent, 1)), 0.03)
 }

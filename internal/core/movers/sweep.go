@@ -206,10 +206,12 @@ func (k *Sweeps) follow(b *blob, p *piece, h *history) {
 	centre, noise := b.locate(p)
 	b.update(centre, t, noise)
 
-	evidence, needed := p.entered || !p.standing && (b.hasReceded(h) || k.isLikeTheOthers(b, p, noise)), proofTime
+	needed := proofTime
 	if !b.moving {
 		needed += h.doubt(p)
 	}
+	// A slow walker lies half in a haunt of its own making. So does a surface that a poor sensor finds bit by bit.
+	evidence := p.entered && (!p.standing || needed < stayTime) || !p.standing && (b.hasReceded(h) || k.isLikeTheOthers(b, p, noise))
 	switch {
 	case evidence && b.proof < 0:
 		b.proof = 0

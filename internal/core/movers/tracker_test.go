@@ -205,6 +205,16 @@ func TestHiddenWalkerIsPredictedOn(t *testing.T) {
 	}
 }
 
+func TestAMoverKeepsItsSizeAsItComesNear(t *testing.T) {
+	l := newLaser(720, 1.5*math.Pi)
+	for now := time.Duration(0); now <= 4*time.Second; now += tick / 4 {
+		l.scan(now, r3.Vec{}, 0, 0, []geom.Obstacle{disc(2.8-0.5*now.Seconds(), 0.1, 0.5)})
+	}
+	if found := l.Findings().Obstacles(nil, 4*time.Second); len(found) != 1 || math.Abs(found[0].Radius-0.5) > 0.035 || math.Abs(found[0].Center.X-0.8) > 0.035 {
+		t.Errorf("a cylinder of 0.5 m at 0.8 m is taken for %+v", found)
+	}
+}
+
 // row returns a surface of small discs from one place to another.
 func row(x0, y0, x1, y1 float64) (discs []geom.Obstacle) {
 	for share, n := 0.0, math.Ceil(math.Hypot(x1-x0, y1-y0)/0.03); share <= n; share++ {

@@ -14,7 +14,7 @@ const (
 	// A skid-steer walks by up to walk metres for each radian that it turns.
 	walk = 0.15
 	// poorTraction, in m/s², is that of a slippery floor. The body may follow the wheels as slowly as that.
-	poorTraction = 1.5
+	poorTraction = 1.2
 	// A heading may drift by gyroBias rad/s, and by veer radians for each metre.
 	gyroBias = 0.05
 	veer     = 0.15
@@ -56,7 +56,7 @@ type allowance struct {
 func (a *allowance) advance(dt float64, rates, commanded [2]float64, standing bool) {
 	keep := math.Exp(-dt / allowanceTime)
 	speed, turn := math.Abs(rates[0]), math.Abs(rates[1])
-	a.body.follow(rates[0], poorTraction, dt)
+	a.body.follow(rates, poorTraction, dt)
 	a.way = keep*a.way + dt*max(speed, math.Abs(commanded[0]))
 	a.slid = keep*a.slid + dt*(walk*turn+math.Abs(rates[0]-a.body.speed))
 	a.turn = keep*a.turn + dt*(1.2*max(turn, math.Abs(commanded[1]))+gyroBias+veer*speed)

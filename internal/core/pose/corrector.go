@@ -62,10 +62,21 @@ type News struct {
 	Frozen bool
 	// Moved says that the scene has not borne out a [Corrector.Bridge], which has been taken back.
 	Moved bool
+	// Slid says that the traction has just been found: the motion that showed it will not come again.
+	Slid bool
 }
 
 // Correction returns the transform from the odometry's frame into the corrected one.
 func (c *Corrector) Correction() plane.Pose { return c.correction }
+
+// Commit returns the correction, by which an order is now to be placed. What the odometry has erred by until now, and
+// has not been corrected, is in that order's coordinates too. It will therefore never be corrected.
+func (c *Corrector) Commit() plane.Pose {
+	if !c.isFollowing() {
+		c.settle(c.registered)
+	}
+	return c.correction
+}
 
 // Error returns how far, in metres, the corrected pose has lately been found to be out. It is 0 while the odometry is believed.
 func (c *Corrector) Error() float64 { return c.error }
@@ -139,10 +150,10 @@ func (c *Corrector) Odometry(t time.Duration, p plane.Pose, commanded, noise [2]
 	}
 	c.watch.odometry(stamped{t, p}, dt, commanded, noise)
 	c.allowance.advance(min(dt, allowanceTime), rates, commanded, t-c.watch.rest[0].time > rateSpan)
-	c.grip.odometry(t, rates[0], min(dt, allowanceTime))
+	c.grip.odometry(t, rates, min(dt, allowanceTime))
 	c.way += dt * (math.Abs(rates[0]) + turnArm*math.Abs(rates[1]))
 	c.error *= math.Exp(-dt / errorTime)
-	c.settle()
+	c.catchUp()
 }
 
 // Begin returns the sighting of a message, which is to be registered and then given to [Corrector.End] before that
@@ -174,12 +185,12 @@ func (c *Corrector) End(s *Sighting) {
 	const mostWaiting = 64
 	if s != nil && s.epoch == c.epoch && len(c.waiting) < mostWaiting {
 		c.waiting = append(c.waiting, s)
-		c.settle()
+		c.catchUp()
 	}
 }
 
-// settle corrects by the sightings that the odometry has reached. To extrapolate that would pass for slip.
-func (c *Corrector) settle() {
+// catchUp corrects by the sightings that the odometry has reached. To extrapolate that would pass for slip.
+func (c *Corrector) catchUp() {
 	c.waiting = slices.DeleteFunc(c.waiting, func(s *Sighting) bool {
 		if s.epoch == c.epoch && s.time > c.odometry.newest().time {
 			return false
@@ -218,7 +229,9 @@ func (c *Corrector) correct(s *Sighting) {
 	c.addDrift(odometry, robot, len(s.pinned.axes) == 3)
 	miss := c.update(odometry, robot, c.way, s.chance()).Size()
 	c.error, c.way = max(c.error, miss[0]+turnArm*miss[1]), 0
+	gripped := c.Traction() == 0
 	c.grip.add(stamped{s.time, robot}, stamped{s.time, odometry}, pins[0], c.noise[0])
+	c.news.Slid = c.news.Slid || gripped && c.Traction() > 0
 	c.news.Frozen = c.watch.isFrozen(stamped{s.time, robot}, c.noise) || c.news.Frozen
 }
 

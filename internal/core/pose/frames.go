@@ -27,6 +27,8 @@ type frames struct {
 	// registered takes the odometry's frame into the registration's, and trusted is the same as it was some
 	// way back: their difference at the robot is the odometry's recent error.
 	registered, trusted plane.Pose
+	// settled is like trusted, but reaches back over probation, or to the last order. The error since is made good once the odometry is astray.
+	settled plane.Pose
 	// link takes the registration's frame into the corrected one, and correction the odometry's.
 	link, correction plane.Pose
 	// doubt is the way that the odometry has yet to be right for.
@@ -55,9 +57,10 @@ func (f *frames) update(odometry, robot plane.Pose, way float64, chance [2]float
 	f.registered = robot.After(back)
 	f.trusted = robot.Toward(f.trusted.After(odometry), math.Exp(-way/strayMemory)).After(back)
 	if !f.isFollowing() {
-		f.link = f.correction.After(f.trusted.Inverse())
+		f.settle(robot.Toward(f.settled.After(odometry), math.Exp(-way/probation)).After(back))
 		return miss
 	}
+	f.settled = f.registered
 	// What may be only noise is taken in part, so that the pose is no rougher for being corrected.
 	was := f.correction.After(odometry)
 	miss = was.To(f.link.After(robot))
@@ -69,7 +72,12 @@ func (f *frames) update(odometry, robot plane.Pose, way float64, chance [2]float
 	return miss
 }
 
+// settle ties the registration's frame to the corrected one, by a transform from the odometry's into the first.
+func (f *frames) settle(at plane.Pose) { f.settled, f.link = at, f.correction.After(at.Inverse()) }
+
 // rebase follows a change of the odometry's frame. by takes the new one into the old.
 func (f *frames) rebase(by plane.Pose) {
-	f.registered, f.trusted, f.correction = f.registered.After(by), f.trusted.After(by), f.correction.After(by)
+	for _, p := range [...]*plane.Pose{&f.registered, &f.trusted, &f.settled, &f.correction} {
+		*p = p.After(by)
+	}
 }

@@ -19,9 +19,12 @@ const (
 // follower is a body that follows the wheels' speed within a traction, and the way by which that has put it ahead of them.
 type follower struct{ speed, ahead float64 }
 
-func (f *follower) follow(wheels, traction, dt float64) {
-	f.speed += min(max(wheels-f.speed, -traction*dt), traction*dt)
-	f.ahead += dt * (f.speed - wheels)
+// follow takes dt seconds at the wheels' speed and turn rate. A bend uses up some of the traction, or most.
+func (f *follower) follow(rates [2]float64, traction, dt float64) {
+	bend := f.speed * rates[1]
+	most := dt * math.Sqrt(max(traction*traction-bend*bend, traction*traction/9))
+	f.speed += min(max(rates[0]-f.speed, -most), most)
+	f.ahead += dt * (f.speed - rates[0])
 }
 
 // slides holds a follower for each traction. The first has no limit.
@@ -44,14 +47,14 @@ type tractionMeter struct {
 	open         bool
 }
 
-// odometry takes the wheels' speed over the dt seconds up to t.
-func (m *tractionMeter) odometry(t time.Duration, speed, dt float64) {
+// odometry takes the wheels' speed and turn rate over the dt seconds up to t.
+func (m *tractionMeter) odometry(t time.Duration, rates [2]float64, dt float64) {
 	var now slides
 	if n := len(m.past); n > 0 {
 		now = m.past[n-1]
 	}
 	for k, traction := 1, bestTraction; k < len(now); k, traction = k+1, traction*tractionRatio {
-		now[k].follow(speed, traction, dt)
+		now[k].follow(rates, traction, dt)
 	}
 	for len(m.times) > 0 && m.times[0] < t-time.Second {
 		m.past, m.times = m.past[1:], m.times[1:]
@@ -76,8 +79,8 @@ func (m *tractionMeter) add(body, wheels stamped, pinned bool, noise float64) {
 		for k := range told {
 			told[k] = rolled[0] + now[k].ahead - m.began[k].ahead
 		}
-		// A skid-steer walks as it turns.
-		m.bank.compare(told, travel(m.body.Pose, body.Pose)[0], 2*noise+walk*math.Abs(rolled[1]), tractionMemory)
+		// A skid-steer walks as it turns, by a third of the most as a rule.
+		m.bank.compare(told, travel(m.body.Pose, body.Pose)[0], 2*noise+walk/3*math.Abs(rolled[1]), tractionMemory)
 		if best, clear := choose(len(told), 0, &m.bank); best == 0 {
 			m.traction = 0
 		} else if clear || m.traction > 0 {

@@ -117,7 +117,7 @@ func (r *rover) situation(k *Task) *dodge.Situation {
 	s := &dodge.Situation{
 		Robot: dodge.Robot{
 			Outline: r.shape.Outline, Fastest: gain * a.High[0], Slowest: gain * a.Low[0], Cruise: a.sign * a.Speed, Turn: a.Turn,
-			Lag: r.shape.lags, Dt: k.Fit.Dt, Margin: k.Margin(), Room: k.Room(),
+			Lag: r.shape.lags, Traction: k.Traction, Dt: k.Fit.Dt, Margin: k.Margin(), Room: k.Room(),
 		},
 		Time: k.Time, Start: dodgeState(k.State.X[:]), World: k.World, Area: r.area, Strict: k.Strict, Look: a.look,
 		Near: k.Body.Settings.Goal.Tolerance / 2,

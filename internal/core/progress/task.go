@@ -37,6 +37,8 @@ const (
 type Task struct {
 	Body *vehicle.Body
 	Fit  *learn.Fit
+	// Traction is what the floor gives, in m/s², or 0 if that is not known.
+	Traction float64
 	// The plan begins at Time and at State, after the setpoint Previous. State is a
 	// forecast over Lead steps, whose disturbances have the variances Drift.
 	Time     time.Duration
