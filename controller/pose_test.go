@@ -187,7 +187,7 @@ func TestANudgeKeepsItsClearanceHoweverNoisyThePose(t *testing.T) {
 
 func TestWheelsStopSpinningOnceTheTractionIsKnown(t *testing.T) {
 	const traction = 1.5
-	r := newRig(t, sim.Jackal, nil, func(s *sim.Scenario) {
+	r := newRig(t, sim.Jackal, params{"goal.tolerance": 0.3}, func(s *sim.Scenario) {
 		walls(sim.ByLaser, [4]float64{-3, -3, 12, -3}, [4]float64{12, -3, 12, 3}, [4]float64{12, 3, -3, 3}, [4]float64{-3, 3, -3, -3},
 			[4]float64{9, 3, 9, 1.5})(s)
 		s.Body.Odometry, s.Body.Traction[0], s.Body.Laser.Spins = sim.Odometry{Slip: 1, Gyro: true}, traction, false

@@ -92,9 +92,13 @@ func (m *matcher) register(b *background, features []feature, guess, start plane
 	for _, f := range features {
 		best.pinned.arm += f.distance / float64(len(features))
 	}
-	for _, width := range widths {
-		m.pair(b, features, guess, &best, width)
-		m.step(&best)
+	for i := 0; i < len(widths); i++ {
+		from := best.shift
+		m.pair(b, features, guess, &best, widths[i])
+		// A start that is already there needs no drawing in.
+		if m.step(&best); r3.Norm(best.pinned.vector(from.To(best.shift))) < toleranceAt(0)/4 {
+			i = max(i, len(widths)-2)
+		}
 	}
 	return best
 }

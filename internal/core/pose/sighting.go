@@ -114,7 +114,9 @@ func (s *Sighting) register(features []feature) (robot plane.Pose, corrected boo
 	steady := features
 	if !s.isCalm(features, &found) {
 		steady = s.without(features, func(f feature) bool { return !f.wall })
-		found = s.matcher.register(&s.background, steady, guess, found.shift)
+		if len(steady) < len(features) {
+			found = s.matcher.register(&s.background, steady, guess, found.shift)
+		}
 	}
 	found = s.vet(steady, guess, found)
 
