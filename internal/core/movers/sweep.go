@@ -75,12 +75,14 @@ type pair struct {
 func (k *Sweeps) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) []bool {
 	k.moving = append(k.moving[:0], make([]bool, len(ends))...)
 	h := k.sensors[sensor]
-	if h == nil || t < h.latest.time || t-h.latest.time > longestGap {
+	if h == nil {
 		if k.sensors == nil || len(k.sensors) >= mostSensors {
 			k.sensors = map[string]*history{}
 		}
 		h = new(history)
 		k.sensors[sensor] = h
+	} else if t < h.latest.time || t-h.latest.time > longestGap {
+		*h = history{haunts: h.haunts}
 	}
 	h.see(t, origin, ends)
 	k.cutUp(plane.Flat(origin), ends, hit, h.bearings)

@@ -11,8 +11,8 @@ import (
 const (
 	// allowanceTime, in seconds, is the memory over which corrections are set against the motion.
 	allowanceTime = 0.5
-	// A skid-steer walks by up to walk metres for each radian that it turns.
-	walk = 0.15
+	// A skid-steer that is told to turn may go with the wheels of either side. That is up to walk metres for each radian.
+	walk = 0.3
 	// poorTraction, in m/s², is that of a slippery floor. The body may follow the wheels as slowly as that.
 	poorTraction = 1.2
 	// A heading may drift by gyroBias rad/s, and by veer radians for each metre.
@@ -55,11 +55,11 @@ type allowance struct {
 // advance accounts for dt seconds at the odometry's speed and turn rate, and at the commanded ones.
 func (a *allowance) advance(dt float64, rates, commanded [2]float64, standing bool) {
 	keep := math.Exp(-dt / allowanceTime)
-	speed, turn := math.Abs(rates[0]), math.Abs(rates[1])
+	speed, turn := math.Abs(rates[0]), max(math.Abs(rates[1]), math.Abs(commanded[1]))
 	a.body.follow(rates, poorTraction, dt)
 	a.way = keep*a.way + dt*max(speed, math.Abs(commanded[0]))
 	a.slid = keep*a.slid + dt*(walk*turn+math.Abs(rates[0]-a.body.speed))
-	a.turn = keep*a.turn + dt*(1.2*max(turn, math.Abs(commanded[1]))+gyroBias+veer*speed)
+	a.turn = keep*a.turn + dt*(1.2*turn+gyroBias+veer*speed)
 	if a.unanswered *= keep; standing {
 		a.unanswered += 1.5 * dt * commanded[0]
 	}

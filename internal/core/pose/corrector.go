@@ -78,7 +78,7 @@ func (c *Corrector) Commit() plane.Pose {
 	return c.correction
 }
 
-// Error returns how far, in metres, the corrected pose has lately been found to be out. It is 0 while the odometry is believed.
+// Error returns how far, in metres, the corrected pose may lately have been out. It is 0 while the scene bears out the odometry.
 func (c *Corrector) Error() float64 { return c.error }
 
 // Drift returns how far, in metres, the corrected frame may have crept since the start. What was seen when it was
@@ -215,8 +215,10 @@ func (c *Corrector) correct(s *Sighting) {
 	guess := c.registered.After(odometry)
 	shift := s.pinned.project(guess.To(s.robot))
 	robot := guess.After(shift)
-	if s.clock.add(fix{stamped{s.stamp, s.robot}, pins, c.allowance.slid}, c.odometry) {
-		c.grip = tractionMeter{} // a late sensor looks like a body that lags its wheels
+	// Wheels that spin up ahead of the body look just like a late sensor, so they count for little.
+	doubts := [2]float64{c.allowance.slid + 2*c.noise[0], 2 * c.noise[1]}
+	if s.clock.add(fix{stamped{s.stamp, s.robot}, pins, doubts}, c.odometry) {
+		c.grip.traction, c.grip.bank = 0, bank{}
 	}
 	if c.pinned && s.time < c.pinnedAt-lateTime {
 		return
@@ -228,7 +230,7 @@ func (c *Corrector) correct(s *Sighting) {
 	c.allowance.show(s.shown)
 	c.addDrift(odometry, robot, len(s.pinned.axes) == 3)
 	miss := c.update(odometry, robot, c.way, s.chance()).Size()
-	c.error, c.way = max(c.error, miss[0]+turnArm*miss[1]), 0
+	c.error, c.way = max(c.error, miss[0]+turnArm*miss[1], min(s.disputed, reach)), 0
 	gripped := c.Traction() == 0
 	c.grip.add(stamped{s.time, robot}, stamped{s.time, odometry}, pins[0], c.noise[0])
 	c.news.Slid = c.news.Slid || gripped && c.Traction() > 0

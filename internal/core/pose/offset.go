@@ -20,9 +20,9 @@ const (
 type fix struct {
 	stamped
 	// pins says whether the way ahead and the heading have been pinned since the fix before, and
-	// slip how far the wheels may have slipped meanwhile.
-	pins [2]bool
-	slip float64
+	// doubts how far the odometry's may be out meanwhile, by slip and by noise.
+	pins   [2]bool
+	doubts [2]float64
 }
 
 // offsetMeter learns what must be added to a sensor's stamps to have them on the odometry's time. A motion that
@@ -37,9 +37,9 @@ type offsetMeter struct {
 	banks [2]bank
 }
 
-// add takes a registered pose, and reports whether the offset has changed by more than a step.
+// add takes a registered pose, and reports whether the offset has changed by enough to have passed for slip.
 func (m *offsetMeter) add(f fix, odometry trail) (changed bool) {
-	m.open.slip = max(m.open.slip, f.slip)
+	m.open.doubts = [2]float64{max(m.open.doubts[0], f.doubts[0]), max(m.open.doubts[1], f.doubts[1])}
 	m.open.stamped, m.open.pins = f.stamped, [2]bool{m.open.pins[0] && f.pins[0], m.open.pins[1] && f.pins[1]}
 	if n := len(m.fixes); n == 0 || f.time-m.fixes[n-1].time >= offsetSpan {
 		m.fixes, m.open = append(m.fixes, m.open), fix{pins: f.pins}
@@ -51,7 +51,7 @@ func (m *offsetMeter) add(f fix, odometry trail) (changed bool) {
 			m.compare(from, to, odometry)
 		}
 	}
-	return (m.offset - was).Abs() > offsetStep
+	return (m.offset - was).Abs() > 4*offsetStep
 }
 
 func (m *offsetMeter) compare(from, to fix, odometry trail) {
@@ -61,11 +61,9 @@ func (m *offsetMeter) compare(from, to fix, odometry trail) {
 		moved := travel(odometry.at(from.time+offset), odometry.at(to.time+offset))
 		told[0][k], told[1][k] = moved[0], moved[1]
 	}
-	// Wheels that spin up ahead of the body look just like a late sensor, so they count for little.
-	doubts := [2]float64{to.slip, 0}
 	for i, seen := range travel(from.Pose, to.Pose) {
 		if to.pins[i] {
-			m.banks[i].compare(told[i][:], seen, doubts[i], offsetMemory)
+			m.banks[i].compare(told[i][:], seen, to.doubts[i], offsetMemory)
 		}
 	}
 	best, clear := choose(len(told[0]), offsetCount, &m.banks[0], &m.banks[1])

@@ -64,9 +64,12 @@ type Sighting struct {
 	robot     plane.Pose
 	pinned    subspace
 	deviation [2]float64
-	// shown is what it has shown the wheels to be, if worse than was thought. lost says that it does not bear out the bridge.
+	// shown is what it has shown the wheels to be, if worse than was thought.
 	shown wheels
-	lost  bool
+	// disputed is a correction, in metres, that several things agree on and the wheels do not admit.
+	disputed float64
+	// lost says that it does not bear out the bridge.
+	lost bool
 }
 
 // Scan registers a scan. Unless the odometry is believed, it replaces the poses, which are those at its [sensor.Times].
@@ -175,6 +178,7 @@ func (s *Sighting) vet(features []feature, guess plane.Pose, found match) match 
 			}
 			return others
 		}
+		s.disputed = max(s.disputed, plane.Norm(others.shift.At))
 		features = s.without(features, func(f feature) bool { return !f.wall })
 	}
 	return match{}

@@ -52,6 +52,10 @@ func (m *tractionMeter) odometry(t time.Duration, rates [2]float64, dt float64) 
 	var now slides
 	if n := len(m.past); n > 0 {
 		now = m.past[n-1]
+	} else {
+		for k := range now {
+			now[k].speed = rates[0]
+		}
 	}
 	for k, traction := 1, bestTraction; k < len(now); k, traction = k+1, traction*tractionRatio {
 		now[k].follow(rates, traction, dt)
@@ -79,8 +83,8 @@ func (m *tractionMeter) add(body, wheels stamped, pinned bool, noise float64) {
 		for k := range told {
 			told[k] = rolled[0] + now[k].ahead - m.began[k].ahead
 		}
-		// A skid-steer walks as it turns, by a third of the most as a rule.
-		m.bank.compare(told, travel(m.body.Pose, body.Pose)[0], 2*noise+walk/3*math.Abs(rolled[1]), tractionMemory)
+		// A skid-steer walks as it turns, as a rule by far less than it can.
+		m.bank.compare(told, travel(m.body.Pose, body.Pose)[0], 2*noise+walk/6*math.Abs(rolled[1]), tractionMemory)
 		if best, clear := choose(len(told), 0, &m.bank); best == 0 {
 			m.traction = 0
 		} else if clear || m.traction > 0 {
