@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core"
@@ -164,24 +165,73 @@ func TestALaserShowsFrozenOdometryWithinASecond(t *testing.T) {
 }
 
 func TestANudgeKeepsItsClearanceHoweverNoisyThePose(t *testing.T) {
-	r := driving(t, nil)
-	r.deaf = true
-	r.robot.Command([]float64{0, 0})
-	r.run(0.5)
-	r.freeze(true, 0.012)
-	r.run(5)
-	r.expectStop(controller.NoMotion)
-	here := r.position()
-	must(t, r.SetObstacle(r.now(), cylinder("box", here[0]+0.105+0.04+0.1, here[1], 0.1)))
-	r.deaf = false
-	var least, most float64
-	r.watch = func() { least, most = min(least, r.position()[0]-here[0]), max(most, r.position()[0]-here[0]) }
-	for range 20 {
-		r.goTo(2, 0)
-		r.run(1)
+	// A robot that is still held has not made the nudge that it would return from.
+	for _, held := range []int{0, 3} {
+		r := driving(t, nil)
+		r.deaf = true
+		r.robot.Command([]float64{0, 0})
+		r.run(0.5)
+		r.freeze(true, 0.012)
+		r.run(5)
+		r.expectStop(controller.NoMotion)
+		here := r.position()
+		must(t, r.SetObstacle(r.now(), cylinder("box", here[0]+0.105+0.04+0.1, here[1], 0.1)))
+		var least, most float64
+		r.watch = func() { least, most = min(least, r.position()[0]-here[0]), max(most, r.position()[0]-here[0]) }
+		for i := range 20 {
+			r.deaf = i < held
+			r.goTo(2, 0)
+			r.run(1)
+		}
+		if most > 0.02 || least > -0.02 || least < -0.35 {
+			t.Errorf("held for %d s with 0.04 m ahead, nudges took it from %.3f to %.3f m", held, least, most)
+		}
 	}
-	if most > 0.02 || least > -0.02 || least < -0.15 {
-		t.Errorf("with 0.04 m ahead, nudges took it from %.3f to %.3f m", least, most)
+}
+
+func TestAGoalKeepsItsPlaceThroughAnInterruption(t *testing.T) {
+	for name, interrupt := range map[string]func(*rig){
+		"the clock goes back": func(r *rig) { r.shift -= 5 * time.Second },
+		"it is stopped and sent on": func(r *rig) {
+			r.Stop()
+			r.run(1)
+			r.goTo(3.5, 0)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, sim.TurtleBot3, nil, hall(worn))
+			r.goTo(3.5, 0)
+			r.run(12)
+			interrupt(r)
+			r.run(1)
+			r.endsAt(3.5, 0, 20)
+		})
+	}
+}
+
+func TestARestartShowsInTheHeadingAlone(t *testing.T) {
+	r := newRig(t, sim.TurtleBot3, nil, nil)
+	r.goTo(0, 2)
+	for i := 0; i < 500 && math.Abs(r.heading()) < 0.9; i++ {
+		r.tick()
+	}
+	r.restart()
+	r.run(0.2)
+	r.stays(controller.PoseJump, 3)
+}
+
+func TestADroppedGoalCountsAgainAfterAPauseAndInTheNewFrame(t *testing.T) {
+	r := driving(t, nil)
+	r.run(3)
+	r.restart()
+	r.run(1.5)
+	if r.goTo(2, 0); r.Status().HasGoal {
+		t.Error("a slow publisher's repetition has brought the goal back")
+	}
+	r.run(3.5)
+	r.goTo(2, 0)
+	if r.run(0.1); math.Abs(r.Status().Distance-2) > 0.1 {
+		t.Errorf("%+v", r.Status())
 	}
 }
 

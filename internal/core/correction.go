@@ -46,9 +46,13 @@ func (c *Core) bridgeJump(u *state.Update) {
 }
 
 func (c *Core) loseGoal() {
-	if c.reset.Holds() && c.mission != nil && !c.mission.Arrived {
+	if !c.reset.Holds() {
+		return
+	}
+	if c.mission != nil && !c.mission.Arrived {
 		c.dropMission(c.reset)
 	}
+	c.unfinished = nil // the same coordinates are now another place
 }
 
 // correctState gives the corrector a state's odometry.
@@ -67,9 +71,6 @@ func (c *Core) heedCorrector() {
 	news := c.corrector.TakeNews()
 	if news.Frozen {
 		c.freeze()
-	}
-	if news.Slid {
-		c.learner.Disown()
 	}
 	if news.Moved {
 		c.learner.Jump()

@@ -55,10 +55,11 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 		return c.refuse(err)
 	}
 	given := path[len(path)-1]
-	order = c.placeOrder(order)
-	if path = order.Waypoints; c.isEcho(order) {
+	if c.isEcho(order.Placed(c.placedBy)) {
 		return nil
 	}
+	order = c.placeOrder(order)
+	path = order.Waypoints
 	if !order.Drifted {
 		c.goalSent()
 	}
@@ -86,7 +87,7 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 
 // placeOrder returns an order in the corrected frame. One that is only repeated keeps the place that it was given.
 func (c *Core) placeOrder(order mission.Order) mission.Order {
-	if last := cmp.Or(c.mission, c.dropped); last == nil || !last.IsRepeatedBy(c.body, order.Placed(c.placedBy)) {
+	if last := cmp.Or(c.mission, c.unfinished); last == nil || !last.IsRepeatedBy(c.body, order.Placed(c.placedBy)) {
 		c.placedBy = c.corrector.Commit()
 	}
 	return order.Placed(c.placedBy)

@@ -12,7 +12,7 @@ const echoTime = 3 * time.Second
 
 // dropping remembers a mission that the controller has ended by itself.
 type dropping struct {
-	// dropped is that mission, and ordered when an order last came.
+	// dropped is that mission, and ordered when an order last came, or when it was dropped.
 	dropped *mission.Mission
 	ordered time.Duration
 	// trouble says why it was dropped, until the next order.
@@ -22,7 +22,7 @@ type dropping struct {
 // dropMission ends the mission so that a publisher's repetitions do not bring it back.
 func (c *Core) dropMission(why supervisor.Cause) {
 	if c.trouble = why; c.mission != nil {
-		c.dropped = c.mission
+		c.dropped, c.ordered = c.mission, c.now()
 	}
 	c.abandon(supervisor.Cause{})
 }

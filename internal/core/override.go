@@ -26,6 +26,8 @@ const (
 	leastNudge, mostNudge = 0.02, 0.1
 	nudgeShare            = 0.4
 	fastestNudge          = 0.15
+	// farthestNudged is how far, in metres, nudges may add up for a robot that has room on one side only.
+	farthestNudged = 0.35
 	// nudgeAnswer is how long the pose has to show a nudge, beyond the robot's response time.
 	nudgeAnswer = 700 * time.Millisecond
 
@@ -131,16 +133,20 @@ func (c *Core) goalSent() {
 	}
 	// Nudges take turns where they can, so that they do not add up.
 	signs := []float64{1, -1}
-	if low == 0 || c.nudged < 0 {
+	if low == 0 {
 		signs = signs[:1]
 	} else if c.nudged > 0 {
-		signs = signs[1:]
+		slices.Reverse(signs)
 	}
-	i := slices.IndexFunc(signs, func(sign float64) bool { return c.hasRoomFor(c.nudged + sign*length) })
+	// The robot is where the nudges have left it if its odometry is frozen, and where it was if it is held.
+	i := slices.IndexFunc(signs, func(sign float64) bool {
+		to := c.nudged + sign*length
+		return c.hasRoomFor(to) && c.hasRoomFor(sign*length) && (low == 0 || math.Abs(to) < farthestNudged)
+	})
 	if i < 0 {
 		return
 	}
-	if c.speed = max(signs[i]*min(nudgeShare*high, fastestNudge), low); low < 0 && c.nudged != 0 {
+	if c.speed = max(signs[i]*min(nudgeShare*high, fastestNudge), low); signs[i]*c.nudged < 0 && math.Abs(c.nudged) < 1.5*length {
 		c.nudged = 0
 	} else {
 		c.nudged += signs[i] * length

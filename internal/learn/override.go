@@ -209,9 +209,6 @@ func (l *Learner) Stalled(seconds float64) {
 	l.watch.verdict, l.watch.obeyed = Held, 0
 }
 
-// Disown takes back what the latest motion has taught, since that was not as the robot will be driven.
-func (l *Learner) Disown() { l.disown(onsetSeconds) }
-
 // disown takes back what was learnt in the last seconds.
 func (l *Learner) disown(seconds float64) {
 	l.history.disown(int(seconds / tickTime))

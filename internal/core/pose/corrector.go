@@ -29,6 +29,8 @@ const (
 	creep = 0.003
 	// bridgeTime is how lately the scene must have pinned the pose for a jump to be checked against it.
 	bridgeTime = 5 * time.Second
+	// bridgeWait is how long after a jump it has to do so again. The robot stands for longer.
+	bridgeWait = 300 * time.Millisecond
 )
 
 // Corrector keeps the transform from the odometry's frame into a corrected one, in which what
@@ -49,6 +51,8 @@ type Corrector struct {
 	pinned   bool
 	// bridge takes the odometry's frame into the one before its last jump, until the scene has had its say.
 	bridge *plane.Pose
+	// bridged is the time of that jump.
+	bridged time.Duration
 
 	error, drift float64
 	grip         tractionMeter
@@ -62,8 +66,6 @@ type News struct {
 	Frozen bool
 	// Moved says that the scene has not borne out a [Corrector.Bridge], which has been taken back.
 	Moved bool
-	// Slid says that the traction has just been found: the motion that showed it will not come again.
-	Slid bool
 }
 
 // Correction returns the transform from the odometry's frame into the corrected one.
@@ -204,7 +206,12 @@ func (c *Corrector) catchUp() {
 
 func (c *Corrector) correct(s *Sighting) {
 	if bridge := c.bridge; bridge != nil {
-		if c.bridge = nil; s.lost {
+		// A message that pins nothing cannot bear the bridge out. Another may yet.
+		blank := len(s.pinned.axes) == 0
+		if blank && !s.lost && s.time < c.bridged+bridgeWait {
+			return
+		}
+		if c.bridge = nil; s.lost || blank {
 			c.rebase(bridge.Inverse())
 			c.news.Moved = true
 			c.forgetScenes()
@@ -231,9 +238,7 @@ func (c *Corrector) correct(s *Sighting) {
 	c.addDrift(odometry, robot, len(s.pinned.axes) == 3)
 	miss := c.update(odometry, robot, c.way, s.chance()).Size()
 	c.error, c.way = max(c.error, miss[0]+turnArm*miss[1], min(s.disputed, reach)), 0
-	gripped := c.Traction() == 0
 	c.grip.add(stamped{s.time, robot}, stamped{s.time, odometry}, pins[0], c.noise[0])
-	c.news.Slid = c.news.Slid || gripped && c.Traction() > 0
 	c.news.Frozen = c.watch.isFrozen(stamped{s.time, robot}, c.noise) || c.news.Frozen
 }
 
@@ -265,15 +270,19 @@ func (c *Corrector) Bridge(t time.Duration, expected, reads plane.Pose, wanted b
 	if c.bridge != nil {
 		by = c.bridge.After(by)
 	}
-	c.bridge = &by
+	c.bridge, c.bridged = &by, t
 	c.allowance.slid, c.allowance.turn = c.allowance.slid+reach, c.allowance.turn+fanCount*fanStep
 	return true
 }
 
-// Restart forgets all that has a time, and the correction, as after a jump of the clock. What was learnt stays.
+// Restart forgets all that has a time, as after a jump of the clock. What was learnt stays, and the correction,
+// by which orders have been placed.
 func (c *Corrector) Restart() {
 	c.forgetScenes()
-	*c = Corrector{channels: c.channels, epoch: c.epoch, drift: c.drift, grip: tractionMeter{traction: c.grip.traction, bank: c.grip.bank}}
+	*c = Corrector{
+		frames: c.frames, channels: c.channels, epoch: c.epoch, drift: c.drift,
+		grip: tractionMeter{traction: c.grip.traction, bank: c.grip.bank},
+	}
 }
 
 // forgetScenes drops every sensor's background. A sighting may still have the old one.

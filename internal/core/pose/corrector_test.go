@@ -211,6 +211,29 @@ func TestAJumpIsBridgedOnlyIfTheSceneStays(t *testing.T) {
 	}
 }
 
+func TestMessagesThatShowNothingBearOutNoBridge(t *testing.T) {
+	r := newRig(room(), 1).run(4)
+	r.Bridge(r.now, r.Correction().After(r.reckoned), plane.Pose{}, true)
+	for range 2 * bridgeWait / tick {
+		r.now += tick
+		r.Odometry(r.now, plane.Pose{}, [2]float64{}, [2]float64{})
+		r.sense(r.pose(), scene{})
+	}
+	if !r.TakeNews().Moved {
+		t.Error("the bridge stands")
+	}
+}
+
+func TestOdometryWhoseTimeStandsTakesNoRoom(t *testing.T) {
+	var c Corrector
+	for range 100 {
+		c.Odometry(5, plane.Pose{}, [2]float64{}, [2]float64{})
+	}
+	if len(c.grip.past) != 1 || len(c.odometry) != 1 {
+		t.Errorf("%d followers and %d poses are kept", len(c.grip.past), len(c.odometry))
+	}
+}
+
 // FuzzScan checks that no ranges make the correction other than finite.
 func FuzzScan(f *testing.F) {
 	f.Add([]byte{0, 1, 2, 255, 254, 40, 41, 42, 43, 44, 45, 46}, 0.01)

@@ -63,6 +63,9 @@ func (m *tractionMeter) odometry(t time.Duration, rates [2]float64, dt float64) 
 	for len(m.times) > 0 && m.times[0] < t-time.Second {
 		m.past, m.times = m.past[1:], m.times[1:]
 	}
+	if n := len(m.times) - 1; n >= 0 && m.times[n] == t {
+		m.past, m.times = m.past[:n], m.times[:n]
+	}
 	m.past, m.times = append(m.past, now), append(m.times, t)
 }
 

@@ -51,9 +51,9 @@ type Tracker struct {
 	// reset says that the estimator has announced a jump.
 	reset bool
 	// correction moves a planar robot's states out of the frame in which they come. odometry is the
-	// newest pose as it came, and pace the speed that led to it.
+	// newest pose as it came, and pace the speed and turn rate that led to it.
 	correction, odometry plane.Pose
-	pace                 float64
+	pace                 [2]float64
 }
 
 // NewTracker returns a tracker of states with nx entries.
@@ -189,10 +189,17 @@ func (k *Tracker) follow(v vehicle.Vehicle, u *Update, complete bool) {
 // isReset reports whether odometry has begun again from zero, span seconds after the last: it is at the origin,
 // and its pace has not brought it there. A board that restarts is silent for long enough to hide any jump in.
 func (k *Tracker) isReset(to plane.Pose, span float64) bool {
-	const least, nearness = 0.15, 0.05 // m, and a share of the way
-	way, pace := plane.Norm(k.odometry.To(to).At), k.pace
-	k.pace = way / max(span, trackSpacing.Seconds())
-	return way > least+jumpSpeeds*pace*min(span, longestSpan) && plane.Norm(to.At) < min(nearness*way+least/10, 2*least)
+	const nearness = 0.05          // a share of the step
+	least := [2]float64{0.15, 0.3} // m, rad
+	step, left := k.odometry.To(to).Size(), plane.Pose{}.To(to).Size()
+	var leapt, zero [2]bool
+	for i, pace := range k.pace {
+		k.pace[i] = step[i] / max(span, trackSpacing.Seconds())
+		leapt[i] = step[i] > least[i]+jumpSpeeds*pace*min(span, longestSpan)
+		zero[i] = left[i] < min(nearness*step[i]+least[i]/10, 2*least[i])
+	}
+	// The heading may be a compass's, which does not begin again.
+	return zero[0] && (leapt[0] || leapt[1] && zero[1])
 }
 
 // Correct sets the transform by which a planar robot's states are moved, from the newest on.
@@ -222,7 +229,6 @@ func jumpBetween(b *vehicle.Body, from, to []float64, span float64, announced bo
 func (k *Tracker) Restart() {
 	k.stamps, k.witness.repeating = stampClock{}, false
 	k.track.clear(k.clock.now)
-	k.correction = plane.Pose{}
 }
 
 // Seen reports whether a state has ever been accepted.
