@@ -191,12 +191,14 @@ func (k *Tracker) follow(v vehicle.Vehicle, u *Update, complete bool) {
 func (k *Tracker) isReset(to plane.Pose, span float64) bool {
 	const nearness = 0.05          // a share of the step
 	least := [2]float64{0.15, 0.3} // m, rad
+	// The first pose after a restart may already have moved a little.
+	moved := [2]float64{0.015, 0.1}
 	step, left := k.odometry.To(to).Size(), plane.Pose{}.To(to).Size()
 	var leapt, zero [2]bool
 	for i, pace := range k.pace {
 		k.pace[i] = step[i] / max(span, trackSpacing.Seconds())
 		leapt[i] = step[i] > least[i]+jumpSpeeds*pace*min(span, longestSpan)
-		zero[i] = left[i] < min(nearness*step[i]+least[i]/10, 2*least[i])
+		zero[i] = left[i] < min(nearness*step[i]+moved[i], 2*least[i])
 	}
 	// The heading may be a compass's, which does not begin again.
 	return zero[0] && (leapt[0] || leapt[1] && zero[1])
