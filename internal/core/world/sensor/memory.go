@@ -24,9 +24,10 @@ const (
 	fadeTime = 1.5 // s
 	// A mover's trail is the marks on it that were seen for less than trailTime.
 	trailTime = time.Second
-	// A mark that is out of sight grows as the pose drifts, in steps of driftStep metres, by MostBlur at most.
+	// A mark that is out of sight grows as the pose drifts, in steps of driftStep metres.
 	driftStep = 0.005
-	MostBlur  = 0.1
+	// MostBlur is the most, in metres, that it grows by.
+	MostBlur = 0.1
 	// A mark within beside metres does not expire while the sensor cannot watch it.
 	beside = 2
 )
