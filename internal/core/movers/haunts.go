@@ -34,6 +34,9 @@ type haunts struct {
 	noted, swept time.Duration
 	// flicker is the share of the returns from haunts that had just been seen through, for each metre of range.
 	flicker [12]float64
+	// sliced says that the sensor has many rows, which do not all lose a surface at once. What looks like flicker
+	// is then a crowd that comes and goes, and haunts serve only to tell walls from lorries.
+	sliced bool
 }
 
 // stay is when a cell first and last had a return.
@@ -67,7 +70,7 @@ func (h *history) noteStanding(points []r2.Vec, moving func(i int) bool) {
 		}
 		if !known {
 			s.first = t
-		} else if t-s.first >= stayTime {
+		} else if !h.sliced && t-s.first >= stayTime {
 			share := &h.flicker[h.bandOf(p)]
 			if *share -= *share / flickerMemory; h.wasFree(plane.Raised(p)) {
 				*share += 1.0 / flickerMemory
@@ -96,7 +99,7 @@ func (h *history) isHaunt(p r2.Vec) bool {
 func (h *history) examine(p *piece) {
 	n, haunts, entered := min(probes, len(p.points)), 0, 0
 	for i := range n {
-		if q := p.points[i*(len(p.points)-1)/(n-1)]; h.isHaunt(q) {
+		if q := p.points[i*(len(p.points)-1)/(n-1)]; (p.wide || !h.sliced) && h.isHaunt(q) {
 			haunts++
 		} else if entered < 2 && h.wasFree(plane.Raised(q)) {
 			entered++

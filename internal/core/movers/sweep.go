@@ -73,6 +73,15 @@ type pair struct {
 // A ray that tells nothing ends at the origin. It returns which returns are of movers; the
 // next call overwrites that.
 func (k *Sweeps) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) []bool {
+	return k.sweep(sensor, t, origin, ends, hit, false)
+}
+
+// Slice is Sweep for the nearest returns, at each bearing, of a cloud's many rows.
+func (k *Sweeps) Slice(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) []bool {
+	return k.sweep(sensor, t, origin, ends, hit, true)
+}
+
+func (k *Sweeps) sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool, sliced bool) []bool {
 	k.moving = append(k.moving[:0], make([]bool, len(ends))...)
 	h := k.sensors[sensor]
 	if h == nil {
@@ -84,6 +93,7 @@ func (k *Sweeps) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.
 	} else if t < h.latest.time || t-h.latest.time > longestGap {
 		*h = history{haunts: h.haunts}
 	}
+	h.sliced = sliced
 	h.see(t, origin, ends)
 	k.cutUp(plane.Flat(origin), ends, hit, h.bearings)
 	for i := range k.pieces {
