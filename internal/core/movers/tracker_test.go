@@ -96,6 +96,7 @@ type laser struct {
 	random *rand.Rand
 	rays   int
 	span   float64
+	sliced bool
 }
 
 func newLaser(rays int, span float64) *laser {
@@ -118,7 +119,7 @@ func (l *laser) scan(now time.Duration, at r3.Vec, heading, turnError float64, d
 		sin, cos = math.Sincos(bearing + turnError)
 		ends[i] = r3.Add(origin, r3.Scale(reach+0.01*l.random.NormFloat64(), r3.Vec{X: cos, Y: sin}))
 	}
-	for i, moves := range l.Sweep("laser", now, origin, ends, hit) {
+	for i, moves := range l.sweep("laser", now, origin, ends, hit, l.sliced) {
 		if moves {
 			moving = append(moving, which[i])
 		}
@@ -248,6 +249,25 @@ func TestASurfaceThatFlickersStandsAndAWalkerBeforeItMoves(t *testing.T) {
 	}
 	if found < 17 { // the longest doubt and the usual proof take 7
 		t.Errorf("the walker was a mover in %d of 24 scans", found)
+	}
+}
+
+func TestACloudShowsAWalkerWhereOthersHaveStood(t *testing.T) {
+	l := newLaser(720, 2*math.Pi)
+	l.sliced = true
+	now := time.Duration(0)
+	for ; now < 2*time.Second; now += tick {
+		l.scan(now, r3.Vec{}, 0, 0, row(-2, 2.8, 2, 2.8))
+	}
+	for ; now < 4*time.Second; now += tick {
+		l.scan(now, r3.Vec{}, 0, 0, nil)
+	}
+	var moving []int
+	for ; now < 5*time.Second; now += tick {
+		moving = l.scan(now, r3.Vec{}, 0, 0, []geom.Obstacle{disc(now.Seconds()-4.5, 2.95, 0.25)})
+	}
+	if len(moving) == 0 {
+		t.Error("after a second, the walker is still taken to stand")
 	}
 }
 
