@@ -113,9 +113,10 @@ func (t *Trial) nearest(r *Reading) (least float64, toward r2.Vec) {
 	}
 	// A wall is square to the axes and far longer than the robot, which meets it with a corner.
 	for _, wall := range t.scenario.Boxes {
+		box := experiment.Rectangle(wall.Size)
 		for _, corner := range t.outline.Vertices {
 			at := r2.Add(r2.Sub(here, plane(wall.Center[:])), r2.Rotate(corner, r.Yaw, r2.Vec{}))
-			if distance, away := experiment.Rectangle(wall.Size).Clearance(at); distance < least {
+			if distance, away := box.Clearance(at); distance < least {
 				least, toward = distance, r2.Scale(-1, away)
 			}
 		}

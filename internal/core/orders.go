@@ -54,11 +54,11 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 		c.abandon(supervisor.Cause{Reason: supervisor.BadGoal, Detail: err.Error()})
 		return c.refuse(err)
 	}
-	given := path[len(path)-1]
-	if c.isEcho(order.Placed(c.placedBy)) {
+	given, asBefore := path[len(path)-1], order.Placed(c.placedBy)
+	if c.isEcho(asBefore) {
 		return nil
 	}
-	order = c.placeOrder(order)
+	order = c.placeOrder(order, asBefore)
 	path = order.Waypoints
 	if !order.Drifted {
 		c.goalSent()
@@ -85,11 +85,13 @@ func (c *Core) SetOrder(now time.Duration, order mission.Order) error {
 	return nil
 }
 
-// placeOrder returns an order in the corrected frame. One that is only repeated keeps the place that it was given.
-func (c *Core) placeOrder(order mission.Order) mission.Order {
-	if last := cmp.Or(c.mission, c.unfinished); last == nil || !last.IsRepeatedBy(c.body, order.Placed(c.placedBy)) {
-		c.placedBy = c.corrector.Commit()
+// placeOrder returns an order in the corrected frame. One that is only repeated keeps the place that it was given:
+// asBefore is the order as the last one's correction places it.
+func (c *Core) placeOrder(order, asBefore mission.Order) mission.Order {
+	if last := cmp.Or(c.mission, c.unfinished); last != nil && last.IsRepeatedBy(c.body, asBefore) {
+		return asBefore
 	}
+	c.placedBy = c.corrector.Commit()
 	return order.Placed(c.placedBy)
 }
 
