@@ -40,7 +40,7 @@ linters:
             - github.com/nrto-go/nrto/internal/numeric
         formats:
           files:
-            - "${config-path}/{internal/format,msgs,bag}/**"
+            - "${config-path}/{internal/format,msgs}/**"
             - "!${config-path}/internal/format/{problemfile,planfile}/**"
             - "!$test"
           list-mode: lax
@@ -50,7 +50,6 @@ linters:
             - github.com/nrto-go/nrto/internal/numeric
             - github.com/nrto-go/nrto/internal/format
             - github.com/nrto-go/nrto/msgs
-            - github.com/nrto-go/nrto/bag
         method:
           files:
             - "${config-path}/{model,planner,estimator,internal/learn,internal/format/problemfile,internal/format/planfile,nrtofile,cuda}/**"
@@ -118,7 +117,7 @@ linters:
             - github.com/nrto-go/nrto/internal/app/flightmsg
         simulation:
           files:
-            - "${config-path}/sim/**"
+            - "${config-path}/internal/sim/**"
             - "!$test"
           list-mode: lax
           deny: *module
@@ -132,7 +131,7 @@ linters:
             - github.com/nrto-go/nrto/internal/learn
             - github.com/nrto-go/nrto/internal/core
             - github.com/nrto-go/nrto/controller
-            - github.com/nrto-go/nrto/sim
+            - github.com/nrto-go/nrto/internal/sim
             - github.com/nrto-go/nrto/msgs
             - github.com/nrto-go/nrto/internal/app/wire
             - github.com/nrto-go/nrto/internal/app/simmsg

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // BenchmarkCommandPath times a state and a tick with the laser's memory nearly

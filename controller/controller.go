@@ -11,108 +11,133 @@
 package controller
 
 import (
+	"cmp"
+	"fmt"
+	"reflect"
 	"time"
 
-	"github.com/nrto-go/nrto/estimator"
-	"github.com/nrto-go/nrto/internal/core"
+	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/quadcopter"
+	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/core/state"
+	"github.com/nrto-go/nrto/internal/core/supervisor"
+	"github.com/nrto-go/nrto/internal/core/unicycle"
+	"github.com/nrto-go/nrto/internal/core/vehicle"
 )
 
-// Controller turns timestamped events into commands. now is the driver's clock,
-// from any epoch. A method that returns an error has refused its input, and the
+// Controller turns timestamped events into commands. now is the driver's clock, from
+// any epoch. A method that returns an error has refused its input, and the
 // controller goes on. It is not safe for concurrent use.
-type Controller core.Core
+type Controller struct {
+	kind     Kind
+	settings settings.Settings
+	robot    guide.Robot
+	body     *vehicle.Body
 
-func (c *Controller) core() *core.Core { return (*core.Core)(c) }
+	clock state.Clock
+	learning
+	states
+	correction
+	sensors
+	orders
+	plans
+	stepper
+	holder
+	escaper
+	motion supervisor.MotionWatch
+
+	command vehicle.Command
+	// why explains the last interruption or failed plan.
+	why     supervisor.Cause
+	tally   Status // its counts, and the figures of the last solve
+	scratch []float64
+}
+
+// A Kind makes the robot that settings describe.
+type Kind func(settings.Settings) guide.Robot
+
+var kinds = map[string]Kind{settings.Unicycle: unicycle.New, settings.Quadcopter: quadcopter.New}
 
 // New returns a controller that waits for a state.
-func New(s Settings) (*Controller, error) {
-	c, err := core.New(s)
-	return (*Controller)(c), err
+func New(s settings.Settings) (*Controller, error) { return NewOfKind(s, kinds[s.Model]) }
+
+// NewOfKind is New for any kind of robot.
+func NewOfKind(s settings.Settings, kind Kind) (*Controller, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	c := &Controller{kind: kind, settings: s, robot: kind(s)}
+	c.body = c.robot.Describe()
+	if err := c.setUpLearning(); err != nil {
+		return nil, err
+	}
+	c.setUpStates()
+	c.setUpSensors()
+	c.setUpSteps()
+	c.scratch, c.command.U = make([]float64, c.body.NX), make([]float64, c.body.NU)
+	return c, nil
 }
 
 // Settings returns the settings in force.
-func (c *Controller) Settings() Settings { return c.core().Settings() }
+func (c *Controller) Settings() settings.Settings { return c.settings }
+
+// Body returns the description of the robot.
+func (c *Controller) Body() *vehicle.Body { return c.body }
 
 // Configure changes the settings, or refuses and changes nothing. The goal is
 // kept. A change that voids the certificate of the policy in force stops the
 // robot until the next plan.
-func (c *Controller) Configure(s Settings) error { return c.core().Configure(s) }
-
-// Observe takes a state estimate.
-func (c *Controller) Observe(now time.Duration, o Observation) error { return c.core().Observe(now, o) }
-
-// ObserveState takes a state in the coordinates of [model.Unicycle] or
-// [model.Quadcopter]. stamp is as [Observation.Stamp].
-func (c *Controller) ObserveState(now, stamp time.Duration, x []float64) error {
-	return c.core().ObserveState(now, stamp, x)
+func (c *Controller) Configure(s settings.Settings) error {
+	old := c.settings
+	if err := cmp.Or(s.Validate(), settings.CheckReadOnly(&s, &old), settings.CheckCommandType(old.Node.CommandType, s.Node.CommandType)); err != nil {
+		return err
+	}
+	robot := c.kind(s)
+	if err := c.configureLearning(robot.Describe()); err != nil {
+		return err
+	}
+	c.settings, c.robot, c.body = s, robot, robot.Describe()
+	c.configureSensors(&old)
+	if voidsPolicy(&old, &s) {
+		c.interrupt(supervisor.Cause{})
+		c.running = c.running && s.Dt == old.Dt
+	}
+	if m := c.mission; m != nil && s.Mode != old.Mode {
+		m.Spent = false
+	}
+	c.retry = c.now()
+	return nil
 }
 
-// Sent records the command that really went to the robot. From the first call
-// on, the controller's own commands are taken not to reach it, as in a replay.
-func (c *Controller) Sent(now time.Duration, u []float64) error { return c.core().Sent(now, u) }
-
-// SetGoal replaces the goal or path. A goal that is refused also drops the old one.
-func (c *Controller) SetGoal(now time.Duration, g Goal) error { return c.core().SetGoal(now, g) }
-
-// SetPath replaces the goal or path with a route to follow. An empty one is a Stop.
-func (c *Controller) SetPath(now time.Duration, path []Goal) error {
-	return c.core().SetPath(now, path)
+// voidsPolicy reports whether a plan that was certified under old may not be under s.
+func voidsPolicy(old, s *settings.Settings) bool {
+	return s.Dt != old.Dt || s.Mode != old.Mode || !reflect.DeepEqual(s.Limits, old.Limits) || s.Scan.Resolution != old.Scan.Resolution ||
+		s.RobotRadius != old.RobotRadius || s.Obstacles.Padding != old.Obstacles.Padding || !reflect.DeepEqual(s.Vehicle, old.Vehicle) ||
+		!reflect.DeepEqual(s.Wheeled, old.Wheeled)
 }
 
-// Stop drops the goal.
-func (c *Controller) Stop() { c.core().Stop() }
+func (c *Controller) now() time.Duration { return c.clock.Now() }
 
-// SetObstacle adds or replaces an obstacle. One that is refused stops the robot,
-// as with [Controller.RejectObstacle].
-func (c *Controller) SetObstacle(now time.Duration, o Obstacle) error {
-	return c.core().SetObstacle(now, o)
+// advance moves the controller's time to now, and returns it. A step back, as
+// of a looping bag, restarts all that depends on time.
+func (c *Controller) advance(now time.Duration) time.Duration {
+	if jump := c.clock.Advance(now); jump < 0 {
+		c.rewindSensors(jump)
+		c.rewindStates()
+		c.rewindLearning()
+		c.motion.Forget()
+		c.noteProgress()
+		c.interrupt(supervisor.Cause{})
+		c.step.Boundary, c.retry, c.running = now, now, false
+	}
+	return c.now()
 }
 
-// RejectObstacle records an obstacle that came but cannot be used, and returns
-// the refusal. Of o only ID and Lifetime count. The robot stops for the reason,
-// BadObstacle or TooManyObstacles, until that ID is set, is deleted or expires.
-func (c *Controller) RejectObstacle(now time.Duration, o Obstacle, reason Reason, why error) error {
-	return c.core().RejectObstacle(now, o, reason, why)
+// refuse counts an input that is ignored, if err says that it is.
+func (c *Controller) refuse(err error) error {
+	if err == nil {
+		return nil
+	}
+	c.tally.Rejected++
+	return fmt.Errorf("ignored: %w", err)
 }
-
-// DeleteObstacle removes an obstacle, if it is there.
-func (c *Controller) DeleteObstacle(id string) { c.core().DeleteObstacle(id) }
-
-// DeleteObstacles removes every obstacle whose ID has the prefix.
-func (c *Controller) DeleteObstacles(prefix string) { c.core().DeleteObstacles(prefix) }
-
-// ObserveScan takes a laser scan. Its returns become obstacles, and those that
-// it sees through are forgotten. One that cannot be used counts as with
-// [Controller.RejectScan].
-func (c *Controller) ObserveScan(now time.Duration, s Scan) error {
-	return c.core().ObserveScan(now, s)
-}
-
-// RejectScan records a scan that came but cannot be used, and returns the
-// refusal. The robot stops while only such scans come, unless scan.timeout is 0.
-func (c *Controller) RejectScan(now time.Duration, why error) error {
-	return c.core().RejectScan(now, why)
-}
-
-// Tick returns the command to send now; call it control_rate times a second. A
-// request that is not nil must go to a [Solver], and its result to
-// [Controller.Deliver]. Only one is outstanding at a time.
-func (c *Controller) Tick(now time.Duration) (Command, *Request) { return c.core().Tick(now) }
-
-// Deliver takes the result of a request.
-func (c *Controller) Deliver(now time.Duration, result *Result) { c.core().Deliver(now, result) }
-
-// SafeCommand returns what to send on shutdown.
-func (c *Controller) SafeCommand() Command { return c.core().SafeCommand() }
-
-// Status says what the controller is doing and why.
-func (c *Controller) Status() Status { return c.core().Status() }
-
-// Policy returns the policy in force, or nil.
-func (c *Controller) Policy() *Policy { return c.core().Policy() }
-
-// Disturbance returns a copy of the fitted set, before disturbance.scale.
-func (c *Controller) Disturbance() estimator.Set { return c.core().Disturbance() }
-
-// Obstacles returns the markers, then the laser's cells, which have no ID.
-func (c *Controller) Obstacles() []Obstacle { return c.core().Obstacles() }

@@ -8,8 +8,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 var slalom = circles([3]float64{0.7, 0.05, 0.15}, [3]float64{1.4, -0.35, 0.2}, [3]float64{1.5, 0.55, 0.2})
@@ -93,7 +92,7 @@ func TestLongDelayAndLagGiveNoWeavingOrOvershoot(t *testing.T) {
 		r.goTo(3, 0)
 		r.arrive(25)
 		r.run(2)
-		response := (*core.Core)(r.Controller).Fit().Response[0]
+		response := r.Controller.Fit().Response[0]
 		delay := response.Delay + response.Lag
 		if farthest > 3.02 || widest > 0.1 || late > 0.25 || math.Abs(delay-body[0]-body[1]) > 0.12 {
 			t.Errorf("delay and lag %v: got to x = %.3f, heading %.3f rad off the goal, turning at %.2f rad/s; estimated %.2f s", body, farthest, widest, late, delay)

@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 func TestWaitsForAStateWhileTheClockIsAtZero(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // longRobot is 0.9 by 0.4 m, so the circle round it is 0.98 m wide.

@@ -7,9 +7,8 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // hall is a room of 5.5 by 3.2 m with a cupboard, which the robot sees by its laser.
@@ -23,7 +22,7 @@ func hall(odometry sim.Odometry) func(*sim.Scenario) {
 
 var worn = sim.Odometry{Slip: 1, Scale: [2]float64{1.07, 1.05}, Drift: 0.01}
 
-func (r *rig) inner() *core.Core { return (*core.Core)(r.Controller) }
+func (r *rig) inner() *controller.Controller { return r.Controller }
 
 // endsAt runs until the controller reports arrival, and checks that the robot is then at a place in the world.
 func (r *rig) endsAt(x, y, seconds float64) {

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 var pillar = circles([3]float64{1.5, 0.1, 0.3})

@@ -1,7 +1,6 @@
 package controller
 
 import (
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/executor"
 	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/mission"
@@ -40,9 +39,6 @@ type Solver = guide.Solver
 // controller: a velocity in the world's axes and a yaw rate. Headings are not
 // wrapped. A Policy never changes once it is returned.
 type Policy = executor.Policy
-
-// Status is what the controller is doing and why.
-type Status = core.Status
 
 // Phase is what the controller is doing.
 type Phase = supervisor.Phase

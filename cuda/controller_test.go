@@ -9,8 +9,8 @@ import (
 	"github.com/nrto-go/nrto/cuda/internal/standin"
 	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/numeric/stagewise"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/planner"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // replans repeats some of a closed-loop run's replans on a device and on the CPU, and counts how they compare.

@@ -11,7 +11,6 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/cdr"
 	"github.com/nrto-go/nrto/msgs"
@@ -102,7 +101,7 @@ func (n *node) setUpTakeoffClient(commandType string) error {
 
 // relayTakeoff tells ArduPilot to take off, if the core has been asked to and cannot by itself.
 func (n *node) relayTakeoff(ctx context.Context, client *rcl.Client) {
-	c := (*core.Core)(n.core)
+	c := n.core
 	var height float64
 	var wanted bool
 	if n.useCore(func(time.Duration) { height, wanted = c.WantsTakeOff() }); !wanted {

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 )
 
@@ -69,9 +68,9 @@ func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 		count("messages refused", refusals),
 	)
 
-	learnt := fromCore(r.node, (*core.Core)(r.core).Learnt)
+	learnt := fromCore(r.node, r.core.Learnt)
 	level, message = msgs.DiagnosticOK, fmt.Sprintf("learnt from %.0f s of motion", learnt.Seconds)
-	if notice := (*core.Core)(r.core).MemoryNotice(); learnt.Overridden {
+	if notice := r.core.MemoryNotice(); learnt.Overridden {
 		level, message = msgs.DiagnosticWarn, "the robot is overridden, so nothing is learnt"
 	} else if notice != "" {
 		level, message = msgs.DiagnosticWarn, notice
@@ -83,7 +82,7 @@ func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 	}
 	robot.Values = append(robot.Values, number("pose noise (m)", learnt.Noise.Position))
 
-	fix := fromCore(r.node, (*core.Core)(r.core).PoseReport)
+	fix := fromCore(r.node, r.core.PoseReport)
 	if message = "the odometry is taken as it comes"; fix.Active {
 		message = "the odometry is being corrected by what the sensors see"
 	}

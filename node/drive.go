@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/internal/graph"
 	"github.com/nrto-go/nrto/node/internal/rosio"
@@ -152,11 +151,11 @@ func (d *driver) command() {
 	var request *controller.Request
 	output := d.commands.name()
 	d.useCore(func(now time.Duration) {
-		(*core.Core)(d.core).UseOutput(output)
+		d.core.UseOutput(output)
 		if _, known := d.clock.now(); known {
 			command, request = d.core.Tick(now)
 		} else {
-			command = (*core.Core)(d.core).TickWithoutClock()
+			command = d.core.TickWithoutClock()
 		}
 		d.commandRoom = append(d.commandRoom[:0], command.U...) // U is the core's
 		command.U, safe, body = d.commandRoom, d.core.SafeCommand(), d.bridge.Body()

@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/internal/rosio"
 	"github.com/nrto-go/nrto/node/rcl"
@@ -19,7 +18,7 @@ const memoryPeriod = 10 * time.Second
 
 // setUpLearning publishes what is learnt, and keeps it in disturbance.memory.
 func (n *node) setUpLearning() error {
-	if notice := (*core.Core)(n.core).MemoryNotice(); notice != "" {
+	if notice := n.core.MemoryNotice(); notice != "" {
 		n.log.Printf(rcl.Warn, "%s", notice)
 	}
 	if n.Settings().Learning.Memory != "" {
@@ -69,7 +68,7 @@ func (k *keeper) keep() {
 	var write func() error
 	var seconds float64
 	k.useCore(func(time.Duration) {
-		c := (*core.Core)(k.core)
+		c := k.core
 		write, seconds = c.Remember(), c.Learnt().Seconds
 	})
 	if seconds == k.kept {

@@ -16,7 +16,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/app/nav2"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/cdr"
 	"github.com/nrto-go/nrto/msgs"
@@ -150,7 +149,7 @@ func (l *lifecycle) showSurroundings(ctx context.Context) {
 		var footprint *nav2.Footprint
 		var draw func() *nav2.Costmap
 		l.useCore(func(now time.Duration) {
-			c, header := (*core.Core)(l.core), l.bridge.Header(now)
+			c, header := l.core, l.bridge.Header(now)
 			p, heading, known := c.Pose()
 			if !known || !l.isActive() {
 				return

@@ -9,7 +9,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/nav2"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/internal/graph"
 	"github.com/nrto-go/nrto/node/internal/rosio"
@@ -33,7 +32,7 @@ func (l *listener) subscribeToOrders() (topics []graph.Topic, err error) {
 		return topics, err
 	}
 	limits, err := subscribeAll(l.executor, l.refuse, toCore(n, "speed_limit", rcl.QoS{}, func(_ time.Duration, m *nav2.SpeedLimit) error {
-		return (*core.Core)(n.core).LimitSpeed(m.Limit, m.Percentage)
+		return n.core.LimitSpeed(m.Limit, m.Percentage)
 	}))
 	return append(topics, limits...), err
 }

@@ -4,7 +4,6 @@ package node
 
 import (
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 )
 
@@ -13,7 +12,7 @@ func (r *reporter) drawObstacles(next report) error {
 	if r.known.Matched() == 0 || header.FrameID == "" {
 		return nil
 	}
-	obstacles := fromCore(r.node, (*core.Core)(r.core).Sketch)()
+	obstacles := fromCore(r.node, r.core.Sketch)()
 	markers := append([]msgs.Marker{{Header: header, Action: msgs.MarkerDeleteAll}}, wire.Markers(header, obstacles).Markers...)
 	return r.known.Send(&msgs.MarkerArray{Markers: markers})
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/world"
 	"github.com/nrto-go/nrto/node/internal/graph"
@@ -38,7 +37,7 @@ func (n *node) subscribeToSensor(e *rcl.Executor, sensor *graph.Sensor, in input
 		defer n.useCore(func(now time.Duration) {
 			// The core drops what comes before the first state.
 			isKind := func(s world.Sensor) bool { return s.Clouds == (sensor == &n.roll.clouds) }
-			if slices.ContainsFunc((*core.Core)(n.core).Sensors(), isKind) && sensor.Hear(subscription.Sender()) {
+			if slices.ContainsFunc(n.core.Sensors(), isKind) && sensor.Hear(subscription.Sender()) {
 				n.callRoll(now)
 			}
 		})
@@ -90,14 +89,14 @@ func (n *node) callRoll(now time.Duration) {
 	if why != "" {
 		cause = supervisor.Cause{Reason: supervisor.NoSensor, Detail: why}
 	}
-	(*core.Core)(n.core).AwaitSensor(cause)
+	n.core.AwaitSensor(cause)
 }
 
 // excusesScans reports whether the scans' publisher is taken to have no laser behind it. A simulator or a bridge
 // advertises all that it could send. So one that also sends the state is in doubt while TF has no place for a laser.
 // Only a wheeled robot that knows nothing else of its surroundings waits for it, and that for spinUpTime.
 func (n *node) excusesScans(now time.Duration) bool {
-	r, c := &n.roll, (*core.Core)(n.core)
+	r, c := &n.roll, n.core
 	if _, _, located := c.Pose(); !located || !r.scans.IsOnlyOffered(r.bases) || n.bridge.HasIdleMount(r.child) {
 		r.inDoubt = false
 		return false

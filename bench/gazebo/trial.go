@@ -14,8 +14,8 @@ import (
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/msgs"
-	"github.com/nrto-go/nrto/sim"
 )
 
 const (

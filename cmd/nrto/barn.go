@@ -12,7 +12,7 @@ import (
 	"github.com/nrto-go/nrto/internal/app/barn"
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/experiment"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 func init() { register(newBarnCommand) }

@@ -13,7 +13,7 @@ import (
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/crowd"
 	"github.com/nrto-go/nrto/internal/app/experiment"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 func init() { register(newCrowdCommand) }

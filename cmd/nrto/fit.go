@@ -11,7 +11,6 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/recording"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/format/setfile"
 	"github.com/nrto-go/nrto/internal/learn"
 )
@@ -112,7 +111,7 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	if c.output != "" {
 		memory := learn.Memory{Set: *set}
 		if response != nil {
-			memory.Robot, memory.Wheeled = core.Identity(&settings), response.Knowledge
+			memory.Robot, memory.Wheeled = controller.Identity(&settings), response.Knowledge
 		}
 		if err := memory.Save(c.output); err != nil {
 			return err

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/app/recording"
-	"github.com/nrto-go/nrto/internal/core"
 )
 
 // responseJSON is the response to one command. A saturation that has not shown itself is null.
@@ -22,7 +22,7 @@ type responseJSON struct {
 	DeadBand   float64  `json:"dead_band"`
 }
 
-func responsesJSON(responses []core.NamedResponse) (all []responseJSON) {
+func responsesJSON(responses []controller.NamedResponse) (all []responseJSON) {
 	for _, r := range responses {
 		value := responseJSON{Command: r.Name, Gain: r.Gain, GainError: r.GainError, Delay: r.Delay, Lag: r.Lag, DeadBand: r.DeadBand}
 		if !math.IsInf(r.Saturation, 1) {
@@ -34,7 +34,7 @@ func responsesJSON(responses []core.NamedResponse) (all []responseJSON) {
 }
 
 // summarizeResponse prints what was learnt of a wheeled robot.
-func summarizeResponse(w io.Writer, l *core.Learnt) {
+func summarizeResponse(w io.Writer, l *controller.Learnt) {
 	fmt.Fprintf(w, "Response   learnt from %.0f s of motion\n\n", l.Seconds)
 	fmt.Fprintf(w, "  %-8s %13s %8s %8s %13s %13s\n", "command", "gain", "delay", "lag", "saturation", "dead band")
 	for _, r := range l.Responses {

@@ -17,12 +17,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/app/replay"
 	"github.com/nrto-go/nrto/internal/base/atomicfile"
+	"github.com/nrto-go/nrto/internal/format/bag"
 )
 
 func init() { register(newReplayCommand) }

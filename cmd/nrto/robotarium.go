@@ -10,7 +10,7 @@ import (
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/app/plot"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 func init() { register(newRobotariumCommand) }

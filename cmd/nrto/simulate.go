@@ -13,8 +13,7 @@ import (
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/app/recording"
-	"github.com/nrto-go/nrto/internal/core"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 func init() { register(newSimulateCommand) }
@@ -183,9 +182,9 @@ func (c *simulateCommand) watchFirst(out cli.Output, campaign experiment.Campaig
 		shown.picture = c.picture
 	}
 	observer, save := shown.watch(campaign.Settings.Goal.Tolerance)
-	var driver *core.Core
+	var driver *controller.Controller
 	observer = experiment.Join(observer, sim.Observer{Begin: func(_ *sim.Robot, c *controller.Controller) error {
-		driver = (*core.Core)(c)
+		driver = c
 		if notice := driver.MemoryNotice(); notice != "" {
 			out.Warn("%s", notice)
 		}

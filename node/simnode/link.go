@@ -6,7 +6,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/internal/rosio"
 	"github.com/nrto-go/nrto/node/rcl"

@@ -12,13 +12,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/recording"
+	"github.com/nrto-go/nrto/internal/format/bag"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/internal/rosio"
 	"github.com/nrto-go/nrto/node/rcl"
-	"github.com/nrto-go/nrto/sim"
 )
 
 const (

@@ -11,9 +11,9 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/simmsg"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/rcl"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // sceneRate is how often a second the scene is sent again, for those who join late.

@@ -10,9 +10,9 @@ import (
 	"os/exec"
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/bench/gazebo"
 	"github.com/nrto-go/nrto/internal/app/recording"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/node/rcl"
 )

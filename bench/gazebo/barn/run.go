@@ -10,11 +10,11 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/bench/gazebo"
 	"github.com/nrto-go/nrto/internal/app/barn"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/base/atomicfile"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/msgs"
 )
 

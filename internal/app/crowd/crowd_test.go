@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 func must[T any](v T, err error) T {

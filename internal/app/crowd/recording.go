@@ -12,7 +12,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/base/textfile"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // The Robotarium's arena reaches this far either way from its middle, in m.

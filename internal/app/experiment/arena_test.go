@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 func TestArenaGoalsAreFreeAndOftenNearTheEdgeOrAnObstacle(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/base/atomicfile"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // logColumns are a Log's. A column may be added, but none changes its meaning.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/planner"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // Picture returns the obstacles, walls, start and goal of a drawn scenario.

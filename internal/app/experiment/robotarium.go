@@ -13,9 +13,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/model"
 	"github.com/nrto-go/nrto/planner"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // The Robotarium's timing and limits, and the paper's plan.

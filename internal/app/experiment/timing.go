@@ -9,8 +9,8 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/planner"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // Timing is the wall time of the replans of closed-loop runs. The first plan

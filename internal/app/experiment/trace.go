@@ -6,12 +6,11 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/route"
-	"github.com/nrto-go/nrto/sim"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // Trace collects what the picture of one run shows.
@@ -108,7 +107,7 @@ func (t *Trace) tick(now time.Duration, r *sim.Robot, c *controller.Controller, 
 		t.Command(command.U[0], command.U[1])
 	}
 	if clearance := r.Clearance(); clearance < t.least && t.least >= 0 {
-		t.least, t.foreseen = clearance, forecasts(now, (*core.Core)(c).Movers())
+		t.least, t.foreseen = clearance, forecasts(now, c.Movers())
 	}
 	t.Sample(now, r)
 	return true

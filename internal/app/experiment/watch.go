@@ -12,9 +12,8 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/base/cputime"
-	"github.com/nrto-go/nrto/internal/core"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/msgs"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // Join returns an observer that calls each of the given ones. The run ends when any says so.
@@ -100,7 +99,7 @@ func (e *Effort) Observer() sim.Observer {
 		Tick: func(now time.Duration, _ *sim.Robot, c *controller.Controller, _ controller.Command) bool {
 			s := c.Status()
 			e.Plans, e.Certified, e.Windows, e.Covered = s.Plans, s.Certified, s.Windows, s.Covered
-			if share, count := (*core.Core)(c).MoverCoverage(); count > 0 {
+			if share, count := c.MoverCoverage(); count > 0 {
 				e.Predictions, e.PredictionsHeld = count, share*float64(count)
 			}
 			if s.Reason != "" && s.HasGoal {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/msgs"
@@ -63,7 +62,7 @@ type Ending[G any] struct {
 // Follower takes FollowPath goals, of any type G that names one, to their ends. At
 // most one is open. Like the bridge, it is not safe for concurrent use.
 type Follower[G comparable] struct {
-	core   *core.Core
+	core   *controller.Controller
 	bridge *wire.Bridge
 	layout Layout
 
@@ -82,7 +81,7 @@ type Follower[G comparable] struct {
 
 // NewFollower returns a follower without a goal.
 func NewFollower[G comparable](c *controller.Controller, b *wire.Bridge, l Layout) *Follower[G] {
-	return &Follower[G]{core: (*core.Core)(c), bridge: b, layout: l}
+	return &Follower[G]{core: c, bridge: b, layout: l}
 }
 
 // Begin opens a goal in place of any other, with no pause in the motion. A path

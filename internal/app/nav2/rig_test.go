@@ -12,7 +12,6 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/nav2"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 )
 
@@ -30,7 +29,7 @@ type base struct {
 type rig struct {
 	t        testing.TB
 	ctrl     *controller.Controller
-	core     *core.Core
+	core     *controller.Controller
 	bridge   *wire.Bridge
 	follower *nav2.Follower[int]
 	solver   controller.Solver
@@ -88,7 +87,7 @@ func newRig(t testing.TB, values params) *rig {
 	must(t, err)
 	layout, err := nav2.NewLayout(jazzy)
 	must(t, err)
-	r.core, r.bridge = (*core.Core)(r.ctrl), wire.New(r.ctrl)
+	r.core, r.bridge = r.ctrl, wire.New(r.ctrl)
 	r.follower = nav2.NewFollower[int](r.ctrl, r.bridge, layout)
 	r.run(0.5)
 	return r

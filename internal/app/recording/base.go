@@ -1,8 +1,8 @@
 package recording
 
 import (
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/msgs"
 )
 

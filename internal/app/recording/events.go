@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/base/suggest"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/msgs"
 )

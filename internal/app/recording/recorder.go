@@ -3,9 +3,9 @@ package recording
 import (
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/msgs"
 )
 

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/msgs"
 )
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/setfile"
 	"github.com/nrto-go/nrto/internal/learn"
@@ -24,7 +23,7 @@ const (
 
 // Response is what a controller would have learnt of a wheeled robot, had it watched the drive.
 type Response struct {
-	core.Learnt
+	controller.Learnt
 	Knowledge *setfile.Wheeled
 	Fit       *learn.Fit
 	// Windows counts those in motion, and Covered those in which the robot stayed in the
@@ -48,7 +47,7 @@ func (r *Recording) Response() (*Response, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, bridge, t := (*core.Core)(front), wire.New(front), tracer{}
+	c, bridge, t := front, wire.New(front), tracer{}
 	var nextLook time.Duration
 	var commands, beyond int
 	for e, err := range r.events([]Input{State, Command}, nil) {

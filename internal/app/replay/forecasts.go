@@ -5,7 +5,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/nrto-go/nrto/internal/core"
+	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/learn"
 )
 
@@ -45,7 +45,7 @@ func newForecaster(w io.Writer, horizon int, origin time.Duration) *forecaster {
 }
 
 // step notes the step that has just begun.
-func (f *forecaster) step(c *core.Core) {
+func (f *forecaster) step(c *controller.Controller) {
 	fit, state := c.Outset()
 	f.last = outset{fit, state, state.Time}
 	f.waiting = append(f.waiting, f.last)

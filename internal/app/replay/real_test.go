@@ -6,7 +6,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/recording"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 )
 
@@ -22,7 +21,7 @@ func TestNothingMovesInRealRoomsThatStandStill(t *testing.T) {
 		var steps, stirred int
 		var correction float64
 		must(Run(t.Context(), r, settings, Options{Watch: func(c *controller.Controller, _ msgs.Vector3) {
-			inner := (*core.Core)(c)
+			inner := c
 			steps, stirred = steps+1, stirred+min(1, len(inner.Movers()))
 			correction = max(correction, inner.PoseReport().Correction.Size()[0])
 		}}))

@@ -16,13 +16,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/model"
 	"github.com/nrto-go/nrto/msgs"
@@ -68,7 +67,7 @@ type Result struct {
 	// Warnings say what was wrong with the inputs, beyond the recording's own.
 	Warnings []string
 	// Learnt is what was known of the robot at the end.
-	Learnt core.Learnt
+	Learnt controller.Learnt
 }
 
 // run is one replay.
@@ -101,7 +100,7 @@ func Run(ctx context.Context, r *recording.Recording, settings controller.Settin
 	if err != nil {
 		return nil, err
 	}
-	inner := (*core.Core)(c)
+	inner := c
 	p := &run{Options: options, controller: c, bridge: wire.New(c), period: time.Duration(1e9 / settings.ControlRate)}
 	p.Phases, p.Reasons, p.Inputs = map[controller.Phase]time.Duration{}, map[controller.Reason]time.Duration{}, map[recording.Input]int{}
 	p.publisher = recording.Publisher{Controller: c, Bridge: p.bridge, Publish: p.publish}
@@ -206,11 +205,11 @@ func (p *run) tick(now time.Duration) {
 		p.Reasons[status.Reason] += p.period
 	}
 	if p.Watch != nil && status.Steps != p.Status.Steps {
-		position, _, _ := (*core.Core)(p.controller).Pose()
+		position, _, _ := p.controller.Pose()
 		p.Watch(p.controller, msgs.Vector3(position))
 	}
 	if p.forecaster != nil && status.Steps != p.Status.Steps {
-		p.forecaster.step((*core.Core)(p.controller))
+		p.forecaster.step(p.controller)
 	}
 	p.Status = status
 }

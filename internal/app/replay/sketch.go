@@ -7,7 +7,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/executor"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/msgs"
@@ -87,13 +86,13 @@ func NewSketch(settings *controller.Settings) *Sketch {
 
 // Watch is for [Options.Watch]. The picture is in the corrected frame, where walls keep their places.
 func (s *Sketch) Watch(c *controller.Controller, recorded msgs.Vector3) {
-	correction := (*core.Core)(c).Correction()
+	correction := c.Correction()
 	position := correction.Move(r3.Vec(recorded))
 	s.positions.add([]float64{position.X, position.Y, position.Z}, maxPositions)
 	if policy := c.Policy(); policy != nil {
 		s.plans.add(executor.Moved(policy, correction), maxPlans)
 	}
-	still := *(*core.Core)(c).Snapshot()
+	still := *c.Snapshot()
 	for _, o := range still.Movers {
 		s.movers.add([]float64{o.Center.X, o.Center.Y, o.Center.Z}, maxPositions)
 	}

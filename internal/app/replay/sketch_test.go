@@ -10,13 +10,13 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/app/recording"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/planner"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // sketchOf records a simulated Jackal's run in a scene and returns the picture of its replay.

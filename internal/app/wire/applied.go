@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 )
 
@@ -19,7 +18,7 @@ func (b *Bridge) Applied(now time.Duration, m msgs.Message) error {
 
 // Final takes the controller's own command as it reaches the base, perhaps changed on the way.
 func (b *Bridge) Final(now time.Duration, m msgs.Message) error {
-	return b.takeCommand(now, m, (*core.Core)(b.controller).Final)
+	return b.takeCommand(now, m, b.controller.Final)
 }
 
 func (b *Bridge) takeCommand(now time.Duration, m msgs.Message, take func(time.Duration, []float64) error) error {

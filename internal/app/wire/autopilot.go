@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/core/flight"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
@@ -33,7 +33,7 @@ type PX4 struct {
 	modeHeard         time.Duration
 }
 
-func (b *Bridge) flier() *core.Core { return (*core.Core)(b.controller) }
+func (b *Bridge) flier() *controller.Controller { return b.controller }
 
 // TakeOff has a quadcopter take off, or says why it cannot.
 func (b *Bridge) TakeOff(now time.Duration) error { return b.flier().TakeOff(now) }

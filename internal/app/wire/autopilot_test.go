@@ -8,7 +8,6 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core"
 )
 
 func behindAutopilot(t *testing.T, commandType string) (*controller.Controller, *wire.PX4) {
@@ -35,7 +34,7 @@ func TestPX4sFramesGoThereAndBack(t *testing.T) {
 		if err := px4.VehicleOdometry(time.Second, &m); err != nil {
 			t.Fatal(err)
 		}
-		if p, heading, _ := (*core.Core)(c).Pose(); p.X != 2 || p.Y != 1 || p.Z != 3 || math.Abs(heading) > 1e-6 {
+		if p, heading, _ := c.Pose(); p.X != 2 || p.Y != 1 || p.Z != 3 || math.Abs(heading) > 1e-6 {
 			t.Errorf("it is at %v, heading %g", p, heading)
 		}
 		// Until PX4 obeys, the target is where the vehicle would stop.

@@ -18,7 +18,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 )
 
@@ -168,7 +167,7 @@ func (b *Bridge) placeAll(now time.Duration) error {
 	return errors.Join(refused, b.placeMission(now))
 }
 
-func (b *Bridge) core() *core.Core { return (*core.Core)(b.controller) }
+func (b *Bridge) core() *controller.Controller { return b.controller }
 
 // anchor is the frame in which something was given.
 type anchor struct {

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core"
 	coremission "github.com/nrto-go/nrto/internal/core/mission"
 	"github.com/nrto-go/nrto/msgs"
 )
@@ -54,7 +53,7 @@ type mission struct {
 
 func (m *mission) end() msgs.Pose { return m.poses[len(m.poses)-1] }
 
-func (b *Bridge) orders() *core.Core { return (*core.Core)(b.controller) }
+func (b *Bridge) orders() *controller.Controller { return b.controller }
 
 // Goal replaces the goal or path. One that is refused also drops the old one.
 func (b *Bridge) Goal(now time.Duration, m *msgs.PoseStamped) error {

@@ -4,13 +4,12 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/msgs"
 )
 
 // LearntMessage returns what has been learnt of the robot.
 func (b *Bridge) LearntMessage(now time.Duration, s controller.Status) *msgs.Learnt {
-	l := (*core.Core)(b.controller).Learnt()
+	l := b.controller.Learnt()
 	m := &msgs.Learnt{
 		Header: msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: b.Body()}, Model: b.controller.Settings().Model,
 		Calibration: l.Calibration, InUse: l.InUse, Overridden: l.Overridden, Seconds: l.Seconds,

@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/nrto-go/nrto/internal/core"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/msgs"
 )
@@ -19,7 +18,7 @@ var predictionColor = msgs.ColorRGBA{R: 0.85, G: 0.37, A: 0.2}
 
 // PredictionsMessage returns markers that replace the last predictions of moving obstacles.
 func (b *Bridge) PredictionsMessage(now time.Duration) *msgs.MarkerArray {
-	return predictionMarkers(b.Header(now), now, (*core.Core)(b.controller).Movers())
+	return predictionMarkers(b.Header(now), now, b.controller.Movers())
 }
 
 // predictionMarkers draws each mover as it is now, and the ellipsoids that should hold its centre.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nrto-go/nrto/bag"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/msgs"
 )
 

@@ -14,12 +14,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nrto-go/nrto/bag"
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/format/bag"
+	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/nrtofile"
-	"github.com/nrto-go/nrto/sim"
 )
 
 // Opening is not enough: every value that the release found in a file must be found again.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/nrto-go/nrto/bag"
+	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/testkit/rostest"
 	"github.com/nrto-go/nrto/msgs"
 )

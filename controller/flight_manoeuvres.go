@@ -1,0 +1,227 @@
+package controller
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/core/flight"
+	"github.com/nrto-go/nrto/internal/core/quadcopter"
+	"github.com/nrto-go/nrto/internal/core/supervisor"
+)
+
+const (
+	climbSpeed = 0.5 // m/s
+	// pull is how far, in metres, the place to hold may run ahead of a vehicle that stays on
+	// the ground. With the default gains that asks for a fifth more or less than its weight.
+	pull = 0.6
+	// headroom, in metres over the lowest height that plans may use, lets the first plan begin.
+	headroom = 0.3
+	// liftPatience is how long a take-off may stay on the ground. PX4 needs 4 s by default.
+	liftPatience = 10 * time.Second
+	// Meanwhile a thrust is raised by strainRate a second, as vehicle.hover_throttle may be too
+	// low: up to mostStrain, or to blindStrain if it may be that the motors are not yet armed.
+	strainRate  = 0.1
+	mostStrain  = 0.35
+	blindStrain = 0.12
+	// pressTime is how long ArduPilot is sent the idle command after a landing, which it then keeps.
+	pressTime = 300 * time.Millisecond
+)
+
+type stage int
+
+const (
+	cruising stage = iota // or standing
+	climbing
+	descending
+)
+
+// manoeuvre is a take-off or a landing. Both are vertical, slow and without a certificate.
+type manoeuvre struct {
+	stage stage
+	began time.Duration
+	// top is the height to climb to, and gain that of the thrust before the climb.
+	top, gain float64
+	// delegated says that ArduPilot is to make the climb, and asked that it has been told so.
+	delegated, asked bool
+	descent          flight.Descent
+	// hasFlown says that the vehicle was off the ground at the last tick. It was set down until pressed.
+	hasFlown bool
+	pressed  time.Duration
+}
+
+// TakeOff has a quadcopter climb to flight.takeoff_height, or says why it cannot.
+func (c *Controller) TakeOff(now time.Duration) error {
+	c.advance(now)
+	if err := c.checkReady(); err != nil {
+		return err
+	}
+	f := c.flight
+	if f.stage == climbing {
+		return nil
+	}
+	if !f.ground.On {
+		return errors.New("the vehicle is already in the air")
+	}
+	return c.beginClimb(max(f.ground.Height+c.settings.Flight.TakeoffHeight, c.body.Floor+headroom))
+}
+
+// Land drops the goal and has a quadcopter descend until it stands, or says why it cannot.
+func (c *Controller) Land(now time.Duration) error {
+	c.advance(now)
+	if err := c.checkReady(); err != nil {
+		return err
+	}
+	f := c.flight
+	switch {
+	case f.stage == descending:
+		return nil
+	case f.ground.On:
+		return errors.New("the vehicle is already on the ground")
+	case !f.engaged:
+		return errors.New("ArduPilot is making a climb of its own: ask again when that has ended")
+	}
+	spot := c.restingPoint()
+	if err := c.checkColumn(spot, c.body.Floor); err != nil {
+		return err
+	}
+	c.dropMission(supervisor.Cause{})
+	f.stage, f.descent, c.holding, c.place = descending, flight.Descent{}, true, spot
+	return nil
+}
+
+// checkReady says why the controller cannot move a quadcopter now.
+func (c *Controller) checkReady() error {
+	switch {
+	case c.flight == nil:
+		return fmt.Errorf("a %s does not fly", c.settings.Model)
+	case c.isWatching():
+		return errors.New("with command.applied_topic the controller only watches")
+	}
+	if why := supervisor.First(c.blindness(), c.refusal()); why.Holds() {
+		return errors.New(why.Detail)
+	}
+	if !c.running {
+		return errors.New("the first state has only just come")
+	}
+	return nil
+}
+
+// checkColumn refuses a vertical flight from a point to a height if an obstacle is in its way.
+func (c *Controller) checkColumn(from r3.Vec, to float64) error {
+	const spacing, mostPoints = 0.05, 400 // m
+	count := min(math.Ceil(math.Abs(to-from.Z)/spacing), mostPoints)
+	for i := 1.0; i <= count; i++ {
+		p := from
+		if p.Z += (to - from.Z) * i / count; p.Z > c.body.Floor && c.roomAt(p) < min(c.settings.Obstacles.Padding, p.Z-c.body.Floor) {
+			return fmt.Errorf("an obstacle is in the way, at a height of %.2f m", p.Z)
+		}
+	}
+	return nil
+}
+
+func (c *Controller) beginClimb(top float64) error {
+	f, here := c.flight, c.body.Position(c.tracker.Newest())
+	if why := supervisor.First(c.stateHindrance(), c.sensorHindrance()); why.Holds() {
+		return errors.New(why.Detail)
+	}
+	if err := c.checkColumn(here, top); err != nil {
+		return err
+	}
+	c.interrupt(supervisor.Cause{})
+	c.trouble, c.holding, c.place = supervisor.Cause{}, true, here
+	f.manoeuvre = manoeuvre{stage: climbing, began: c.now(), top: top, gain: f.learner.Gain(), delegated: f.isArduPilot() && f.sendsTargets()}
+	c.anchor(here, r3.Vec{})
+	return nil
+}
+
+// WantsTakeOff reports, once, that ArduPilot must be told to climb so many metres: no
+// position setpoint lifts it off the ground.
+func (c *Controller) WantsTakeOff() (height float64, wanted bool) {
+	f := c.flight
+	if f == nil || f.stage != climbing || !f.delegated || f.asked {
+		return 0, false
+	}
+	f.asked = true
+	return f.top - f.ground.Height, true
+}
+
+// FailTakeOff ends a take-off that has not left the ground.
+func (c *Controller) FailTakeOff(why error) {
+	if f := c.flight; f.stage == climbing && f.ground.On {
+		f.stage, f.delegated = cruising, false
+		f.learner.Assume(f.gain)
+		c.dropMission(supervisor.Because(supervisor.NoTakeoff, "the take-off failed: %v", why))
+	}
+}
+
+// TakeOffUnaided has the controller try the climb by its own setpoints, when ArduPilot could not be told.
+func (c *Controller) TakeOffUnaided() {
+	if f := c.flight; f.stage == climbing && f.ground.On {
+		f.delegated = false
+	}
+}
+
+// reviewManoeuvre begins the take-off that a goal calls for, and ends what an order or a failure has overtaken.
+func (c *Controller) reviewManoeuvre() {
+	f, m := c.flight, c.mission
+	switch {
+	case c.why.Reason == supervisor.StopRequested:
+		if c.trouble = (supervisor.Cause{}); f.stage != cruising {
+			f.stage, f.delegated, c.holding = cruising, false, false
+		}
+	case f.stage == descending && m != nil:
+		f.stage, c.holding = cruising, false
+	case f.stage == climbing && f.ground.On && c.now()-f.began > liftPatience && (f.reported || m == nil):
+		cure := "is it armed, and is vehicle.hover_throttle or vehicle.mass too low?"
+		if f.sendsTargets() {
+			cure = "is it armed, and does the autopilot take off in this mode?"
+		}
+		c.FailTakeOff(fmt.Errorf("the vehicle has not left the ground in %v; %s", liftPatience, cure))
+	case f.stage == cruising && f.ground.On && m != nil && m.Resolved && m.Last().Position[2] != 0 &&
+		m.Goal.Z > f.ground.Height+c.settings.Goal.Tolerance && !c.refusal().Holds() && !c.hindrance().Holds():
+		// The plans take over as soon as they have room.
+		top := max(f.ground.Height+c.settings.RobotRadius, c.body.Floor) + headroom
+		if err := c.beginClimb(min(top, m.Goal.Z)); err != nil {
+			c.trouble = supervisor.Because(supervisor.NoTakeoff, "cannot take off: %v", err)
+		}
+	}
+}
+
+func (c *Controller) climb(elapsed float64) {
+	f, height := c.flight, c.tracker.Newest()[2]
+	c.place.Z = min(c.place.Z+climbSpeed*elapsed, height+pull, f.top)
+	switch most := blindStrain; {
+	case f.ground.On && c.now()-f.began > time.Second:
+		if f.reported {
+			most = mostStrain
+		}
+		f.learner.Assume(max(f.learner.Gain()-strainRate*elapsed, (1-most)*f.gain))
+	case !f.ground.On && c.place.Z == f.top && height > f.top-leash:
+		f.stage = cruising
+		c.noteProgress()
+	}
+}
+
+// descend takes the vehicle to stand once it has stopped sinking, though it is pulled down hard.
+func (c *Controller) descend(elapsed float64) {
+	f, height := c.flight, c.tracker.Newest()[2]
+	if !c.holding {
+		c.hold()
+	}
+	c.place.Z = max(c.place.Z-quadcopter.SinkSpeed*elapsed, height-pull-leash)
+	if ended := f.descent.HasEnded(height, elapsed); ended && c.place.Z < height-pull || f.ground.On {
+		f.ground.Touch(height)
+		f.learner.TouchDown()
+		f.stage, f.pressed = cruising, c.now()+pressTime
+		return
+	}
+	here := c.body.Position(c.tracker.Newest())
+	if err := c.checkColumn(here, max(height-pull, c.body.Floor)); err != nil {
+		f.stage, c.holding = cruising, false
+		c.trouble = supervisor.Because(supervisor.TubeBlocked, "the landing was broken off: %v", err)
+	}
+}

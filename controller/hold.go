@@ -1,0 +1,57 @@
+package controller
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/base/seconds"
+	"github.com/nrto-go/nrto/internal/core/mission"
+	"github.com/nrto-go/nrto/internal/core/state"
+	"github.com/nrto-go/nrto/internal/core/supervisor"
+)
+
+// holder keeps a robot that has no policy in its place.
+type holder struct {
+	// braking says that the command is the safe one, whatever the acceleration limits.
+	braking bool
+	// holding says that the robot is keeping to place. facing is the heading to keep.
+	holding bool
+	place   r3.Vec
+	facing  float64
+}
+
+// hold keeps the robot where it can first stop.
+func (c *Controller) hold() {
+	if !c.holding {
+		c.tracker.At(c.scratch, c.now()+seconds.Duration(c.step.Delay))
+		c.holding, c.place = true, c.robot.RestingPoint(c.scratch)
+	}
+	if c.step.Boundary >= c.tracker.Since() {
+		copy(c.scratch, c.step.Z)
+	}
+	c.robot.Hold(c.u, c.scratch, c.set.Mean, c.place, c.heldHeading(c.scratch))
+}
+
+// finish lets the robot come to rest at its goal, and turns it there after the
+// one plan of mode once.
+func (c *Controller) finish(m *mission.Mission) {
+	if c.executor.HasPlan() || c.executor.IsAwaiting() || c.escaping {
+		c.interrupt(supervisor.Cause{})
+	}
+	c.why, c.braking = supervisor.Cause{}, false
+	c.holding, c.place, c.facing = true, m.Goal, c.goalHeading()
+	c.hold()
+	if !m.Arrived && mission.NeedsTurn(c.body, c.step.Z, c.facing) {
+		c.robot.Face(c.u, c.step.Z, c.facing, c.step.Delay)
+	}
+}
+
+// heldHeight returns the height of a robot that is here: for one that hovers,
+// the height that it is holding and not its error.
+func (c *Controller) heldHeight(here r3.Vec) float64 {
+	if c.holding && math.Abs(c.place.Z-here.Z) < state.JumpDistance {
+		return c.place.Z
+	}
+	return here.Z
+}

@@ -1,0 +1,147 @@
+package controller
+
+import (
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/base/seconds"
+	"github.com/nrto-go/nrto/internal/core/executor"
+	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/supervisor"
+	"github.com/nrto-go/nrto/internal/core/vehicle"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
+)
+
+// stepper is the state of the present step.
+type stepper struct {
+	// running says that the step began with a fresh state.
+	running bool
+	step    executor.Step
+	// u is the setpoint, and interrupted says that it was not in force for the whole step.
+	u           []float64
+	interrupted bool
+	from        []float64
+}
+
+// endedStep tells of the step before the present one.
+type endedStep struct {
+	// from is its Z, predicted across delay.
+	from  []float64
+	delay float64
+	// whole says that it lasted dt, with fresh states in one frame.
+	whole, interrupted bool
+}
+
+func (c *Controller) setUpSteps() {
+	states := geom.Rows(3, c.body.NX)
+	c.step.Z, c.step.Residual, c.from = states[0], states[1], states[2]
+	c.u, c.braking = make([]float64, c.body.NU), true
+}
+
+// Tick returns the command to send now, and a request if a plan is wanted.
+func (c *Controller) Tick(now time.Duration) (vehicle.Command, *guide.Request) {
+	c.advance(now)
+	elapsed := min(c.clock.Tick().Seconds(), 2/c.settings.ControlRate)
+	if c.blindness().Holds() {
+		if c.running {
+			c.interrupt(supervisor.Cause{})
+			c.running = false
+		}
+		c.send(false, elapsed)
+		return c.command, nil
+	}
+	c.refreshWorld()
+	if c.flight != nil {
+		c.prepareFlight()
+	}
+	c.watchMotion(elapsed)
+	began := c.beginStep()
+	if began || c.unchecked {
+		c.checkGoal()
+	}
+	if c.hindrance().Holds() && (c.executor.HasPlan() || c.escaping) {
+		c.interrupt(c.why)
+	}
+	var request *guide.Request
+	switch {
+	case c.flight != nil && c.fly(began, elapsed):
+	case began:
+		request = c.decide()
+	case c.unchecked:
+		c.checkTube()
+		request = c.amend()
+	}
+	c.unchecked = false
+	if !c.executor.IsExecuting() && !c.escaping && !c.holding {
+		c.hold()
+	}
+	c.send(true, elapsed)
+	return c.command, request
+}
+
+// beginStep starts a step if one is due, and learns from the one that ends.
+//
+// Steps lie on an exact grid and begin at the nearest tick. Were they measured
+// from tick to tick, the jitter of the ticks would pass for a disturbance.
+func (c *Controller) beginStep() bool {
+	s, dt, passed := &c.step, seconds.Duration(c.settings.Dt), 1
+	if c.running {
+		passed = int((c.now() + seconds.Duration(0.5/c.settings.ControlRate) - s.Boundary) / dt)
+		if passed <= 0 {
+			return false
+		}
+		s.Boundary += time.Duration(passed) * dt
+	} else {
+		s.Boundary = c.now()
+	}
+	s.Number += passed
+	c.tally.Steps++
+
+	continues := c.running && s.Boundary-dt >= c.tracker.Since()
+	last := endedStep{from: c.from, delay: s.Delay, whole: continues && passed == 1, interrupted: c.interrupted}
+	copy(last.from, s.Z)
+	s.Delay = c.setpointDelay()
+	c.tracker.At(s.Z, s.Boundary+seconds.Duration(s.Delay))
+	if !continues {
+		c.facing, c.holding = s.Z[c.body.Heading], false
+	}
+	if c.learnsFlight() {
+		c.learnFlight(last)
+	} else {
+		c.learnStep(last)
+	}
+	c.running, c.interrupted = true, false
+	return true
+}
+
+// decide chooses the step's setpoint, and returns a request if a plan is wanted.
+func (c *Controller) decide() *guide.Request {
+	c.adopt()
+	c.checkTube()
+	m := c.mission
+	if m == nil || c.hindrance().Holds() && !m.Arrived {
+		c.hold()
+		return nil
+	}
+	if c.checkArrival() {
+		c.finish(m)
+		return nil
+	}
+	switch {
+	case c.executor.IsExecuting():
+		c.execute()
+	case c.escaping && c.escape():
+		return nil
+	default:
+		c.hold()
+	}
+	if m.Spent {
+		c.why = supervisor.Because(supervisor.GoalMissed, "the plan ended %.2f m from the goal; send it again for another", geom.Distance(c.body.Position(c.step.Z), m.Goal))
+		return nil
+	}
+	return c.request()
+}
+
+// restingPoint returns where the robot ends up if this step's setpoint is to stop.
+func (c *Controller) restingPoint() r3.Vec { return c.robot.RestingPoint(c.step.Z) }
