@@ -18,7 +18,7 @@ linters:
     - usetesting
   settings:
     # Imports run one way, from each layer to those before it in this list; docs/architecture.md has the picture.
-    # Tests may import anything. cmd/, node/ and bench/ stand on top, and no rule lets a layer import them.
+    # Tests may import anything. cmd/, internal/node/ and bench/ stand on top, and no rule lets a layer import them.
     depguard:
       rules:
         base:
@@ -40,7 +40,7 @@ linters:
             - github.com/nrto-go/nrto/internal/numeric
         formats:
           files:
-            - "${config-path}/{internal/format,msgs}/**"
+            - "${config-path}/internal/format/**"
             - "!${config-path}/internal/format/{problemfile,planfile}/**"
             - "!$test"
           list-mode: lax
@@ -111,7 +111,6 @@ linters:
             - github.com/nrto-go/nrto/internal/learn
             - github.com/nrto-go/nrto/internal/core
             - github.com/nrto-go/nrto/controller
-            - github.com/nrto-go/nrto/msgs
             - github.com/nrto-go/nrto/internal/app/wire
             - github.com/nrto-go/nrto/internal/app/simmsg
             - github.com/nrto-go/nrto/internal/app/flightmsg
@@ -132,14 +131,13 @@ linters:
             - github.com/nrto-go/nrto/internal/core
             - github.com/nrto-go/nrto/controller
             - github.com/nrto-go/nrto/internal/sim
-            - github.com/nrto-go/nrto/msgs
             - github.com/nrto-go/nrto/internal/app/wire
             - github.com/nrto-go/nrto/internal/app/simmsg
             - github.com/nrto-go/nrto/internal/app/flightmsg
         applications:
           files: ["${config-path}/internal/app/**", "!$test"]
           deny:
-            - {pkg: github.com/nrto-go/nrto/node, desc: imports run one way}
+            - {pkg: github.com/nrto-go/nrto/internal/node, desc: imports run one way}
             - {pkg: github.com/nrto-go/nrto/bench, desc: imports run one way}
         tests only:
           files: ["$all", "!$test", "!${config-path}/{internal/testkit,bench}/**"]

@@ -12,7 +12,7 @@ func TestReferenceExplainsEveryPhaseAndReason(t *testing.T) {
 	page := read(t, "reference.md") + read(t, "reasons.md")
 	declaration := regexp.MustCompile(`(?:Phase|Reason) += "(\w+)"`)
 	found := map[string]bool{}
-	for _, root := range []string{"../node", "../controller", "../internal"} {
+	for _, root := range []string{"../controller", "../internal"} {
 		err := filepath.WalkDir(root, func(path string, _ fs.DirEntry, err error) error {
 			if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
 				return err

@@ -9,5 +9,5 @@ bench-drives: ## Measure coverage and width of the tube on recorded drives [DRIV
 FUZZTIME ?= 1m
 
 fuzz-recordings: ## Fuzz the MCAP, SQLite, CDR and CSV parsers, and fit and replay behind them [FUZZTIME=1m]
-	for package in internal/format/mcap bag msgs internal/format/csvlog internal/app/replay; do \
+	for package in internal/format/mcap internal/format/bag internal/format/msgs internal/format/csvlog internal/app/replay; do \
 		go test ./$$package -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 20x || exit 1; done

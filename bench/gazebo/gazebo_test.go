@@ -10,8 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/nrto-go/nrto/internal/app/barn"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/sim"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 func near(t *testing.T, name string, got, want, tolerance float64) {

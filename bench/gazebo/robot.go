@@ -7,7 +7,7 @@ import (
 	"github.com/nrto-go/nrto/internal/app/barn"
 	"github.com/nrto-go/nrto/internal/app/simmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // Conditions are what differs from the benchmark's own. The zero value is the benchmark.

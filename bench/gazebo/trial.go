@@ -13,9 +13,9 @@ import (
 	"github.com/nrto-go/nrto/internal/app/crowd"
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/app/plot"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/sim"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 const (

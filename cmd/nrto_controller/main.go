@@ -7,7 +7,7 @@ package main
 import (
 	"os"
 
-	"github.com/nrto-go/nrto/node"
+	"github.com/nrto-go/nrto/internal/node"
 )
 
 func main() { os.Exit(node.Main(os.Args)) }

@@ -6,7 +6,7 @@ package main
 import (
 	"os"
 
-	"github.com/nrto-go/nrto/node/simnode"
+	"github.com/nrto-go/nrto/internal/node/simnode"
 )
 
 func main() { os.Exit(simnode.Main(os.Args)) }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 func driven(change func(*Body), span time.Duration, u ...float64) (r *Robot, reported controller.Observation) {

@@ -14,8 +14,8 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/simmsg"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // Sensors turns what a robot senses of its scene into ROS messages, each at its own

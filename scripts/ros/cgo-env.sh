@@ -1,6 +1,6 @@
 # shellcheck shell=sh
 # shellcheck disable=SC2089,SC2090 # the quotes are for Go, which splits the flags itself
-# Exports the cgo flags that build node/rcl against the ROS 2 on AMENT_PREFIX_PATH. Source it.
+# Exports the cgo flags that build internal/node/rcl against the ROS 2 on AMENT_PREFIX_PATH. Source it.
 # They are part of Go's build cache key, so one cache serves several distros.
 
 CGO_CFLAGS="-O2 -g"

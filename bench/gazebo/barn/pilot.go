@@ -13,8 +13,8 @@ import (
 	"github.com/nrto-go/nrto/bench/gazebo"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/format/bag"
-	"github.com/nrto-go/nrto/msgs"
-	"github.com/nrto-go/nrto/node/rcl"
+	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/node/rcl"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/base/atomicfile"
 	"github.com/nrto-go/nrto/internal/format/bag"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // epoch is the ROS time of the first turn. It keeps stamps off zero, which means "unstamped".

@@ -7,8 +7,8 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/app/simmsg"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/sim"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // Record does the first run, and writes what the node would have received and

@@ -12,8 +12,8 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/base/cputime"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/sim"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // Join returns an observer that calls each of the given ones. The run ends when any says so.

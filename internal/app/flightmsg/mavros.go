@@ -4,7 +4,7 @@ package flightmsg
 
 import (
 	"github.com/nrto-go/nrto/internal/format/cdr"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // State is mavros_msgs/msg/State.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/nrto-go/nrto/internal/format/cdr"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // ActionType is the action through which Nav2 gives a controller its path.

@@ -11,8 +11,8 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // A robot makes progress by getting progressRadius, in metres, from where it last

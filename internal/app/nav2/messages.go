@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/nrto-go/nrto/internal/format/cdr"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // SpeedLimit is nav2_msgs/msg/SpeedLimit. A Limit of 0 is none.

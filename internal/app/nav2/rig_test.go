@@ -12,7 +12,7 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/nav2"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 const period = time.Second / 30

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/nrto-go/nrto/internal/app/nav2"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // trouble is a scene for BenchmarkTroubles.

@@ -3,7 +3,7 @@ package recording
 import (
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/bag"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // findBase sets r.base for the states of r.state. It gives the bridge the recording's transforms until they

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 func TestAFitIsOfTheBaseFrame(t *testing.T) {

@@ -13,8 +13,8 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/base/suggest"
 	"github.com/nrto-go/nrto/internal/format/bag"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // Input is which of the node's inputs a message is for: the name of its topic.

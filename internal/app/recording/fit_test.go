@@ -16,8 +16,8 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 type record = bagtest.Record

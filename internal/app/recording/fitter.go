@@ -9,7 +9,7 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // maxAhead is how many samples of one stream are held for the sake of the other.

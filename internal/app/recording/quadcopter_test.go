@@ -10,9 +10,9 @@ import (
 
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/cdr"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
 	"github.com/nrto-go/nrto/model"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // truncated is odometry of which only the header is written.

@@ -7,9 +7,9 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/setfile"
 	"github.com/nrto-go/nrto/internal/learn"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/csvlog"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // tableSource reads a CSV file, whose rows may each hold a state, a command or both.

@@ -7,7 +7,7 @@ import (
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/core/settings"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // targetKind is the type of a command that is a position setpoint for an autopilot.

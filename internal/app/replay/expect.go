@@ -10,7 +10,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/format/bag"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // compared lists the topics that are compared. The path and the tube follow from them.

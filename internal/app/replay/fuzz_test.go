@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // FuzzReplay spoils the times and values of a short drive: three bytes say

@@ -22,9 +22,9 @@ import (
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/bag"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/model"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 const (

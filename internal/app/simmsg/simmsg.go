@@ -3,8 +3,8 @@ package simmsg
 
 import (
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // The frames of a simulated robot's state, of its body, and of its localiser if it has one.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // Applied takes a command that really went to the robot; see [CommandOf].

@@ -14,8 +14,8 @@ import (
 	"github.com/nrto-go/nrto/internal/core/flight"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // The frames of an autopilot's estimate and of its vehicle, as MAVROS names them.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	coremission "github.com/nrto-go/nrto/internal/core/mission"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // transformPatience is how long a goal waits for its transform, which at

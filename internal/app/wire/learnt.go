@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // LearntMessage returns what has been learnt of the robot.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // upright is the cosine of the tilt, 15°, up to which a cylinder stands for a pillar without end.

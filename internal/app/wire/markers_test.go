@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 func TestAMarkerIsCoveredWhole(t *testing.T) {

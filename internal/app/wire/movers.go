@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // A prediction is drawn at drawnSteps times, drawnStep apart.

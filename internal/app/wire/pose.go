@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/rigid"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // pose is a rigid motion: it takes a point of a child frame into its parent.

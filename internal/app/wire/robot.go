@@ -8,8 +8,8 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/model"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 const gravity = 9.81 // m/s²

@@ -10,9 +10,9 @@ import (
 
 	"github.com/nrto-go/nrto/internal/core/world"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // level is the cosine of the tilt, 26°, up to which a laser or a map counts as level.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/nrto-go/nrto/internal/base/cputime"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // hall is one turn of a 128-line lidar, 0.6 m up at x, between the floor, the ceiling and the walls of a

@@ -12,8 +12,8 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core/world"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // mounted fixes frames to the robot.

@@ -17,8 +17,8 @@ import (
 	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/format/inflate"
 	"github.com/nrto-go/nrto/internal/format/mcap"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 type contents struct {

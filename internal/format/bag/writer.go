@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/nrto-go/nrto/internal/format/mcap"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 const (

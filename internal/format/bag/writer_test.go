@@ -17,8 +17,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/nrto-go/nrto/internal/format/bag"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // leaves appends a message's values in order, as JSON has them. It leaves out

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/nrto-go/nrto/internal/format/cdr"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // MaxCells admits a map of 10,000 by 10,000.

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/format/bag"
-	"github.com/nrto-go/nrto/msgs"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 // Data returns the path of a real recording, or skips the test without them.

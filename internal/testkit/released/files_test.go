@@ -17,8 +17,8 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/format/bag"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/sim"
-	"github.com/nrto-go/nrto/msgs"
 	"github.com/nrto-go/nrto/nrtofile"
 )
 

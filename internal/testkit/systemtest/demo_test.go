@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/rostest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // demo starts the script of `make run`, with make's variables as NAME=value.

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/nrto-go/nrto/internal/format/bag"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/rostest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 // shortTrip takes a TurtleBot3 about five seconds, and the straight way touches the post.

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/rostest"
-	"github.com/nrto-go/nrto/msgs"
 )
 
 func TestRobotArrivesOverALossyLinkThatIsCutTwice(t *testing.T) {

@@ -1,0 +1,138 @@
+//go:build ros
+
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/app/flightmsg"
+	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/format/cdr"
+	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/node/rcl"
+	"github.com/nrto-go/nrto/internal/node/rosio"
+)
+
+const (
+	takeoffService = "mavros/cmd/takeoff"
+	// takeoffPatience is MAVROS's own wait for the autopilot's answer, and a little more.
+	takeoffPatience = 6 * time.Second
+	// ratesStall is how long a body rate may stay in force: at 1 rad/s it adds a tenth of a radian.
+	ratesStall = 100 * time.Millisecond
+	// newestStatus is the highest version of PX4's vehicle_status that is listened for.
+	newestStatus = 4
+)
+
+// setUpAutopilot gives a quadcopter its services, and listens to its autopilot.
+func (n *node) setUpAutopilot() error {
+	s := n.Settings()
+	if s.Model != controller.Quadcopter {
+		return nil
+	}
+	n.jobs = append(n.jobs, n.guardRates)
+	return errors.Join(
+		rosio.Serve(n.services, "~/takeoff", "std_srvs/srv/Trigger", n.manoeuvre("taking off", n.bridge.TakeOff)),
+		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre("landing", n.bridge.Land)),
+		n.listenToAutopilot(s.Node.CommandType),
+		n.setUpTakeoffClient(s.Node.CommandType),
+	)
+}
+
+// manoeuvre returns a service that answers as soon as the manoeuvre has begun.
+func (n *node) manoeuvre(begun string, begin func(now time.Duration) error) func(*msgs.TriggerRequest, error) cdr.Value {
+	return func(_ *msgs.TriggerRequest, err error) cdr.Value {
+		if err == nil {
+			err = n.withCore(begin)
+		}
+		if err != nil {
+			return &msgs.TriggerResponse{Message: err.Error()}
+		}
+		return &msgs.TriggerResponse{Success: true, Message: begun}
+	}
+}
+
+// listenToAutopilot subscribes on the command path, so that a pilot is yielded to with the next command.
+func (n *node) listenToAutopilot(commandType string) error {
+	latched, fleeting := rcl.QoS{Depth: 1, TransientLocal: true}, rcl.QoS{Depth: 1, BestEffort: true}
+	inputs := []input{
+		toCore(n, "mavros/state", latched, n.bridge.MavrosState),
+		toCore(n, "mavros/extended_state", latched, n.bridge.MavrosExtendedState),
+	}
+	if commandType == settings.PX4 {
+		px4 := &wire.PX4{Bridge: n.bridge}
+		inputs = []input{
+			toCore(n, "fmu/out/vehicle_control_mode", fleeting, px4.ControlMode),
+			toCore(n, "fmu/out/vehicle_land_detected", fleeting, px4.LandDetected),
+			toCore(n, "fmu/out/vehicle_status", fleeting, px4.VehicleStatus),
+		}
+		for version := 1; version <= newestStatus; version++ {
+			inputs = append(inputs, toCore(n, fmt.Sprintf("fmu/out/vehicle_status_v%d", version), fleeting, px4.VehicleStatus))
+		}
+	}
+	for _, in := range inputs {
+		// Without mavros_msgs there is no MAVROS to hear; an output that needs a type has already said so.
+		topics, err := subscribeAll(n.driver.executor, n.refuse, in)
+		if err != nil && !errors.Is(err, rcl.ErrNoType) {
+			return err
+		}
+		n.listener.topics = append(n.listener.topics, topics...)
+	}
+	return nil
+}
+
+func (n *node) setUpTakeoffClient(commandType string) error {
+	if commandType != settings.MavrosPosition {
+		return nil
+	}
+	client, err := n.ros.NewClient(takeoffService, flightmsg.TakeoffService)
+	if err != nil && !errors.Is(err, rcl.ErrNoType) {
+		return err
+	}
+	n.jobs = append(n.jobs, func(ctx context.Context) {
+		every(ctx, graphPeriod, func() { n.relayTakeoff(ctx, client) })
+	})
+	return nil
+}
+
+// relayTakeoff tells ArduPilot to take off, if the core has been asked to and cannot by itself.
+func (n *node) relayTakeoff(ctx context.Context, client *rcl.Client) {
+	c := n.core
+	var height float64
+	var wanted bool
+	if n.useCore(func(time.Duration) { height, wanted = c.WantsTakeOff() }); !wanted {
+		return
+	}
+	if client == nil || !client.IsOffered() {
+		n.log.Printf(rcl.Warn, "nobody offers %s, without which ArduPilot is unlikely to leave the ground; trying by setpoints", takeoffService)
+		n.useCore(func(time.Duration) { c.TakeOffUnaided() })
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, takeoffPatience)
+	defer cancel()
+	var response flightmsg.TakeoffResponse
+	reply, err := client.Call(ctx, cdr.Append(nil, &flightmsg.TakeoffRequest{Altitude: float32(height)}))
+	if err == nil {
+		_, err = cdr.Decode(reply, &response)
+	}
+	if err == nil && !response.Success {
+		err = fmt.Errorf("ArduPilot refused %s, with MAV_RESULT %d", takeoffService, response.Result)
+	}
+	if err != nil {
+		n.useCore(func(time.Duration) { c.FailTakeOff(err) })
+	}
+}
+
+// guardRates stops a stalled command path's last body rates sooner than the watcher would, as
+// they go on tipping the vehicle. In simulated time the vehicle waits too.
+func (n *node) guardRates(ctx context.Context) {
+	every(ctx, ratesStall/4, func() {
+		if s := n.settings.Load(); n.commands.name() == settings.MavrosRates && !s.Node.UseSimTime {
+			_, _ = n.commands.stopIfStalled(max(ratesStall, time.Duration(stallPeriods/s.ControlRate*float64(time.Second)))) // the watcher reports
+		}
+	})
+}

@@ -1,0 +1,75 @@
+//go:build ros
+
+package node
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/app/flightmsg"
+	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/node/graph"
+	"github.com/nrto-go/nrto/internal/node/rcl"
+)
+
+const mavrosOdometry = "mavros/local_position/odom"
+
+// withAutopilotState returns the inputs of the state, given the usual ones. An autopilot takes
+// position setpoints in the frame of its own estimate, so that is the one to fly by.
+func (d *driver) withAutopilotState(usual []input, qos rcl.QoS) []input {
+	s := d.Settings()
+	own, _ := d.ros.Resolve(mavrosOdometry)
+	odom, _ := d.ros.Resolve(usual[0].topic)
+	switch {
+	case s.Node.CommandType == settings.PX4:
+		var m flightmsg.VehicleOdometry
+		px4 := &wire.PX4{Bridge: d.bridge}
+		return []input{{"fmu/out/vehicle_odometry", qos, &m, func() error {
+			return d.observe(func(now time.Duration) error { return px4.VehicleOdometry(now, &m) })
+		}}}
+	case s.Model != controller.Quadcopter, s.Node.CommandType == settings.Wrench, odom == own:
+		return usual
+	}
+	return d.withMavrosState(usual, qos)
+}
+
+// withMavrosState adds MAVROS's odometry to the usual inputs, which count only until it is first taken.
+func (d *driver) withMavrosState(usual []input, qos rcl.QoS) (inputs []input) {
+	var m msgs.Odometry
+	var chosen, heardUsual bool
+	for _, in := range usual {
+		take := in.take
+		in.take = func() error {
+			if heardUsual = true; chosen {
+				return nil
+			}
+			return take()
+		}
+		inputs = append(inputs, in)
+	}
+	started := time.Now()
+	return append(inputs, input{mavrosOdometry, qos, &m, func() error {
+		// Body rates can be flown by any estimate, so MAVROS's is for those who have no other.
+		output := d.commands.name()
+		chosen = chosen || output == settings.MavrosPosition ||
+			output == settings.MavrosRates && !heardUsual && time.Since(started) > grace && !d.isPublished(d.states[:len(usual)])
+		if !chosen {
+			return nil
+		}
+		return d.observe(func(now time.Duration) error {
+			// The bridge would carry it into the other frame, and the setpoints with it.
+			if first := d.bridge.Frame(); first != "" && first != m.Header.FrameID {
+				return fmt.Errorf("ignored: a state in frame %.80q came before the autopilot's own: remap odom and pose away from it, and restart", first)
+			}
+			return d.bridge.Odometry(now, &m)
+		})
+	}})
+}
+
+func (d *driver) isPublished(topics []graph.Topic) bool {
+	return slices.ContainsFunc(topics, func(t graph.Topic) bool { return len(graph.Graph{Source: d.ros}.Senders(t.Resolved)) > 0 })
+}

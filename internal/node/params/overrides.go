@@ -1,0 +1,124 @@
+//go:build ros
+
+package params
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/node/nodename"
+)
+
+// Given is the parameter files and the -p of a command line, in order.
+//
+// rcl is not shown them. It merges them by section and by type, after which no one can tell which came last.
+type Given []source
+
+// source is one file, or one -p.
+type source struct {
+	name  string
+	parts []part
+}
+
+// part is what a source gives to the nodes that match a pattern.
+type part struct {
+	pattern   string
+	overrides func() ([]settings.Override, error)
+}
+
+// Parse reads what a whole command line says of parameters, and returns the rest of it.
+func Parse(args []string) (given Given, rest []string, _ error) {
+	readers := map[string]func(string) (source, error){"-p": readRule, "--param": readRule, "--params-file": readFile}
+	var forROS bool
+	for i := 0; i < len(args); i++ {
+		forROS = args[i] == "--ros-args" || forROS && args[i] != "--"
+		read := readers[args[i]]
+		if !forROS || read == nil || i+1 == len(args) {
+			rest = append(rest, args[i])
+			continue
+		}
+		i++
+		s, err := read(args[i])
+		if err != nil {
+			return nil, nil, err
+		}
+		given = append(given, s)
+	}
+	return given, rest, nil
+}
+
+func readFile(path string) (source, error) {
+	sections, err := settings.ReadSections(path)
+	s := source{name: path}
+	for _, section := range sections {
+		s.parts = append(s.parts, part{section.Node, section.Overrides})
+	}
+	return s, err
+}
+
+// readRule reads [NODE:]NAME:=VALUE.
+func readRule(rule string) (source, error) {
+	name, value, assigns := strings.Cut(rule, ":=")
+	pattern := "/**"
+	if node, own, found := strings.Cut(name, ":"); found {
+		pattern, name = "/"+strings.TrimPrefix(node, "/"), own
+	}
+	if !assigns || name == "" {
+		return source{}, fmt.Errorf("cannot read -p %.80q: write a parameter as -p NAME:=VALUE", rule)
+	}
+	o, err := settings.Assignment(name, value)
+	return source{"-p " + rule, []part{{pattern, func() ([]settings.Override, error) { return []settings.Override{o}, nil }}}}, err
+}
+
+// For returns the last override of each name for the node of a full name, and a warning for each source that gives it none.
+func (g Given) For(node string) (overrides []settings.Override, warnings []string, _ error) {
+	for _, s := range g {
+		var others []string
+		var applies bool
+		for _, p := range s.parts {
+			if !nodename.Matches(p.pattern, node) {
+				others = append(others, p.pattern)
+				continue
+			}
+			more, err := p.overrides()
+			if err != nil {
+				return nil, nil, err
+			}
+			for _, o := range more {
+				overrides, applies = append(slices.DeleteFunc(overrides, func(old settings.Override) bool { return old.Name == o.Name }), o), true
+			}
+		}
+		switch {
+		case applies:
+		case others == nil:
+			warnings = append(warnings, s.name+" holds no parameters")
+		default:
+			warnings = append(warnings, fmt.Sprintf("%s has no section for this node, %s, only for %s; parameters under /** hold in any namespace",
+				s.name, node, strings.Join(others, ", ")))
+		}
+	}
+	return overrides, warnings, nil
+}
+
+// Settings returns the defaults with the node's overrides applied. An unknown name gives a warning; a bad value is an error.
+func (g Given) Settings(node string) (s controller.Settings, warnings []string, err error) {
+	overrides, warnings, err := g.For(node)
+	values := map[string]any{}
+	for _, o := range overrides {
+		p, fault := controller.LookupParameter(o.Name)
+		if fault != nil {
+			warnings = append(warnings, o.Errorf("ignoring an %v", fault).Error())
+			continue
+		}
+		values[p.Name], fault = o.For(p)
+		err = cmp.Or(err, fault)
+	}
+	if err == nil {
+		s, err = controller.NewSettings(values)
+	}
+	return s, warnings, err
+}

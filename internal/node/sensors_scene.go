@@ -1,0 +1,84 @@
+//go:build ros
+
+package node
+
+import (
+	"hash/maphash"
+	"slices"
+	"time"
+
+	"github.com/nrto-go/nrto/internal/node/graph"
+	"github.com/nrto-go/nrto/internal/node/rcl"
+)
+
+// scene is a topic that may be latched or live. No one subscription takes both: a volatile one misses
+// what was latched before it, and a transient local one does not match a volatile publisher, who would
+// even be warned of it. So the second is added once a latching publisher shows in the graph.
+type scene struct {
+	*node
+	executor   *rcl.Executor
+	in         input
+	topic      graph.Topic
+	handle     func([]byte)
+	latched    bool
+	lastLookUp time.Time
+	twins      twins
+}
+
+func (n *node) subscribeToScene(e *rcl.Executor, in input, limit int, refuse func(string, error)) (_ *scene, err error) {
+	s := &scene{node: n, executor: e, in: in, twins: twins{seed: maphash.MakeSeed()}}
+	if s.topic, s.handle, err = n.decoding(in, limit, refuse); err != nil {
+		return nil, err
+	}
+	return s, s.subscribe(false)
+}
+
+func (s *scene) subscribe(latched bool) error {
+	qos := s.in.qos
+	qos.TransientLocal = latched
+	_, err := s.executor.Subscribe(s.in.topic, s.topic.Type, qos, func(data []byte) {
+		if s.twins.isNew(data, latched) {
+			s.handle(data)
+		}
+	})
+	return err
+}
+
+// findLatched belongs to the executor's goroutine.
+func (s *scene) findLatched() {
+	if s.latched || time.Since(s.lastLookUp) < graphPeriod/2 {
+		return
+	}
+	s.lastLookUp = time.Now()
+	senders, err := s.ros.Publishers(s.topic.Resolved)
+	if err == nil && slices.ContainsFunc(senders, func(e rcl.Endpoint) bool { return e.QoS.TransientLocal }) {
+		s.latched, err = true, s.subscribe(true)
+	}
+	if err != nil {
+		s.log.Throttled(s.topic.Resolved, rcl.Error, "%s: %v", s.topic.Resolved, err)
+	}
+}
+
+// twins drops the second copy of each message of a latching publisher, which reaches both subscriptions.
+type twins struct {
+	seed maphash.Seed
+	// awaited holds the hashes of the messages that have come by the other way alone, oldest first.
+	awaited map[bool][]uint64
+}
+
+func (t *twins) isNew(data []byte, latched bool) bool {
+	if t.awaited == nil {
+		t.awaited = map[bool][]uint64{}
+	}
+	hash, own, other := maphash.Bytes(t.seed, data), t.awaited[latched], t.awaited[!latched]
+	if i := slices.Index(own, hash); i >= 0 {
+		t.awaited[latched] = own[i+1:]
+		return false
+	}
+	if latched {
+		// This may be history, older than what has come live. That must then be taken again, after it.
+		t.awaited[latched] = nil
+	}
+	t.awaited[!latched] = append(other[max(0, len(other)-2*editDepth):], hash)
+	return true
+}

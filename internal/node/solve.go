@@ -1,0 +1,51 @@
+//go:build ros
+
+package node
+
+import (
+	"context"
+	"time"
+
+	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/cuda"
+	"github.com/nrto-go/nrto/internal/node/rcl"
+)
+
+// deadline is the wall time that one solve may take. Its budget of work normally ends it
+// far sooner; this is for a computer that is slow or busy. A replan has up to four solves,
+// and must not outlast the plan in force, which for a wheeled robot is about a second.
+func deadline(s *controller.Settings) time.Duration {
+	const solves, shortestPlan = 4, 1.0
+	lasts := float64(s.Horizon) * s.Dt
+	if s.Mode != controller.Once {
+		lasts = min(lasts, max(shortestPlan, solves*s.Dt))
+	}
+	return time.Duration(lasts / solves * float64(time.Second))
+}
+
+func (n *node) setUpSolver() error {
+	backend, release, err := cuda.Select(n.Settings().Backend, func(err error) { n.log.Throttled("backend", rcl.Warn, "%v", err) })
+	if err != nil {
+		return err
+	}
+	solver := &controller.Solver{Backend: backend}
+	n.release = release
+	n.solve = func(r *controller.Request) *controller.Result {
+		solver.TimeLimit = deadline(n.settings.Load())
+		return solver.Solve(r)
+	}
+	return nil
+}
+
+// plan answers the core's requests, beside the command path.
+func (n *node) plan(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case request := <-n.requests:
+			result := n.solve(request)
+			n.useCore(func(now time.Duration) { n.core.Deliver(now, result) })
+		}
+	}
+}
