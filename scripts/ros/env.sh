@@ -5,6 +5,7 @@
 # and $wheels is the folder that holds them. Sourcing this twice, even for two distros, is safe.
 
 : "${root:?}"
+deps=$(readlink -m "$root/.deps") # checkouts may share it through a link
 
 # prepend VAR DIR and append VAR DIR add a folder to a colon-separated list.
 prepend() { export "$1=$2${!1:+:${!1}}"; }
@@ -16,7 +17,7 @@ forget_checkout() {
   IFS=: read -ra dirs <<<"${!1:-}"
   for dir in "${dirs[@]}"; do
     case $dir in
-      "" | "$root"/.deps/ros-* | "$root"/build/*/install | "$root"/build/*/install/*) ;;
+      "" | "$deps"/ros-* | "$root"/build/*/install | "$root"/build/*/install/*) ;;
       *) kept=${kept:+$kept:}$dir ;;
     esac
   done
@@ -67,7 +68,7 @@ else
     echo "NRTO_ROS is '$NRTO_ROS', but there are wheels only for jazzy and kilted. For another distro, source its setup.bash." >&2
     exit 2
   fi
-  wheels=$root/.deps/ros-$NRTO_ROS
+  wheels=$deps/ros-$NRTO_ROS
   export ROS_DISTRO=$NRTO_ROS ROS_VERSION=2 ROS_PYTHON_VERSION=3
 fi
 export NRTO_INSTALL=$root/build/$ROS_DISTRO/install
