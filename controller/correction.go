@@ -60,7 +60,7 @@ func (c *Controller) correctState(u *state.Update) {
 	acting := c.clock.Seconds(u.Time - c.responseTime())
 	sent, _ := c.learner.Sent(acting, acting+1e-6)
 	noise := c.learner.Fit().Noise
-	c.corrector.Odometry(u.Time, u.Odometry, sent, [2]float64{noise.Position, noise.Heading})
+	c.corrector.Odometry(u.Time, u.Odometry, [2]float64(sent[:]), [2]float64{noise.Position, noise.Heading})
 	c.heedCorrector()
 }
 

@@ -171,7 +171,7 @@ func (c *Controller) noteCommand(u []float64) {
 	t := c.clock.Seconds(c.now())
 	c.estimator.Command(t, u)
 	if c.learner != nil {
-		c.learner.Command(t, [2]float64(u))
+		c.learner.Command(t, u)
 	}
 }
 

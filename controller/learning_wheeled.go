@@ -34,7 +34,7 @@ func learnerSettings(b *vehicle.Body) learn.Settings {
 	s := &b.Settings
 	d := &s.Disturbance
 	return learn.Settings{
-		Dt: s.Dt, Horizon: s.Horizon, Min: [2]float64(s.Limits.Min), Max: [2]float64(s.Limits.Max),
+		Dt: s.Dt, Horizon: s.Horizon, Channels: learn.Differential(s.Limits.Min, s.Limits.Max),
 		Coverage: d.Coverage, Delay: max(d.Delay, 0), FixedDelay: d.Delay >= 0, Frozen: !d.Adapt,
 	}
 }
@@ -81,7 +81,7 @@ func (c *Controller) Fit() *learn.Fit {
 	case c.isLearnt():
 		return c.learner.Fit().Scaled(s.Disturbance.Scale)
 	}
-	return learn.FromSet(&c.set, [2]float64(s.Limits.Min), [2]float64(s.Limits.Max)).Scaled(s.Disturbance.Scale)
+	return learn.FromSet(&c.set, learn.Differential(s.Limits.Min, s.Limits.Max)).Scaled(s.Disturbance.Scale)
 }
 
 // Outset returns what a forecast from now starts with, in the states' frame. It needs a wheeled robot with a state.
@@ -107,7 +107,7 @@ func (c *Controller) predictStep(last endedStep) {
 	}
 	// A new estimate of the delay or of the response moves Z, which is no disturbance.
 	to := c.learner.PredictWith(was, from.Time+c.settings.Dt)
-	var expected [learn.States]float64
+	var expected [learn.MostStates]float64
 	was.Step(expected[:], from.X[:], c.u, c.settings.Dt)
 	for i := range s.Residual {
 		s.Residual[i] = to.X[i] - expected[i]
@@ -126,7 +126,7 @@ func (c *Controller) filteredAt(dst []float64, t time.Duration) {
 
 // responseTime returns about how long a command takes to show in the pose.
 func (c *Controller) responseTime() time.Duration {
-	r := &c.learner.Fit().Response
+	r := c.learner.Fit().Response
 	return seconds.Duration(max(c.delay(), r[0].Delay+r[0].Lag, r[1].Delay+r[1].Lag))
 }
 
@@ -148,7 +148,7 @@ func (c *Controller) shapeCommand(elapsed float64) {
 		u[0], c.command.Safe = speed, false
 	}
 	if c.settings.Learning.Calibration == settings.TubeCalibration {
-		u = c.shaper.Shape(c.learner.Fit(), u, elapsed)
+		c.shaper.Shape(c.learner.Fit(), u[:], elapsed)
 	}
 	copy(c.command.U, u[:])
 	c.robot.Limit(c.command.U)

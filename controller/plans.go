@@ -213,7 +213,7 @@ func (c *Controller) checkTube() {
 	}
 	var why supervisor.Cause
 	if c.body.Optimised {
-		why = c.executor.CheckSweep(c.body, &c.step, c.fit, c.predicted.X[:], c.Snapshot())
+		why = c.executor.CheckSweep(c.body, &c.step, c.fit, c.predicted.X[:7], c.Snapshot())
 	} else {
 		why = c.executor.CheckTube(c.robot, &c.step, c.world.Grown(), c.world.Predicted())
 	}

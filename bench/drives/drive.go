@@ -36,7 +36,7 @@ func readDrive(path string) (*drive, error) {
 			d.times, d.poses = append(d.times, t), append(d.poses, pose)
 		}
 		if row.HasCommand {
-			d.sent.Add(t, [2]float64{v[csvlog.Speed], v[csvlog.TurnRate]})
+			d.sent.Add(t, []float64{v[csvlog.Speed], v[csvlog.TurnRate]})
 			sizes[0], sizes[1] = append(sizes[0], math.Abs(v[csvlog.Speed])), append(sizes[1], math.Abs(v[csvlog.TurnRate]))
 		}
 		return true

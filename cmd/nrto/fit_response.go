@@ -56,10 +56,10 @@ func responsePanels(r *recording.Response) (panels []plot.Panel) {
 	for i, response := range r.Responses {
 		t, label := &r.Trace[i], fmt.Sprintf("%s (%s)", response.Name, response.Unit)
 		// A command far beyond any limit would flatten all the rest.
-		low, high := r.Fit.Limits()
+		c := r.Fit.Channels[i]
 		sent := slices.Clone(t.Sent)
 		for k, u := range sent {
-			sent[k] = min(max(u, 3*low[i]-high[i]/10), 3*high[i])
+			sent[k] = min(max(u, 3*c.Min-c.Max/10), 3*c.Max)
 		}
 		panels = append(panels, plot.Chart{
 			Title:  fmt.Sprintf("%s: gain %.2f, delay %.2f s, lag %.2f s", response.Name, response.Gain, response.Delay, response.Lag),

@@ -9,11 +9,13 @@ import (
 // the first the robot is told to stand. The zero value is empty.
 type Commands struct {
 	times  []float64
-	values [][2]float64
+	values []Values
 }
 
-// Add logs u as sent at t. It supersedes any logged for that time or later.
-func (c *Commands) Add(t float64, u [2]float64) {
+// Add logs a command as sent at t. It supersedes any logged for that time or later.
+func (c *Commands) Add(t float64, command []float64) {
+	var u Values
+	copy(u[:], command)
 	n := len(c.times)
 	for n > 0 && c.times[n-1] >= t {
 		n--
@@ -32,7 +34,7 @@ func (c *Commands) Forget(t float64) {
 }
 
 // At returns the command in force at t.
-func (c *Commands) At(t float64) (u [2]float64) {
+func (c *Commands) At(t float64) (u Values) {
 	if i := c.index(t); i >= 0 {
 		u = c.values[i]
 	}
@@ -45,9 +47,9 @@ func (c *Commands) index(t float64) int {
 }
 
 // each visits the commands in force from one time to another, with how long each was.
-func (c *Commands) each(from, to float64, visit func(u [2]float64, span float64)) {
+func (c *Commands) each(from, to float64, visit func(u Values, span float64)) {
 	for i := c.index(from); from < to; i++ {
-		var u [2]float64
+		var u Values
 		if i >= 0 {
 			u = c.values[i]
 		}
@@ -62,9 +64,11 @@ func (c *Commands) each(from, to float64, visit func(u [2]float64, span float64)
 }
 
 // extremes returns the least and the greatest of each command in force between two times.
-func (c *Commands) extremes(from, to float64) (least, most [2]float64) {
-	least, most = [2]float64{math.Inf(1), math.Inf(1)}, [2]float64{math.Inf(-1), math.Inf(-1)}
-	c.each(from, to, func(u [2]float64, _ float64) {
+func (c *Commands) extremes(from, to float64) (least, most Values) {
+	for i := range least {
+		least[i], most[i] = math.Inf(1), math.Inf(-1)
+	}
+	c.each(from, to, func(u Values, _ float64) {
 		for i := range u {
 			least[i], most[i] = min(least[i], u[i]), max(most[i], u[i])
 		}
@@ -73,9 +77,9 @@ func (c *Commands) extremes(from, to float64) (least, most [2]float64) {
 }
 
 // planned returns the model's command for the step of f that ends at t.
-func (c *Commands) planned(f *Fit, t float64) (mean [2]float64) {
-	c.each(t-f.Delay-f.Dt, t-f.Delay, func(u [2]float64, span float64) {
-		for i := range mean {
+func (c *Commands) planned(f *Fit, t float64) (mean Values) {
+	c.each(t-f.Delay-f.Dt, t-f.Delay, func(u Values, span float64) {
+		for i := range f.Response {
 			mean[i] += f.Response[i].Effective(u[i]) * span / f.Dt
 		}
 	})

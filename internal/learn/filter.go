@@ -5,7 +5,7 @@ import "math"
 // State is an estimate of the robot's state at a time.
 type State struct {
 	Time float64
-	X    [States]float64
+	X    [MostStates]float64
 	// unsure is the variance of the filtered pose that it came from, and drifted that
 	// of the disturbances since. Both are along, sideways and in heading.
 	unsure, drifted [3]float64
@@ -25,23 +25,24 @@ func (f *Fit) Carry(s State, to float64, sent *Commands) State {
 	for k := 0.0; k < pieces; k++ {
 		dt := span / pieces
 		from := s.Time + k*dt
-		var mean, acceleration, asked [2]float64
-		for i := range mean {
-			r, rate := &f.Response[i], s.X[Speed+i]
-			sent.each(from-r.Delay, from+dt-r.Delay, func(u [2]float64, held float64) {
+		var mean twist
+		var acceleration, asked Values
+		for i := range f.Channels {
+			r, axis, rate := &f.Response[i], f.Channels[i].Axis, s.X[f.Rate(i)]
+			sent.each(from-r.Delay, from+dt-r.Delay, func(u Values, held float64) {
 				target := r.Gain * r.Effective(u[i])
 				asked[i] += r.Effective(u[i]) * held / dt
 				left, area := decay(held, r.Lag)
-				mean[i] += (target*held + (rate-target)*area) / dt
+				mean[axis] += (target*held + (rate-target)*area) / dt
 				rate = target + (rate-target)*left
 			})
 			// The causes are defined for whole steps, over which a change looks gentler.
-			acceleration[i] = (rate - s.X[Speed+i]) / dt * math.Sqrt((dt+2*r.Lag)/f.changeTime(i))
-			s.X[Speed+i] = rate
+			acceleration[i] = (rate - s.X[f.Rate(i)]) / dt * math.Sqrt((dt+2*r.Lag)/f.changeTime(i))
+			s.X[f.Rate(i)] = rate
 		}
-		dx, dy, turn := f.move(s.X[Heading], mean, dt)
+		dx, dy, turn := f.move(s.X[Heading], &mean, dt)
 		s.X[X], s.X[Y], s.X[Heading] = s.X[X]+dx, s.X[Y]+dy, s.X[Heading]+turn
-		c := f.causesOf(mean, acceleration, asked[0])
+		c := f.causesOf(&mean, &acceleration, asked[f.on[Along]])
 		for axis := range s.drifted {
 			s.drifted[axis] += dt * dot(&f.scatter[axis], &c)
 		}
@@ -66,8 +67,12 @@ type Noise struct {
 }
 
 // variance returns the noise along, sideways and in heading of a robot at these rates.
-func (n Noise) variance(v, w float64) [3]float64 {
-	return [3]float64{sq(n.Position) + sq(n.Stamp*v), sq(n.Position), sq(n.Heading) + sq(n.Stamp*w)}
+func (n Noise) variance(rates twist) [3]float64 {
+	return [3]float64{
+		sq(n.Position) + sq(n.Stamp*rates[Along]),
+		sq(n.Position) + sq(n.Stamp*rates[Aside]),
+		sq(n.Heading) + sq(n.Stamp*rates[Around]),
+	}
 }
 
 const (
@@ -86,12 +91,13 @@ type noiseMeter struct {
 	count  float64
 	// The means of the three variances, and of the squared rates.
 	variance [3]float64
-	rates    [2]float64
+	rates    twist
 }
 
-func (m *noiseMeter) add(stepError [3]float64, v, w float64) {
+func (m *noiseMeter) add(stepError [3]float64, rates twist) {
 	last, primed := m.last, m.primed
-	if m.last, m.primed = stepError, true; !primed {
+	m.last, m.primed = stepError, true
+	if !primed {
 		return
 	}
 	m.count = min(m.count+1, noiseMemory)
@@ -102,19 +108,19 @@ func (m *noiseMeter) add(stepError [3]float64, v, w float64) {
 			sample = min(sample, noiseClip*m.variance[axis]+1e-6)
 		}
 		m.variance[axis] += (sample - m.variance[axis]) / m.count
+		m.rates[axis] += (sq(rates[axis]) - m.rates[axis]) / m.count
 	}
-	m.rates[0] += (v*v - m.rates[0]) / m.count
-	m.rates[1] += (w*w - m.rates[1]) / m.count
 }
 
-// noise puts what is noisier along the path than across it down to the stamps.
+// noise puts what is noisier along the path than across it down to the stamps. What they
+// add to a robot that moves sideways counts as noise of position, which errs on the wide side.
 func (m *noiseMeter) noise(topSpeed float64) Noise {
 	// A few poses may be smooth by chance.
 	doubt := 1 + 4/(m.count+1)
 	position := doubt * m.variance[1]
 	// Until the robot has moved, the two differ only by chance.
-	stamp := max(0, m.variance[0]-1.5*position) / (m.rates[0] + sq(crawl*topSpeed))
-	heading := doubt * max(m.variance[2]-stamp*m.rates[1], m.variance[2]/4)
+	stamp := max(0, m.variance[0]-1.5*position) / (m.rates[Along] + sq(crawl*topSpeed))
+	heading := doubt * max(m.variance[2]-stamp*m.rates[Around], m.variance[2]/4)
 	return Noise{Position: math.Sqrt(position), Heading: math.Sqrt(heading), Stamp: math.Sqrt(stamp)}
 }
 
@@ -143,7 +149,7 @@ type filter struct {
 
 // start begins again at a pose, with the rates of s.
 func (k *filter) start(f *Fit, s State, pose [3]float64) {
-	k.State = State{Time: s.Time, X: s.X, unsure: f.Noise.variance(0, 0)}
+	k.State = State{Time: s.Time, X: s.X, unsure: f.Noise.variance(twist{})}
 	copy(k.X[:], pose[:])
 	k.raw, k.bias, k.meter.primed = pose, [3]float64{}, false
 }
@@ -152,12 +158,14 @@ func (k *filter) start(f *Fit, s State, pose [3]float64) {
 func (k *filter) update(f *Fit, s State, pose [3]float64) {
 	was, is := [3]float64(k.X[:]), [3]float64(s.X[:])
 	seen, expected := inRobotAxes(pose, k.raw, (pose[2]+k.raw[2])/2), inRobotAxes(is, was, (is[2]+was[2])/2)
-	k.meter.add([3]float64{seen[0] - expected[0], seen[1] - expected[1], seen[2] - expected[2]}, s.X[Speed], s.X[Turn])
+	rates := f.twistOf(s.X[:])
+	k.meter.add([3]float64{seen[0] - expected[0], seen[1] - expected[1], seen[2] - expected[2]}, rates)
 
-	noise := k.meter.noise(f.top(0)).variance(s.X[Speed], s.X[Turn])
+	noise := k.meter.noise(f.top(f.on[Along])).variance(rates)
 	step := inRobotAxes(pose, is, is[2])
 	// An error of heading becomes one of position, and lasts for about a second.
-	s.unsure[1] += s.unsure[2] * math.Abs(expected[0]*s.X[Speed])
+	s.unsure[Aside] += s.unsure[Around] * math.Abs(expected[Along]*rates[Along])
+	s.unsure[Along] += s.unsure[Around] * math.Abs(expected[Aside]*rates[Aside])
 	for axis, innovation := range step {
 		p, r := s.unsure[axis]+filterSlack*s.drifted[axis]+tinyVariance, noise[axis]
 		// A robot that is pushed, or driven by another, leaves the model behind.
@@ -172,9 +180,9 @@ func (k *filter) update(f *Fit, s State, pose [3]float64) {
 	s.X[Y] += sin*step[0] + cos*step[1]
 	s.X[Heading] += step[2]
 	over := max(rateTime, 2*(s.Time-k.Time))
-	for i := range 2 {
+	for i, c := range f.Channels {
 		// A pose that leaps says nothing of the rates.
-		s.X[Speed+i] += min(max(step[2*i]/over, -f.top(i)), f.top(i))
+		s.X[f.Rate(i)] += min(max(step[c.Axis]/over, -c.Max), c.Max)
 	}
 	s.drifted = [3]float64{}
 	k.State, k.raw = s, pose

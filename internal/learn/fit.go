@@ -2,46 +2,59 @@ package learn
 
 import "math"
 
-// The entries of a wheeled robot's state. Speed and Turn are what the robot does,
-// and LastSpeed and LastTurn the command of the step before.
+// The state begins with the pose. Then come the rate of each channel, at [Fit.Rate],
+// and its command of the step before, at [Fit.Last].
 const (
 	X = iota
 	Y
 	Heading
-	Speed
-	Turn
-	LastSpeed
-	LastTurn
-	States
 )
 
 // Fit is what is known of a wheeled robot at one moment: a model for the
 // planner, and the set of the disturbances that the model leaves. It never
 // changes, so any goroutine may use it.
 //
-// Each command goes through its [Response]. With v and ω the mean speed and
-// turn rate that result over a step, the robot turns at Ω = ω + Veer·v, and
-// moves along an arc at v forwards and (Slip + Skid·v)·Ω to its left.
+// Each command goes through its [Response]. With v, s and ω the mean rates along,
+// aside and around that result over a step, the robot turns at Ω = ω + Veer·v, and
+// moves along an arc at v forwards and s + (Slip + Skid·v)·Ω to its left.
 type Fit struct {
 	Dt float64
-	// Delay is the shorter of the two responses' delays. It is outside the model:
+	// Delay is the shortest of the responses' delays. It is outside the model:
 	// a command sent at t belongs to the step that begins at t + Delay.
 	Delay    float64
-	Response [2]Response
+	Channels []Channel
+	Response []Response // by channel
 	// Veer (rad/m) comes from unequal wheels, Slip (m/rad) from a centre of rotation
 	// that is ahead of or behind the pose's origin, and Skid (s) from sliding in a bend.
 	Veer, Slip, Skid float64
 	Noise            Noise
 
 	// drift is a constant velocity along, sideways and in heading: a fixed set's centre.
-	drift    [3]float64
-	min, max [2]float64
-	lags     [2]lagStep // for Dt
-	scatter  scatter
+	drift   twist
+	on      [3]int                // the channel of each axis
+	lags    [MostChannels]lagStep // for Dt
+	scatter scatter
 	// taus[i] is τ for a window of rungs[i] steps.
 	rungs []int
 	taus  []float64
 	scale float64
+}
+
+// Rate returns the state's index of the rate at which the robot moves on channel i's axis.
+func (*Fit) Rate(i int) int { return 3 + i }
+
+// Last returns the state's index of channel i's command in the step before.
+func (f *Fit) Last(i int) int { return 3 + len(f.Channels) + i }
+
+// On returns the channel of an axis, or −1 if it has none.
+func (f *Fit) On(a Axis) int { return f.on[a] }
+
+// twistOf returns the rates in the state x.
+func (f *Fit) twistOf(x []float64) (rates twist) {
+	for i := range f.Channels {
+		rates[f.Channels[i].Axis] = x[f.Rate(i)]
+	}
+	return rates
 }
 
 // lagStep is the exact step of one response. Each array multiplies the rate at
@@ -76,7 +89,10 @@ func decay(t, lag float64) (left, area float64) {
 // finish derives what follows from the responses. It makes their delays differ
 // by a step at most, which is all that the state remembers; the rest becomes lag.
 func (f *Fit) finish() *Fit {
-	f.Delay = min(f.Response[0].Delay, f.Response[1].Delay)
+	f.on, f.Delay = [3]int{-1, -1, -1}, math.Inf(1)
+	for i, c := range f.Channels {
+		f.on[c.Axis], f.Delay = i, min(f.Delay, f.Response[i].Delay)
+	}
 	for i := range f.Response {
 		r := &f.Response[i]
 		if over := r.Delay - f.Delay - f.Dt; over > 0 {
@@ -87,32 +103,32 @@ func (f *Fit) finish() *Fit {
 	return f
 }
 
-func (f *Fit) lagsFor(dt float64) *[2]lagStep {
+func (f *Fit) lagsFor(dt float64) *[MostChannels]lagStep {
 	if dt == f.Dt {
 		return &f.lags
 	}
-	var lags [2]lagStep
-	for i := range lags {
+	var lags [MostChannels]lagStep
+	for i := range f.Response {
 		lags[i] = newLagStep(&f.Response[i], f.Response[i].Delay-f.Delay, dt)
 	}
 	return &lags
 }
 
-// rates returns the mean and the final speed and turn rate of a step.
-func rates(lags *[2]lagStep, x, u []float64) (mean, end [2]float64) {
-	for i := range lags {
-		l := &lags[i]
-		mean[i] = l.mean[0]*x[Speed+i] + l.mean[1]*x[LastSpeed+i] + l.mean[2]*u[i]
-		end[i] = l.end[0]*x[Speed+i] + l.end[1]*x[LastSpeed+i] + l.end[2]*u[i]
+// rates writes the mean rates of a step, and the final rate of each channel.
+func (f *Fit) rates(mean *twist, end *Values, lags *[MostChannels]lagStep, x, u []float64) {
+	for i := range f.Channels {
+		l, rate, last := &lags[i], x[f.Rate(i)], x[f.Last(i)]
+		mean[f.Channels[i].Axis] = l.mean[0]*rate + l.mean[1]*last + l.mean[2]*u[i]
+		end[i] = l.end[0]*rate + l.end[1]*last + l.end[2]*u[i]
 	}
-	return mean, end
 }
 
 // move returns the change of pose in dt seconds at the mean rates.
-func (f *Fit) move(heading float64, mean [2]float64, dt float64) (dx, dy, turn float64) {
-	v := mean[0]
-	turn = dt * (mean[1] + f.Veer*v + f.drift[2])
-	along, side := dt*(v*chord(turn)+f.drift[0]), (f.Slip+f.Skid*v)*turn+dt*f.drift[1]
+func (f *Fit) move(heading float64, mean *twist, dt float64) (dx, dy, turn float64) {
+	v := mean[Along]
+	turn = dt * (mean[Around] + f.Veer*v + f.drift[Around])
+	c := chord(turn)
+	along, side := dt*(v*c+f.drift[Along]), (f.Slip+f.Skid*v)*turn+dt*(mean[Aside]*c+f.drift[Aside])
 	sin, cos := math.Sincos(heading + turn/2)
 	return along*cos - side*sin, along*sin + side*cos, turn
 }
@@ -121,43 +137,52 @@ func (f *Fit) move(heading float64, mean [2]float64, dt float64) (dx, dy, turn f
 func chord(angle float64) float64 { return 1 / (1 + angle*angle/24) }
 
 // Dims implements model.Model.
-func (*Fit) Dims() (nx, nu int) { return States, 2 }
+func (f *Fit) Dims() (nx, nu int) { return 3 + 2*len(f.Channels), len(f.Channels) }
 
 // Step implements model.Model. u is a planned command: see [Shaper].
 func (f *Fit) Step(next, x, u []float64, dt float64) {
-	mean, end := rates(f.lagsFor(dt), x, u)
-	dx, dy, turn := f.move(x[Heading], mean, dt)
-	*(*[States]float64)(next) = [States]float64{x[X] + dx, x[Y] + dy, x[Heading] + turn, end[0], end[1], u[0], u[1]}
+	var mean twist
+	var end Values
+	f.rates(&mean, &end, f.lagsFor(dt), x, u)
+	dx, dy, turn := f.move(x[Heading], &mean, dt)
+	next[X], next[Y], next[Heading] = x[X]+dx, x[Y]+dy, x[Heading]+turn
+	for i := range f.Channels {
+		next[f.Rate(i)], next[f.Last(i)] = end[i], u[i]
+	}
 }
 
 // Linearize implements model.Linearizer.
 func (f *Fit) Linearize(a, b, x, u []float64, dt float64) {
+	var mean twist
 	lags := f.lagsFor(dt)
-	mean, _ := rates(lags, x, u)
-	dx, dy, turn := f.move(x[Heading], mean, dt)
+	f.rates(&mean, new(Values), lags, x, u)
+	dx, dy, turn := f.move(x[Heading], &mean, dt)
 	sin, cos := math.Sincos(x[Heading] + turn/2)
-	v, c := mean[0], chord(turn)
-	// The derivatives of the pose by the angle turned, and by the mean rates.
-	along, side := -dt*v*c*c*turn/12, f.Slip+f.Skid*v
+	v, c := mean[Along], chord(turn)
+	// The derivatives of the pose by the angle turned, and by the mean rate on each axis.
+	along, side := -dt*v*c*c*turn/12, f.Slip+f.Skid*v-dt*mean[Aside]*c*c*turn/12
 	byTurn := [3]float64{along*cos - side*sin - dy/2, along*sin + side*cos + dx/2, 1}
-	by := [2][3]float64{{dt*c*cos - f.Skid*turn*sin, dt*c*sin + f.Skid*turn*cos, 0}}
-
-	clear(a[:States*States])
-	clear(b[:States*2])
-	a[X*States+Heading], a[Y*States+Heading] = -dy, dx
-	for row, d := range byTurn {
-		a[row*States+row] = 1
-		by[0][row] += d * dt * f.Veer
-		by[1][row] = d * dt
+	by := [3][3]float64{
+		Along: {dt*c*cos - f.Skid*turn*sin, dt*c*sin + f.Skid*turn*cos, 0},
+		Aside: {-dt * c * sin, dt * c * cos, 0},
 	}
-	for i := range lags {
-		l := &lags[i]
-		for row, d := range by[i] {
-			a[row*States+Speed+i], a[row*States+LastSpeed+i], b[row*2+i] = d*l.mean[0], d*l.mean[1], d*l.mean[2]
+
+	nx, nu := f.Dims()
+	clear(a[:nx*nx])
+	clear(b[:nx*nu])
+	a[X*nx+Heading], a[Y*nx+Heading] = -dy, dx
+	for row, d := range byTurn {
+		a[row*nx+row] = 1
+		by[Along][row] += d * dt * f.Veer
+		by[Around][row] = d * dt
+	}
+	for i := range f.Channels {
+		l, rate, last := &lags[i], f.Rate(i), f.Last(i)
+		for row, d := range &by[f.Channels[i].Axis] {
+			a[row*nx+rate], a[row*nx+last], b[row*nu+i] = d*l.mean[0], d*l.mean[1], d*l.mean[2]
 		}
-		row := Speed + i
-		a[row*States+Speed+i], a[row*States+LastSpeed+i], b[row*2+i] = l.end[0], l.end[1], l.end[2]
-		b[(LastSpeed+i)*2+i] = 1
+		a[rate*nx+rate], a[rate*nx+last], b[rate*nu+i] = l.end[0], l.end[1], l.end[2]
+		b[last*nu+i] = 1
 	}
 }
 
@@ -180,21 +205,19 @@ func (*Fit) Spheres() (dim int, radii []float64) { return 2, onePoint }
 func (*Fit) Locate(centres, x []float64) { centres[0], centres[1] = x[X], x[Y] }
 
 // LinearizeBody implements model.BodyLinearizer.
-func (*Fit) LinearizeBody(jacobian, _ []float64) {
-	clear(jacobian[:2*States])
-	jacobian[X], jacobian[States+Y] = 1, 1
+func (f *Fit) LinearizeBody(jacobian, _ []float64) {
+	nx, _ := f.Dims()
+	clear(jacobian[:2*nx])
+	jacobian[X], jacobian[nx+Y] = 1, 1
 }
-
-// Limits returns those of the commands that are sent.
-func (f *Fit) Limits() (low, high [2]float64) { return f.min, f.max }
 
 // Range returns the planned commands that are of use: the limits, cut to where
 // the robot saturates.
-func (f *Fit) Range() (low, high [2]float64) {
-	for i := range f.Response {
+func (f *Fit) Range() (low, high Values) {
+	for i, c := range f.Channels {
 		// A limit inside the dead band leaves nothing of use, but the planner needs a range.
 		r := &f.Response[i]
-		low[i], high[i] = min(r.Effective(f.min[i]), f.min[i]/100), max(r.Effective(f.max[i]), f.max[i]/100)
+		low[i], high[i] = min(r.Effective(c.Min), c.Min/100), max(r.Effective(c.Max), c.Max/100)
 	}
 	return low, high
 }
@@ -203,9 +226,9 @@ func (f *Fit) Range() (low, high [2]float64) {
 // under a millimetre, and under two milliradians, left to go.
 func (f *Fit) Coast(x []float64) float64 {
 	var longest float64
-	for i, left := range [2]float64{0.001, 0.002} {
-		r := &f.Response[i]
-		way := r.Lag * max(math.Abs(x[Speed+i]), r.Gain*math.Abs(x[LastSpeed+i]))
+	for i := range f.Channels {
+		r, left := &f.Response[i], twist{0.001, 0.001, 0.002}[f.Channels[i].Axis]
+		way := r.Lag * max(math.Abs(x[f.Rate(i)]), r.Gain*math.Abs(x[f.Last(i)]))
 		longest = max(longest, r.Delay-f.Delay+r.Lag*math.Log(max(1, way/left)))
 	}
 	return longest

@@ -24,8 +24,8 @@ var _ interface {
 	stagewise.Spreader
 } = (*Fit)(nil)
 
-func randomFit(random *rand.Rand) *Fit {
-	f := *New(jackal).Fit()
+func randomFit(random *rand.Rand, s Settings) *Fit {
+	f := *New(s).Fit()
 	for i := range f.Response {
 		f.Response[i] = response(0.1+random.Float64(), 0.1*random.Float64(), max(0, random.Float64()-0.2))
 	}
@@ -35,36 +35,41 @@ func randomFit(random *rand.Rand) *Fit {
 
 func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for trial := range 50 {
-		f, at := randomFit(random), make([]float64, States+2)
+	shuffled := mecanum
+	shuffled.Channels = []Channel{mecanum.Channels[1], mecanum.Channels[2], mecanum.Channels[0]}
+	for trial := range 150 {
+		f := randomFit(random, []Settings{jackal, mecanum, shuffled}[trial%3])
+		nx, nu := f.Dims()
+		at := make([]float64, nx+nu)
 		for i := range at {
 			at[i] = random.NormFloat64() * []float64{1, 0.1}[trial%2]
 		}
 		check := func(name string, value func(y, xu []float64), linearize func(dx, du []float64)) {
-			want := mat.NewDense(States, States+2, nil)
+			want := mat.NewDense(nx, nx+nu, nil)
 			fd.Jacobian(want, value, at, &fd.JacobianSettings{Formula: fd.Central})
-			dx, du := make([]float64, States*States), make([]float64, States*2)
+			dx, du := make([]float64, nx*nx), make([]float64, nx*nu)
 			linearize(dx, du)
 			var got mat.Dense
-			got.Augment(mat.NewDense(States, States, dx), mat.NewDense(States, 2, du))
+			got.Augment(mat.NewDense(nx, nx, dx), mat.NewDense(nx, nu, du))
 			if !mat.EqualApprox(&got, want, 1e-6) {
 				t.Fatalf("%s:\n%.5f\nwant\n%.5f", name, mat.Formatted(&got), mat.Formatted(want))
 			}
 		}
-		x, u := at[:States], at[States:]
-		check("Step", func(y, xu []float64) { f.Step(y, xu[:States], xu[States:], f.Dt) }, func(a, b []float64) { f.Linearize(a, b, x, u, f.Dt) })
-		check("Spread", func(y, xu []float64) { f.Spread(y, 0, xu[:States], xu[States:]) }, func(a, b []float64) { f.LinearizeSpread(a, b, 0, x, u) })
+		x, u := at[:nx], at[nx:]
+		check("Step", func(y, xu []float64) { f.Step(y, xu[:nx], xu[nx:], f.Dt) }, func(a, b []float64) { f.Linearize(a, b, x, u, f.Dt) })
+		check("Spread", func(y, xu []float64) { f.Spread(y, 0, xu[:nx], xu[nx:]) }, func(a, b []float64) { f.LinearizeSpread(a, b, 0, x, u) })
 	}
 }
 
 func TestTheModelFollowsAFinelyIntegratedRobot(t *testing.T) {
 	f := *New(jackal).Fit()
-	f.Response = [2]Response{response(0.9, 0.04, 0.2), response(0.5, 0.1, 0.3)}
+	f.Response = []Response{response(0.9, 0.04, 0.2), response(0.5, 0.1, 0.3)}
 	f.finish()
 	r, plan := newRobot(1, f.Response[0], f.Response[1]), wander(1, jackal)
 	r.roughness = 0
 	for k := range 40 {
-		r.sent.Add(float64(k)*f.Dt, plan(float64(k)*f.Dt))
+		u := plan(float64(k) * f.Dt)
+		r.sent.Add(float64(k)*f.Dt, u[:])
 	}
 	end := f.Forecast(State{Time: f.Delay}, &r.sent, 40)
 	for r.time < end.Times[39]-substep/2 {
@@ -75,24 +80,25 @@ func TestTheModelFollowsAFinelyIntegratedRobot(t *testing.T) {
 
 // The tube of a forecast is the one that the planner builds from the model's interfaces.
 func TestAForecastIsTheTubeOfAPlan(t *testing.T) {
-	f, n := randomFit(rand.New(rand.NewPCG(2, 2))), 15
+	f, n := randomFit(rand.New(rand.NewPCG(2, 2)), jackal), 15
+	nx, nu := f.Dims()
 	var sent Commands
-	sent.Add(-1, [2]float64{1, 2})
+	sent.Add(-1, []float64{1, 2})
 	k := newTube(f, State{}, n)
-	shape := mat.NewDense(States, States, nil)
+	shape := mat.NewDense(nx, nx, nil)
 	for range n {
 		x, u := k.x, []float64{1, 2}
-		a, b, scale := make([]float64, States*States), make([]float64, States*2), make([]float64, States)
+		a, b, scale := make([]float64, nx*nx), make([]float64, nx*nu), make([]float64, nx)
 		f.Linearize(a, b, x[:], u, f.Dt)
 		f.Spread(scale, 0, x[:], u)
-		axes := mat.NewDense(States, States, nil)
+		axes := mat.NewDense(nx, nx, nil)
 		sin, cos := math.Sincos(x[Heading])
 		axes.SetRow(X, []float64{cos * scale[0], -sin * scale[1], 0, 0, 0, 0, 0})
 		axes.SetRow(Y, []float64{sin * scale[0], cos * scale[1], 0, 0, 0, 0, 0})
 		axes.Set(Heading, Heading, scale[2])
 		var carried, added mat.Dense
-		carried.Product(mat.NewDense(States, States, a), shape, mat.NewDense(States, States, a).T())
-		added.Product(axes, Unit, axes.T())
+		carried.Product(mat.NewDense(nx, nx, a), shape, mat.NewDense(nx, nx, a).T())
+		added.Product(axes, f.Unit(), axes.T())
 		shape.Add(&carried, &added)
 		k.step(&sent)
 	}
@@ -104,15 +110,15 @@ func TestAForecastIsTheTubeOfAPlan(t *testing.T) {
 
 func TestTheSpreadAllButVanishesAtRest(t *testing.T) {
 	f := New(jackal).Fit()
-	if still, slow, fast := headingSpread(f, [2]float64{}), headingSpread(f, [2]float64{0.1, 0.1}), headingSpread(f, [2]float64{2, 2}); still > 0.001 || slow > fast/10 {
+	if still, slow, fast := headingSpread(f, Values{}), headingSpread(f, Values{0.1, 0.1}), headingSpread(f, Values{2, 2}); still > 0.001 || slow > fast/10 {
 		t.Errorf("the spread is %.2g at rest, %.2g when slow and %.2g when fast", still, slow, fast)
 	}
 }
 
 func TestAFitFromASetHoldsTheSet(t *testing.T) {
 	covariance := mat.NewSymDense(3, []float64{4e-6, 1e-6, -8e-6, 1e-6, 1e-6, 0, -8e-6, 0, 6e-5})
-	f := FromSet(&estimator.Set{Dt: 0.2, Horizon: 20, Delay: 0.14, Tau: 170, Mean: []float64{-0.002, 0, 0}, Covariance: covariance}, burger.Min, burger.Max)
-	var x, next, scale [States]float64
+	f := FromSet(&estimator.Set{Dt: 0.2, Horizon: 20, Delay: 0.14, Tau: 170, Mean: []float64{-0.002, 0, 0}, Covariance: covariance}, burger.Channels)
+	var x, next, scale [MostStates]float64
 	f.Step(next[:], x[:], []float64{0.1, 0}, 0.2)
 	f.Spread(scale[:], 0, x[:], []float64{0.1, 0})
 	near(t, "the step", next[X], 0.018, 1e-12)

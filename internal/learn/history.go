@@ -18,10 +18,10 @@ const restTicks = 60
 // tick is what was sent and what the robot did in one tickTime.
 type tick struct {
 	// The commands in force, each for its share of the tick.
-	sent  [3][2]float64
+	sent  [3]Values
 	share [3]float64
 	// echo is the size of each command, which fades once the command has.
-	echo [2]float64
+	echo Values
 	// moved is along, sideways and in heading. It counts only if seen.
 	moved [3]float64
 	seen  bool
@@ -51,17 +51,20 @@ func (h *history) add(t float64, sent *Commands, moved [3]float64, seen bool) {
 	if len(h.ticks) > 0 {
 		fade := math.Exp(-tickTime / echoTime)
 		last := &h.ticks[len(h.ticks)-1]
-		k.echo = [2]float64{fade * last.echo[0], fade * last.echo[1]}
+		for i, echo := range last.echo {
+			k.echo[i] = fade * echo
+		}
 	}
 	h.idle++
-	sent.each(t-tickTime, t, func(u [2]float64, span float64) {
+	sent.each(t-tickTime, t, func(u Values, span float64) {
 		j := min(n, len(k.share)-1) // the last place takes the mean of all the rest
 		k.share[j] += span / tickTime
 		for i := range u {
 			k.sent[j][i] += (u[i] - k.sent[j][i]) * span / tickTime / k.share[j]
 			k.echo[i] = max(k.echo[i], math.Abs(u[i]))
 		}
-		if n++; u != [2]float64{} {
+		n++
+		if u != (Values{}) {
 			h.idle = 0
 		}
 	})

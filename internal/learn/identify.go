@@ -42,7 +42,7 @@ const (
 	// outlier is the error, in standard deviations, at which an observation has half its weight.
 	outlier = 3.0
 	// timeTails is the degrees of freedom of the prior on delay and lag, and linkError the
-	// seconds by which the two commands' delays may differ.
+	// seconds by which two commands' delays may differ.
 	timeTails, linkError = 4, 0.15
 )
 
@@ -62,6 +62,7 @@ type observation struct {
 // that is most probable given how the robot moved. Noise in the pose does not bias it.
 type identifier struct {
 	channel int
+	axis    Axis
 	top     float64 // the limit of the command
 	span    int     // ticks in an observation
 
@@ -111,9 +112,9 @@ func (d *identifier) between(from, to int, delay float64) float64 {
 }
 
 // observe cuts the history into observations, and weighs them by their age, their
-// size and how well the present response r explains them. veer is taken off a turn. Motion
-// is left out where the other command is as large as apart.
-func (d *identifier) observe(ticks []tick, r *Response, noise, veer, apart float64) {
+// size and how well the present response r explains them. What the couplings explain is
+// taken off. Motion is left out where a command is as large as its entry in apart.
+func (d *identifier) observe(ticks []tick, r *Response, noise float64, coupled *couplings, apart Values) {
 	// The span is long enough that noise is a small part of what full speed covers.
 	d.span = min(max(int(20*noise/(d.top*tickTime)), 2), longestSpan)
 	stride := max(2, d.span/2)
@@ -126,12 +127,15 @@ func (d *identifier) observe(ticks []tick, r *Response, noise, veer, apart float
 		o, seen := observation{end: end, age: age}, true
 		for k := end - d.span; k < end; k++ {
 			moved := &ticks[k].moved
-			o.moved += moved[2*d.channel] - veer*moved[0]
+			o.moved += moved[d.axis] - coupled.explain(d.axis, moved)
 			seen = seen && ticks[k].seen
 		}
 		echo := min(ticks[end-1].echo[d.channel], d.top)
 		tells := sq(echo) / (sq(echo) + sq(telling*d.top))
-		if !seen || tells < 0.05 || ticks[end-1].echo[1-d.channel] >= apart {
+		for i, limit := range apart {
+			seen = seen && ticks[end-1].echo[i] < limit
+		}
+		if !seen || tells < 0.05 {
 			continue
 		}
 		age += tells * float64(stride) * tickTime
@@ -228,7 +232,7 @@ func (d *identifier) findGain(ticks []tick, b, prior *belief) {
 		m.add(d.between(o.end-d.span, o.end, b.Delay), o.moved, fade*o.weight, fade*o.count)
 	}
 	if since < len(d.latest) {
-		prior = &belief{Response: b.Response, gainVariance: sq(usualGainError[d.channel])}
+		prior = &belief{Response: b.Response, gainVariance: sq(usualGainError[d.axis])}
 	}
 	b.Gain, b.gainVariance, _ = d.regress(m, prior)
 }

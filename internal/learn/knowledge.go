@@ -4,7 +4,7 @@ import "math"
 
 // knowledge is all that is believed of a robot, but for τ.
 type knowledge struct {
-	beliefs          [2]belief
+	beliefs          [MostChannels]belief
 	couplings        couplings
 	couplingVariance couplings
 	scatter          scatter
@@ -15,22 +15,22 @@ type knowledge struct {
 // give or take usualTimeError.
 const usualDelay, usualLag, usualTimeError = 0.08, 0.08, 0.12
 
-// usualGainError is the standard deviation of the two gains about 1. Wheels roll
-// at about the speed asked of them, but a skid-steer may turn at a tenth.
-var usualGainError = [2]float64{0.12, 0.3}
+// usualGainError is the standard deviation about 1 of the gain on each axis. Wheels roll at
+// about the speed asked of them, but rollers slip sideways, and a skid-steer may turn at a tenth.
+var usualGainError = [3]float64{0.12, 0.2, 0.3}
 
 // usualKnowledge is what a data sheet tells.
 func usualKnowledge(s Settings) knowledge {
 	k := knowledge{
-		scatter:          usualScatter(s.Max[0], s.Max[1]),
+		scatter:          usualScatter(s.Channels[channelOn(s.Channels, Along)].Max, s.Channels[channelOn(s.Channels, Around)].Max),
 		couplingVariance: couplings{sq(usualVeer), sq(usualSlip), sq(usualSkid)},
 	}
 	r := Response{Gain: 1, Delay: usualDelay, Lag: usualLag, Saturation: math.Inf(1)}
 	if s.FixedDelay || s.Delay > 0 {
 		r.Delay, r.Lag = s.Delay, 0
 	}
-	for i := range k.beliefs {
-		k.beliefs[i] = belief{r, sq(usualGainError[i]), sq(usualTimeError)}
+	for i, c := range s.Channels {
+		k.beliefs[i] = belief{r, sq(usualGainError[c.Axis]), sq(usualTimeError)}
 	}
 	return k
 }
@@ -41,7 +41,7 @@ func (l *Learner) fixDelay() {
 		return
 	}
 	for _, k := range []*knowledge{&l.prior, &l.now} {
-		for i := range k.beliefs {
+		for i := range l.settings.Channels {
 			b := &k.beliefs[i]
 			b.Delay, b.Lag = l.settings.Delay, max(0, b.Delay+b.Lag-l.settings.Delay)
 		}
@@ -62,57 +62,88 @@ func (l *Learner) revise() {
 	}
 	k.seconds += float64(grown) * tickTime
 	l.revised = h.added
-	// Of the four searches, as many are made as are due, by turns, so that no pose waits long.
-	due := min(4, int(4*float64(h.added-l.searched)/(searchGrowth*float64(len(h.ticks)+1))))
-	var search [4]bool
+	// Each channel has two searches. As many are made as are due, by turns, so that no pose waits long.
+	searches := 2 * len(l.settings.Channels)
+	due := min(searches, int(float64(searches)*float64(h.added-l.searched)/(searchGrowth*float64(len(h.ticks)+1))))
+	var search [2 * MostChannels]bool
 	for range due {
-		search[l.turn], l.turn, l.searched = true, (l.turn+1)%4, h.added
+		search[l.turn], l.turn, l.searched = true, (l.turn+1)%searches, h.added
 	}
-	fixed := -1.0
-	if l.settings.FixedDelay {
-		fixed = l.settings.Delay
+	for i := range l.settings.Channels {
+		l.identify(i, search[2*i], search[2*i+1])
 	}
-	noise := l.fit.Noise
-	for i := range k.beliefs {
-		d, b, prior := &l.identifiers[i], &k.beliefs[i], &l.prior.beliefs[i]
-		observe := func(apart float64) bool {
-			d.observe(h.ticks, &b.Response, [2]float64{noise.Position, noise.Heading}[i], float64(i)*k.couplings[0], apart)
-			return d.count > 0
-		}
-		if search[2*i+1] && observe(l.apart(i)) {
-			d.findShape(h.ticks, b, prior)
-		}
-		if !observe(math.Inf(1)) {
-			*b = *prior
-			continue
-		}
-		if search[2*i] {
-			d.findTiming(b, prior, k.beliefs[1-i].Delay, fixed)
-		}
-		d.findGain(h.ticks, b, prior)
-	}
-	l.surveyor.cut(h.ticks, l.model(), &l.identifiers, [2]float64{k.beliefs[0].Delay, k.beliefs[1].Delay})
+	l.surveyor.cut(h.ticks, l.model(), &l.identifiers, &k.beliefs)
 	k.couplings, k.couplingVariance = l.surveyor.fitCouplings(l.prior.couplings, &k.scatter)
-	l.surveyor.fitScatter(&k.scatter, &l.prior.scatter)
+	causes := differentialCauses
+	if l.strafes() {
+		causes = causeCount
+	}
+	l.surveyor.fitScatter(&k.scatter, &l.prior.scatter, causes)
 	if h.full() {
 		l.prior = k.loosened()
 		h.trim(keptTicks)
 	}
 }
 
-// apart returns the size of the other command from which motion does not show the shape of
+// strafes reports whether the base has a sideways channel.
+func (l *Learner) strafes() bool { return l.fit.On(Aside) >= 0 }
+
+// identify finds the gain of channel i again, and its timing and its shape if asked to.
+func (l *Learner) identify(i int, timing, shape bool) {
+	ticks, k := l.history.ticks, &l.now
+	d, b, prior := &l.identifiers[i], &k.beliefs[i], &l.prior.beliefs[i]
+	// partner is the channel whose delay this one's is expected to be near.
+	partner, noise := &k.beliefs[l.fit.On(Along)], l.fit.Noise.Position
+	switch d.axis {
+	case Along:
+		partner = &k.beliefs[l.fit.On(Around)]
+	case Around:
+		noise = l.fit.Noise.Heading
+	}
+	observe := func(apart Values) bool {
+		d.observe(ticks, &b.Response, noise, &k.couplings, apart)
+		return d.count > 0
+	}
+	if shape && observe(l.apart(i)) {
+		d.findShape(ticks, b, prior)
+	}
+	if !observe(unlimited) {
+		*b = *prior
+		// A base may never be told to strafe, and the shortest delay is the model's. Until
+		// it has been, the same wheels are taken to be as late sideways as forwards.
+		if d.axis == Aside && prior.timeVariance >= sq(usualTimeError) {
+			b.Delay, b.Lag = partner.Delay, partner.Lag
+		}
+		return
+	}
+	if timing {
+		fixed := -1.0
+		if l.settings.FixedDelay {
+			fixed = l.settings.Delay
+		}
+		d.findTiming(b, prior, partner.Delay, fixed)
+	}
+	d.findGain(ticks, b, prior)
+}
+
+var unlimited = Values{math.Inf(1), math.Inf(1), math.Inf(1)}
+
+// apart returns the size of each other command from which motion does not show the shape of
 // command i. Firmware clamps each wheel, so a clamped robot is slower in a turn, which would
 // pass for a lower saturation, and at full speed it ignores small turns, as in a dead band.
-func (l *Learner) apart(i int) float64 {
-	const gentleTurn, nearly = 0.15, 0.9
-	if i == 0 {
-		return gentleTurn * l.settings.Max[1]
+func (l *Learner) apart(i int) Values {
+	const gentle, nearly = 0.15, 0.9
+	sizes := unlimited
+	for j, c := range l.settings.Channels {
+		switch b := &l.now.beliefs[j]; {
+		case j == i:
+		case i != l.fit.On(Around):
+			sizes[j] = gentle * c.Max
+		case b.Gain*b.Effective(c.Max) < nearly*c.Max:
+			sizes[j] = nearly * min(b.Saturation, c.Max)
+		}
 	}
-	b, top := &l.now.beliefs[0], l.settings.Max[0]
-	if b.Gain*b.Effective(top) < nearly*top {
-		return nearly * min(b.Saturation, top)
-	}
-	return math.Inf(1)
+	return sizes
 }
 
 // loosened returns k as the prior for further driving: sure enough to outlast a
@@ -130,11 +161,15 @@ func (k *knowledge) loosened() knowledge {
 func (l *Learner) model() *Fit {
 	s, k := &l.settings, &l.now
 	f := &Fit{
-		Dt: s.Dt, Response: [2]Response{k.beliefs[0].Response, k.beliefs[1].Response},
-		Veer: k.couplings[0], Slip: k.couplings[1], Skid: k.couplings[2], min: s.Min, max: s.Max, scale: 1,
+		Dt: s.Dt, Channels: s.Channels, Response: make([]Response, len(s.Channels)),
+		Veer: k.couplings[0], Slip: k.couplings[1], Skid: k.couplings[2], scale: 1,
 	}
-	f.Noise = l.filter.meter.noise(f.top(0))
-	return f.finish()
+	for i := range f.Response {
+		f.Response[i] = k.beliefs[i].Response
+	}
+	f.finish()
+	f.Noise = l.filter.meter.noise(f.top(f.on[Along]))
+	return f
 }
 
 // publish makes the Fit. Its scatter is the robot's own, and that which comes of
@@ -142,14 +177,14 @@ func (l *Learner) model() *Fit {
 func (l *Learner) publish() {
 	f, k := l.model(), &l.now
 	f.scatter = k.scatter
-	for i := range k.beliefs {
-		b, axis := &k.beliefs[i], &f.scatter[2*i]
-		axis[speed+i] += b.gainVariance / sq(b.Gain)
-		axis[speedChange+i] += b.timeVariance
+	for i, c := range f.Channels {
+		b, row := &k.beliefs[i], &f.scatter[c.Axis]
+		row[rateCause[c.Axis]] += b.gainVariance / sq(b.Gain)
+		row[changeCause[c.Axis]] += b.timeVariance
 	}
-	f.scatter[2][speed] += k.couplingVariance[0]
-	f.scatter[1][turning] += k.couplingVariance[1]
-	f.scatter[1][bending] += k.couplingVariance[2]
+	f.scatter[Around][speed] += k.couplingVariance[0]
+	f.scatter[Aside][turning] += k.couplingVariance[1]
+	f.scatter[Aside][bending] += k.couplingVariance[2]
 	f.rungs, f.taus = l.trials.rungs, l.trials.taus(l.settings.Coverage)
 	l.fit = f
 }

@@ -8,6 +8,7 @@ package learn
 
 import (
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -15,8 +16,8 @@ import (
 type Settings struct {
 	Dt      float64 // seconds a step
 	Horizon int     // steps in the longest window
-	// Min and Max are the limits of the speed and of the turn rate that are commanded.
-	Min, Max [2]float64
+	// Channels are the entries of a command, in their order.
+	Channels []Channel
 	// Coverage is the share of windows that the tube must hold. Zero means 0.95.
 	Coverage float64
 	// Delay is the time from command to motion to start from. FixedDelay keeps it;
@@ -39,7 +40,7 @@ type Stats struct {
 	// Tau is τ for a window of Horizon steps.
 	Tau float64
 	// GainError is the standard deviation of each gain.
-	GainError [2]float64
+	GainError Values
 }
 
 const (
@@ -71,7 +72,7 @@ type Learner struct {
 
 	prior, now  knowledge
 	past        []checkpoint
-	identifiers [2]identifier
+	identifiers [MostChannels]identifier
 	surveyor    surveyor
 	// The history's count of ticks at the last revision, and at the last search.
 	revised, searched int
@@ -102,16 +103,22 @@ func (l *Learner) Stats() Stats {
 	if t.windows == 0 {
 		s.Coverage = 1
 	}
-	for i := range s.GainError {
+	for i := range l.settings.Channels {
 		s.GainError[i] = math.Sqrt(l.now.beliefs[i].gainVariance)
 	}
 	return s
 }
 
-// Configure changes the settings, and keeps what was learnt.
+// Configure changes the settings, and keeps what was learnt unless the channels' axes change.
 func (l *Learner) Configure(s Settings) {
 	old := l.settings
-	if l.settings = s; s.Coverage == 0 {
+	if !slices.EqualFunc(s.Channels, old.Channels, func(a, b Channel) bool { return a.Axis == b.Axis }) {
+		*l = *New(s)
+		return
+	}
+	l.settings = s
+	l.settings.Channels = slices.Clone(s.Channels)
+	if s.Coverage == 0 {
 		l.settings.Coverage = 0.95
 	}
 	if s.Dt != old.Dt || s.Horizon != old.Horizon {
@@ -119,8 +126,9 @@ func (l *Learner) Configure(s Settings) {
 		l.trials, l.past = newTrials(s.Dt, s.Horizon), nil
 		l.trials.restore(scores)
 	}
-	for i := range l.identifiers {
-		l.identifiers[i].channel, l.identifiers[i].top = i, s.Max[i]
+	for i, c := range s.Channels {
+		d := &l.identifiers[i]
+		d.channel, d.axis, d.top = i, c.Axis, c.Max
 	}
 	l.trials.frozen = s.Frozen
 	l.fixDelay()
@@ -137,15 +145,20 @@ func finite(values ...float64) bool {
 }
 
 // Command records that u was sent at t. One that is not finite is ignored.
-func (l *Learner) Command(t float64, u [2]float64) {
-	if finite(t, u[0], u[1]) {
-		l.sent.Add(t, [2]float64{min(max(u[0], -absurd), absurd), min(max(u[1], -absurd), absurd)})
-		l.sent.Forget(t - keptSeconds - l.fit.Delay - l.settings.Dt)
+func (l *Learner) Command(t float64, u []float64) {
+	if !finite(t) || !finite(u...) {
+		return
 	}
+	var clamped Values
+	for i := range l.settings.Channels {
+		clamped[i] = min(max(u[i], -absurd), absurd)
+	}
+	l.sent.Add(t, clamped[:])
+	l.sent.Forget(t - keptSeconds - l.fit.Delay - l.settings.Dt)
 }
 
 // Sent returns the least and the greatest of each command in force between two times.
-func (l *Learner) Sent(from, to float64) (least, most [2]float64) { return l.sent.extremes(from, to) }
+func (l *Learner) Sent(from, to float64) (least, most Values) { return l.sent.extremes(from, to) }
 
 // Jump says that the next pose does not follow from the last by any motion.
 func (l *Learner) Jump() { l.placed = false }
@@ -183,7 +196,8 @@ func (l *Learner) Pose(t float64, pose [3]float64) {
 	stepped := false
 	for ; l.steps.time+l.settings.Dt <= t+1e-9; stepped = true {
 		l.steps.time += l.settings.Dt
-		if l.trials.step(at(l.steps.time), &l.sent); !l.watch.deaf(t) {
+		l.trials.step(at(l.steps.time), &l.sent)
+		if !l.watch.deaf(t) {
 			l.trials.begin(l.fit, l.Predict(l.steps.time))
 		}
 	}
@@ -252,7 +266,7 @@ func (l *Learner) PredictWith(f *Fit, t float64) State {
 	}
 	s = f.Carry(s, t, &l.sent)
 	last := l.sent.planned(f, t)
-	s.X[LastSpeed], s.X[LastTurn] = last[0], last[1]
+	copy(s.X[f.Last(0):], last[:len(f.Channels)])
 	return s
 }
 

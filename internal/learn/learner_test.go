@@ -45,10 +45,10 @@ func TestTheResponseIsFound(t *testing.T) {
 	}
 }
 
-func headingSpread(f *Fit, u [2]float64) float64 {
-	var x, scale [States]float64
-	for i := range u {
-		x[Speed+i], x[LastSpeed+i] = f.Response[i].Gain*u[i], u[i]
+func headingSpread(f *Fit, u Values) float64 {
+	var x, scale [MostStates]float64
+	for i := range f.Channels {
+		x[f.Rate(i)], x[f.Last(i)] = f.Response[i].Gain*u[i], u[i]
 	}
 	f.Spread(scale[:], 0, x[:], u[:])
 	return math.Sqrt(f.Tau(10)) * scale[Heading]
@@ -60,7 +60,7 @@ func TestASecondOfTurningTellsTheGain(t *testing.T) {
 		r.noise = Noise{Position: 0.002, Heading: 0.002}
 		r.drive(l, 0.5, steady(0, 0))
 		r.drive(l, 0.8, steady(1.5, 0))
-		u := [2]float64{1.5, 1}
+		u := Values{1.5, 1}
 		before := headingSpread(l.Fit(), u)
 		r.drive(l, 1, steady(u[0], u[1]))
 		near(t, "the turn gain", l.Fit().Response[1].Gain, gain, 0.1*(1-gain)+0.08*gain)
@@ -122,8 +122,8 @@ func TestSlowCommandsGetPastADeadBand(t *testing.T) {
 		l, r := New(burger), newRobot(5, speed, turn)
 		r.drive(l, 3, steady(0.2, 0.5))
 		r.drive(l, 5, steady(0.15, 0))
-		r.drive(l, 3, func(now float64) [2]float64 { return [2]float64{0.15 * math.Exp(8-now), 0} })
-		for i, u := range [2][2]float64{{0.02, 0}, {0, 0.1}} {
+		r.drive(l, 3, func(now float64) Values { return Values{0.15 * math.Exp(8-now), 0} })
+		for i, u := range [2]Values{{0.02, 0}, {0, 0.1}} {
 			r.drive(l, 8, steady(u[0], u[1]))
 			from := r.pose
 			r.drive(l, 4, steady(u[0], u[1]))
@@ -134,7 +134,7 @@ func TestSlowCommandsGetPastADeadBand(t *testing.T) {
 }
 
 func TestNothingIsLearntUnderAnOverride(t *testing.T) {
-	for want, other := range map[Obedience][2]float64{Driven: {-0.2, 0.5}, Held: {}} {
+	for want, other := range map[Obedience]Values{Driven: {-0.2, 0.5}, Held: {}} {
 		l, r := New(burger), newRobot(6, response(1, 0.1, 0.05), response(0.9, 0.1, 0.05))
 		r.drive(l, 10, wander(6, burger))
 		r.drive(l, 3, steady(0.2, 0.1))
@@ -152,7 +152,7 @@ func TestNothingIsLearntUnderAnOverride(t *testing.T) {
 		}
 		after := l.Fit()
 		near(t, "the gain", after.Response[0].Gain, before.Response[0].Gain, 0.02)
-		near(t, "the growth of the set", headingSpread(after, [2]float64{0.15, 0})/headingSpread(before, [2]float64{0.15, 0}), 1, 0.3)
+		near(t, "the growth of the set", headingSpread(after, Values{0.15, 0})/headingSpread(before, Values{0.15, 0}), 1, 0.3)
 	}
 }
 
@@ -160,7 +160,7 @@ func TestSluggishRobotsAreNotTakenForOverridden(t *testing.T) {
 	for name, edit := range map[string]func(*robot){
 		"late":    func(r *robot) { r.response[0].Delay, r.response[1].Delay = 0.7, 0.7 },
 		"lagging": func(r *robot) { r.response[0].Lag, r.response[1].Lag = 1, 1 },
-		"heavy":   func(r *robot) { r.acceleration = [2]float64{0.7, 2} },
+		"heavy":   func(r *robot) { r.acceleration = Values{0.7, 2} },
 		"weak":    func(r *robot) { r.response[0].Gain, r.response[1].Gain = 0.4, 0.08 },
 		"noisy":   func(r *robot) { r.noise = Noise{Position: 0.05, Heading: 0.05} },
 	} {
@@ -189,11 +189,79 @@ func TestANoisyPoseIsFilteredAndDoesNotAddUp(t *testing.T) {
 		}
 	}
 	var sent Commands
-	sent.Add(0, [2]float64{0.15, 0})
+	sent.Add(0, []float64{0.15, 0})
 	last := l.Fit().Forecast(l.Predict(r.time), &sent, 20).Shapes[19]
 	if width := math.Sqrt(last[0][0] + last[1][1]); width > 0.2 {
 		t.Errorf("the tube ends %.2f m wide", width)
 	}
+}
+
+func TestAHolonomicBaseIsLearnt(t *testing.T) {
+	turnFirst := mecanum
+	turnFirst.Channels = []Channel{mecanum.Channels[2], mecanum.Channels[0], mecanum.Channels[1]}
+	truth := [3]Response{Along: response(0.95, 0.1, 0.08), Aside: response(0.7, 0.18, 0.3), Around: response(0.55, 0.14, 0.18)}
+	var windows, covered int
+	for seed, s := range []Settings{mecanum, turnFirst, mecanum, turnFirst} {
+		l, r, plan := New(s), newRobot(uint64(seed), truth[s.Channels[0].Axis], truth[s.Channels[1].Axis], truth[s.Channels[2].Axis]), wander(uint64(seed), s)
+		r.channels, r.noise, r.roughness = s.Channels, Noise{Position: 0.002, Heading: 0.002}, 0.05
+		r.drive(l, 40, plan)
+		// Each forecast is judged by where the robot then truly is.
+		for range 50 {
+			f, from := l.Fit(), l.Predict(r.time)
+			var path [20][3]float64
+			for k := range path {
+				r.drive(l, s.Dt, plan)
+				path[k] = r.pose
+				if l.Obedience() != Obeying {
+					t.Fatalf("seed %d: verdict %d at %.1f s", seed, l.Obedience(), r.time)
+				}
+			}
+			tube, worst := f.Forecast(from, &r.sent, len(path)), 0.0
+			for k, p := range path {
+				dx, dy, e := p[0]-tube.Centres[k][0], p[1]-tube.Centres[k][1], tube.Shapes[k]
+				worst = max(worst, (e[1][1]*dx*dx-2*e[0][1]*dx*dy+e[0][0]*dy*dy)/(e[0][0]*e[1][1]-sq(e[0][1])))
+			}
+			windows++
+			if worst <= 1 {
+				covered++
+			}
+		}
+		for i, want := range r.response {
+			got, which := l.Fit().Response[i], fmt.Sprintf("seed %d, %s", seed, s.Channels[i].Name)
+			near(t, which+": the gain", got.Gain, want.Gain, 0.05*want.Gain)
+			near(t, which+": the delay and lag", got.Delay+got.Lag, want.Delay+want.Lag, 0.03+0.1*want.Lag)
+			near(t, which+": the delay", got.Delay, want.Delay, 0.06+0.1*want.Lag)
+		}
+		stats := l.Stats()
+		t.Logf("seed %d: %d of %d windows covered", seed, stats.Covered, stats.Windows)
+		near(t, "the coverage of poses", float64(stats.Covered)/float64(stats.Windows), 0.95, 0.04)
+		if l.Knowledge() != nil {
+			t.Error("a file has no place for what it knows")
+		}
+	}
+	t.Logf("%d of %d forecasts held", covered, windows)
+	near(t, "the coverage of true positions", float64(covered)/float64(windows), 0.96, 0.035)
+}
+
+func TestAnOverrideOfTheSidewaysChannelIsNoticed(t *testing.T) {
+	for want, other := range map[Obedience]Values{Driven: {0, -0.4, 0}, Held: {}} {
+		same := response(0.9, 0.1, 0.1)
+		l, r := New(mecanum), newRobot(6, same, same, same)
+		r.drive(l, 10, wander(6, mecanum))
+		r.drive(l, 3, steady(0, 0.5, 0))
+		r.other = &other
+		r.drive(l, 1.5, steady(0, 0.5, 0))
+		if got := l.Obedience(); got != want {
+			t.Errorf("under %v the verdict is %d, want %d", other, got, want)
+		}
+	}
+}
+
+func TestAnUnusedSidewaysChannelDoesNotHideTheDelay(t *testing.T) {
+	late := response(1, 0.4, 0.1)
+	l, plan := New(mecanum), wander(1, mecanum)
+	newRobot(1, late, late, late).drive(l, 80, func(now float64) Values { return Values{plan(now)[0], 0, plan(now)[2]} })
+	near(t, "the delay", l.Fit().Delay, late.Delay, 0.06)
 }
 
 func BenchmarkAMinuteOfDriving(b *testing.B) {

@@ -84,8 +84,8 @@ func checkWheeled(w *setfile.Wheeled, document yamlfile.Value) (err error) {
 	within("couplings", -huge, huge, w.Couplings[:]...)
 	within("coupling_errors", 0, huge, w.CouplingErrors[:]...)
 	for _, row := range w.Spread {
-		if within("spread", tiny, huge, row...); err == nil && len(row) != causeCount {
-			err = document.At("spread").Errorf("want 3 rows of %d", causeCount)
+		if within("spread", tiny, huge, row...); err == nil && len(row) != differentialCauses {
+			err = document.At("spread").Errorf("want 3 rows of %d", differentialCauses)
 		}
 	}
 	for _, s := range w.Scores {
@@ -148,11 +148,15 @@ func (m *Memory) differsFrom(model string, robot map[string][]float64) error {
 	return nil
 }
 
-// Knowledge returns what has been learnt, for a Memory.
+// Knowledge returns what has been learnt, for a Memory. The file has no place for a sideways
+// channel, so for a base with one it is nil.
 func (l *Learner) Knowledge() *setfile.Wheeled {
+	if l.strafes() {
+		return nil
+	}
 	k := &l.now
 	w := &setfile.Wheeled{Seconds: k.seconds, Couplings: k.couplings, Scores: l.trials.summary()}
-	for i, r := range []*setfile.Response{&w.Speed, &w.Turn} {
+	for i, r := range l.storedResponses(w) {
 		b := &k.beliefs[i]
 		*r = setfile.Response{
 			Gain: b.Gain, GainError: math.Sqrt(b.gainVariance), Delay: b.Delay, Lag: b.Lag, TimeError: math.Sqrt(b.timeVariance),
@@ -164,25 +168,36 @@ func (l *Learner) Knowledge() *setfile.Wheeled {
 	}
 	for axis := range k.scatter {
 		w.CouplingErrors[axis] = math.Sqrt(k.couplingVariance[axis])
-		for _, variance := range k.scatter[axis] {
+		for _, variance := range k.scatter[axis][:differentialCauses] {
 			w.Spread[axis] = append(w.Spread[axis], math.Sqrt(variance))
 		}
 	}
 	return w
 }
 
+// storedResponses returns the places in w of the two channels' responses.
+func (l *Learner) storedResponses(w *setfile.Wheeled) (places [2]*setfile.Response) {
+	places[l.fit.On(Along)], places[l.fit.On(Around)] = &w.Speed, &w.Turn
+	return places
+}
+
 // HasLearnt reports whether any motion has been learnt from, other than a Memory's.
 func (l *Learner) HasLearnt() bool { return l.revised > 0 }
 
-// Restore starts again from a memory, or from the settings alone if that is nil.
+// Restore starts again from a memory, or from the settings alone if that is nil or
+// the base has a sideways channel.
 func (l *Learner) Restore(m *Memory) {
+	if l.strafes() {
+		m = nil
+	}
 	s := l.settings
 	if m != nil && !s.FixedDelay {
 		s.Delay = m.Set.Delay
 	}
 	l.now, l.trials, l.past = usualKnowledge(s), newTrials(s.Dt, s.Horizon), nil
-	if l.prior = l.now; m != nil && m.Wheeled != nil {
-		l.now = knowledgeOf(m.Wheeled)
+	l.prior = l.now
+	if m != nil && m.Wheeled != nil {
+		l.now = l.knowledgeOf(m.Wheeled)
 		l.prior = l.now.loosened()
 		l.trials.restore(m.Wheeled.Scores)
 	}
@@ -190,9 +205,9 @@ func (l *Learner) Restore(m *Memory) {
 	l.Configure(l.settings)
 }
 
-func knowledgeOf(w *setfile.Wheeled) knowledge {
+func (l *Learner) knowledgeOf(w *setfile.Wheeled) knowledge {
 	k := knowledge{seconds: w.Seconds, couplings: w.Couplings}
-	for i, r := range []*setfile.Response{&w.Speed, &w.Turn} {
+	for i, r := range l.storedResponses(w) {
 		k.beliefs[i] = belief{Response{r.Gain, r.Delay, r.Lag, r.Saturation, r.DeadBand, r.Friction}, sq(r.GainError), sq(r.TimeError)}
 		if r.Saturation == 0 {
 			k.beliefs[i].Saturation = math.Inf(1)

@@ -35,7 +35,7 @@ func TestAMemoryOfVersion2Loads(t *testing.T) {
 func TestAMemoryStartsTheNextRunWhereTheLastEnded(t *testing.T) {
 	l, next := New(jackal), New(jackal)
 	newRobot(1, response(0.9, 0.2, 0.2), response(0.3, 0.2, 0.4)).drive(l, 40, wander(1, jackal))
-	u := [2]float64{1, 1}
+	u := Values{1, 1}
 	cold := headingSpread(next.Fit(), u)
 	next.Restore(&Memory{Wheeled: l.Knowledge()})
 	if near(t, "the spread", headingSpread(next.Fit(), u)/headingSpread(l.Fit(), u), 1, 0.1); headingSpread(next.Fit(), u) > cold/4 {
@@ -59,7 +59,7 @@ func TestNonsenseLeavesAUsableFit(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 9))
 		pick := func(values ...float64) float64 { return values[random.IntN(len(values))] }
 		top := pick(0.01, 0.22, 10)
-		s := Settings{Dt: pick(0.01, 0.1, 1), Horizon: int(pick(1, 20, 500)), Min: [2]float64{pick(0, -top), -2}, Max: [2]float64{top, 2}, Coverage: pick(0.5, 0.95, 1)}
+		s := Settings{Dt: pick(0.01, 0.1, 1), Horizon: int(pick(1, 20, 500)), Channels: Differential([]float64{pick(0, -top), -2}, []float64{top, 2}), Coverage: pick(0.5, 0.95, 1)}
 		l, now, size, pose := New(s), 0.0, pick(0, 1e-3, 1, 1e6), [3]float64{}
 		for range 400 {
 			now += pick(0, 0.001, 0.05, 0.05, 0.05, 0.05, 0.05, 0.3)
@@ -69,7 +69,7 @@ func TestNonsenseLeavesAUsableFit(t *testing.T) {
 			l.Pose(now, pose)
 			switch event := random.IntN(100); {
 			case event < 20:
-				l.Command(now, [2]float64{pick(0, top, -top, 1e-9, 1e9, math.NaN()), pick(0, 1, -2, 1e9)})
+				l.Command(now, []float64{pick(0, top, -top, 1e-9, 1e9, math.NaN()), pick(0, 1, -2, 1e9)})
 			case event == 20:
 				l.Jump()
 			case event == 21:
@@ -80,7 +80,7 @@ func TestNonsenseLeavesAUsableFit(t *testing.T) {
 			}
 		}
 		f, state := l.Fit(), l.Predict(now+0.1)
-		var next, scale [States]float64
+		var next, scale [MostStates]float64
 		low, high := f.Range()
 		f.Step(next[:], state.X[:], high[:], s.Dt)
 		f.Spread(scale[:], 0, state.X[:], high[:])

@@ -36,23 +36,26 @@ const (
 	crawlShare, gathering = 0.35, 0.05
 )
 
-// crosstalk is the most speed that a rad/s of turning causes, in metres, and the most turning
-// that a m/s of speed does, in rad/m. A skid-steer walks as it spins.
-var crosstalk = [2]float64{0.2, 0.3}
+// crosstalk[a][b] is the most rate on axis a that a unit of rate on axis b causes. A skid-steer
+// walks as it spins.
+var crosstalk = [3]twist{{0, 0.2, 0.2}, {0.2, 0, 0.2}, {0.3, 0.3, 0}}
+
+// slackShare is the share of each axis's limit by which a rate may exceed what its commands explain.
+var slackShare = twist{0.1, 0.1, 0.05}
 
 // watch notices motion that no response to the commands explains. A robot that is
 // only slower or faster than was thought is not overridden: it is learnt.
 type watch struct {
-	moved [watchTicks][2]float64 // a ring of the way gone and the angle turned
+	moved [watchTicks][3]float64 // a ring of the motion on each axis
 	count int
 	// excess is how far each rate was outside what is plausible, at the last tick.
-	excess [2]float64
-	pace   float64 // the speed in the commanded direction, at the last tick
+	excess Values
+	pace   Values // the speed in the commanded direction, at the last tick
 	// heeded is the smallest of each command that the robot has been seen to follow, or zero.
-	heeded [2]float64
+	heeded Values
 	// stirred is when each rate last showed. waiting says that it is too soon to tell whether
 	// the robot obeys, as when it has yet to answer a large command.
-	stirred [2]float64
+	stirred Values
 	waiting bool
 
 	verdict Obedience
@@ -80,9 +83,10 @@ func (w *watch) interrupt() { w.count, w.doubts = 0, 0 }
 
 // tick takes the motion of the tick that ends at t, and reports whether an override has begun.
 func (w *watch) tick(t float64, moved [3]float64, f *Fit, k *knowledge, sent *Commands) (began bool) {
-	w.moved[w.count%watchTicks] = [2]float64{moved[0], moved[2]}
-	if w.count++; w.count < watchTicks || w.isAbsent(t) {
-		w.stirred, w.waiting = [2]float64{t, t}, false
+	w.moved[w.count%watchTicks] = moved
+	w.count++
+	if w.count < watchTicks || w.isAbsent(t) {
+		w.stirred, w.waiting = Values{t, t, t}, false
 		return false
 	}
 	seen, obeys := w.judge(t, f, k, sent)
@@ -107,32 +111,39 @@ func (w *watch) tick(t float64, moved [3]float64, f *Fit, k *knowledge, sent *Co
 // judge says what the last watchTicks show, and whether they are a sign of obedience.
 func (w *watch) judge(t float64, f *Fit, k *knowledge, sent *Commands) (seen Obedience, obeys bool) {
 	const span = watchTicks * tickTime
-	var rates [2]float64
+	var rates twist
 	for _, m := range w.moved {
-		rates[0], rates[1] = rates[0]+m[0]/span, rates[1]+m[1]/span
+		for axis := range rates {
+			rates[axis] += m[axis] / span
+		}
 	}
-	noise, still := f.Noise.variance(rates[0], rates[1]), f.Noise.variance(0, 0)
-	var driven, coasting, follows, rolls, ignores bool
+	noise, still := f.Noise.variance(rates), f.Noise.variance(twist{})
+	var driven, coasting, follows, ignores bool
 	w.waiting = false
-	slack := [2]float64{0.1 * f.top(0), 0.05 * f.top(1)}
 	lows, highs := sent.extremes(t-onsetSeconds, t)
-	for i, other := range [2]int{1, 0} {
-		slack[i] += crosstalk[i] * min(math.Abs(rates[other]), max(highs[other], -lows[other]))
-	}
-	for i, rate := range rates {
-		b := &k.beliefs[i]
+	// Of the axes before this one: whether any is commanded, and when one last showed motion.
+	rolls, rolled := false, math.Inf(-1)
+	for axis := Along; axis <= Around; axis++ {
+		i := f.On(axis)
+		if i < 0 {
+			continue
+		}
+		b, rate, slack := &k.beliefs[i], rates[axis], slackShare[axis]*f.top(i)
+		for j, other := range f.Channels {
+			slack += crosstalk[axis][other.Axis] * min(math.Abs(rates[other.Axis]), max(highs[j], -lows[j]))
+		}
 		// The commands that may still act on a robot that is slower than is thought.
 		lows, highs := sent.extremes(t-span-b.Delay-3*b.Lag-0.2-4*math.Sqrt(b.timeVariance), t)
 		least, most := lows[i], highs[i]
-		blur := sigmas * math.Sqrt(2*noise[2*i]) / span
+		blur := sigmas * math.Sqrt(2*noise[axis]) / span
 		strongest := 1.5 * max(b.Gain, 1)
-		excess := max(rate-strongest*max(most, 0), strongest*min(least, 0)-rate) - blur - slack[i]
+		excess := max(rate-strongest*max(most, 0), strongest*min(least, 0)-rate) - blur - slack
 		// An excess that shrinks is momentum.
 		driven = driven || excess > 0 && excess > 0.98*w.excess[i]
 		coasting, w.excess[i] = coasting || excess > 0, excess
 
 		size := max(most, -least)
-		blur = sigmas * math.Sqrt(2*still[2*i]) / span
+		blur = sigmas * math.Sqrt(2*still[axis]) / span
 		if math.Abs(rate) > blur+stillShare*min(size, f.top(i)) {
 			w.stirred[i] = t - span
 			follows = follows || excess <= 0 && size > 0
@@ -140,18 +151,19 @@ func (w *watch) judge(t float64, f *Fit, k *knowledge, sent *Commands) (seen Obe
 			if steady := max(least, -most); steady > size/2 && math.Abs(rate) > blur+b.Gain*size/2 && !rolls && (w.heeded[i] == 0 || size < w.heeded[i]) {
 				w.heeded[i] = size
 			}
-		} else if i == 0 || w.stirred[0] < t-2*span {
+		} else if axis != Around || rolled < t-2*span {
 			late := min(b.Delay+b.Lag+5*math.Sqrt(b.timeVariance), b.Delay+delayTicks*tickTime)
 			ignores = ignores || w.unanswered(i, t-late, f, blur, sent) > heldSeconds
 			w.waiting = w.waiting || w.unanswered(i, t, f, blur, sent) > 0
 		}
-		if rolls = size > 0; i == 0 {
+		rolls, rolled = rolls || size > 0, max(rolled, w.stirred[i])
+		if axis != Around {
 			// Wheels that are known to roll do not all but stop on another floor.
 			asked, pace := max(least, -most, 0), math.Copysign(1, most)*rate
-			expected := b.Gain * b.Effective(min(asked, f.top(0)))
-			crawls := pace+blur+2*f.Noise.Stamp*expected/span < crawlShare*expected && pace <= w.pace+blur/watchTicks+gathering*tickTime
-			ignores = ignores || crawls && asked > widestDeadBand*f.top(0) && b.gainVariance < sq(usualGainError[0])/2
-			w.pace = pace
+			expected := b.Gain * b.Effective(min(asked, f.top(i)))
+			crawls := pace+blur+2*f.Noise.Stamp*expected/span < crawlShare*expected && pace <= w.pace[i]+blur/watchTicks+gathering*tickTime
+			ignores = ignores || crawls && asked > widestDeadBand*f.top(i) && b.gainVariance < sq(usualGainError[axis])/2
+			w.pace[i] = pace
 		}
 	}
 	switch {
@@ -172,7 +184,7 @@ func (w *watch) unanswered(i int, until float64, f *Fit, blur float64, sent *Com
 		large = min(large, w.heeded[i])
 	}
 	var net float64
-	sent.each(max(w.stirred[i], until-onsetSeconds), until, func(u [2]float64, span float64) {
+	sent.each(max(w.stirred[i], until-onsetSeconds), until, func(u Values, span float64) {
 		if size := math.Abs(u[i]); size >= large && f.Response[i].Gain*f.Response[i].Effective(size) > 2*blur {
 			net += math.Copysign(span, u[i])
 		}
@@ -194,8 +206,12 @@ func (l *Learner) Foreign(t float64) {
 // Silent says that at t no command is sent, so that anybody may be driving. Nothing is
 // learnt from the motion that follows, and it is no override.
 func (l *Learner) Silent(t float64) {
-	w, r := &l.watch, &l.fit.Response
-	w.absent, w.diverted, w.absentUntil = true, false, t+l.fit.Delay+3*max(r[0].Lag, r[1].Lag)+foreignSeconds
+	var lag float64
+	for _, r := range l.fit.Response {
+		lag = max(lag, r.Lag)
+	}
+	w := &l.watch
+	w.absent, w.diverted, w.absentUntil = true, false, t+l.fit.Delay+3*lag+foreignSeconds
 	w.verdict, w.doubts = Obeying, 0
 	l.trials.abandon()
 }

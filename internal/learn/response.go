@@ -2,7 +2,7 @@ package learn
 
 import "math"
 
-// Response is how the robot answers one of its two commands. The command is
+// Response is how the robot answers the command of one channel. The command is
 // clamped to ±Saturation and ignored under DeadBand. Delay seconds later, the
 // rate approaches Gain times what is left, with the time constant Lag.
 type Response struct {
@@ -40,37 +40,39 @@ const (
 // Shaper turns planned commands into those to send. A command inside a dead band
 // becomes pulses at its edge that have the planned mean. The zero value is ready.
 type Shaper struct {
-	owed  [2]float64 // the integral of planned less sent
-	clock float64    // within the probePeriod
+	owed  Values  // the integral of planned less sent
+	clock float64 // within the probePeriod
 }
 
-// Shape returns the command to send for the next elapsed seconds. It is within
-// the limits, and zero for zero.
-func (s *Shaper) Shape(f *Fit, planned [2]float64, elapsed float64) (sent [2]float64) {
+// Shape replaces a planned command by the one to send for the next elapsed seconds.
+// That is within the limits, and zero for zero.
+func (s *Shaper) Shape(f *Fit, command []float64, elapsed float64) {
 	s.clock = math.Mod(s.clock+elapsed, probePeriod)
-	for i, u := range planned {
+	for i, c := range f.Channels {
+		u := command[i]
 		r, size := &f.Response[i], math.Abs(u)
 		edge, owed := overshoot*r.DeadBand, s.owed[i]
-		s.owed[i] = 0
+		s.owed[i], command[i] = 0, 0
 		switch {
 		case size <= negligible*r.DeadBand:
 			continue
 		case size >= nearly*r.Effective(r.Saturation):
-			if size = r.Saturation; s.clock < probeTime {
+			size = r.Saturation
+			if s.clock < probeTime {
 				size *= probeShare
 			}
 		case r.Friction:
 			size += r.DeadBand
 		case size < edge:
 			owed += u * elapsed
-			if size = 0; math.Copysign(1, u)*owed >= edge*elapsed/2 {
+			size = 0
+			if math.Copysign(1, u)*owed >= edge*elapsed/2 {
 				size = edge
 			}
 			s.owed[i] = owed - math.Copysign(size, u)*elapsed
 		}
 		if size > 0 {
-			sent[i] = min(max(math.Copysign(size, u), f.min[i]), f.max[i])
+			command[i] = min(max(math.Copysign(size, u), c.Min), c.Max)
 		}
 	}
-	return sent
 }

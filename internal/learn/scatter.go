@@ -19,14 +19,14 @@ const (
 // usualScatter is the scatter of a robot of which only the limits are known, once its
 // response has been learnt. The numbers are standard deviations over a second, of the order
 // that real TurtleBot3s show. Straining is large because such a robot, told its top speed,
-// can stall a wheel and spin.
+// can stall a wheel and spin. Those of strafing are guesses, somewhat over those of rolling, since rollers slip.
 func usualScatter(topSpeed, topTurn float64) scatter {
 	small := min(topSpeed, 1)
 	s := scatter{
-		// always, moving, speed, turning, bending, straining, speedChange, turnChange
-		{1e-4, 0.005 * small, 0.03, 0.005, 0.01, 0.15 * topSpeed, 0.02, 0.001},
-		{1e-4, 0.003 * small, 0.01, 0.005, 0.02, 0.001 * topSpeed, 0.002, 0.001},
-		{3e-4, 0.002 * topTurn, 0.02, 0.05, 0.02, 0.09 * min(topTurn, 3), 0.01, 0.02},
+		// always, moving, speed, turning, bending, straining, speedChange, turnChange, strafing, strafeChange
+		{1e-4, 0.005 * small, 0.03, 0.005, 0.01, 0.15 * topSpeed, 0.02, 0.001, 0.02, 0.005},
+		{1e-4, 0.003 * small, 0.01, 0.005, 0.02, 0.001 * topSpeed, 0.002, 0.001, 0.05, 0.02},
+		{3e-4, 0.002 * topTurn, 0.02, 0.05, 0.02, 0.09 * min(topTurn, 3), 0.01, 0.02, 0.04, 0.01},
 	}
 	for axis := range s {
 		for j, deviation := range s[axis] {
@@ -53,37 +53,43 @@ type surveyor struct {
 	blocks []block
 }
 
-// cut sums the history into overlapping blocks. The identifiers hold the ways of f's responses.
-func (s *surveyor) cut(ticks []tick, f *Fit, by *[2]identifier, delays [2]float64) {
+// cut sums the history into overlapping blocks. The identifiers hold the ways of f's responses,
+// and the beliefs their delays as they were found.
+func (s *surveyor) cut(ticks []tick, f *Fit, by *[MostChannels]identifier, beliefs *[MostChannels]belief) {
 	s.sums = append(s.sums[:0], block{})
 	step := max(1, int(f.Dt/tickTime+0.5))
+	over, forward := float64(step)*tickTime, f.on[Along]
 	rate := func(i, k int) float64 {
 		if k < 0 {
 			return 0
 		}
-		return f.Response[i].Gain * by[i].between(k, k+1, delays[i]) / tickTime
+		return f.Response[i].Gain * by[i].between(k, k+1, beliefs[i].Delay) / tickTime
 	}
 	for k := range ticks {
 		sum, moved := s.sums[k], &ticks[k].moved
-		mean := [2]float64{rate(0, k), rate(1, k)}
-		var asked float64
-		if late := k - int(delays[0]/tickTime+0.5); late >= 0 {
-			asked = by[0].input[late]
+		var mean twist
+		var acceleration Values
+		for i := range f.Channels {
+			now := rate(i, k)
+			mean[f.Channels[i].Axis], acceleration[i] = now, (now-rate(i, k-step))/over
 		}
-		over := float64(step) * tickTime
-		c := f.causesOf(mean, [2]float64{(mean[0] - rate(0, k-step)) / over, (mean[1] - rate(1, k-step)) / over}, asked)
+		var asked float64
+		if late := k - int(beliefs[forward].Delay/tickTime+0.5); late >= 0 {
+			asked = by[forward].input[late]
+		}
+		c := f.causesOf(&mean, &acceleration, asked)
 		for j := range c {
 			sum.causes[j] += tickTime * c[j]
 		}
 		if !ticks[k].seen {
 			sum.weight++
 		}
-		sum.errors[0] += moved[0] - tickTime*mean[0]
-		sum.errors[1] += moved[1]
-		sum.errors[2] += moved[2] - tickTime*mean[1]
-		sum.way += tickTime * mean[0]
-		sum.turned += tickTime * mean[1]
-		sum.bent += tickTime * mean[0] * mean[1]
+		for axis := range mean {
+			sum.errors[axis] += moved[axis] - tickTime*mean[axis]
+		}
+		sum.way += tickTime * mean[Along]
+		sum.turned += tickTime * mean[Around]
+		sum.bent += tickTime * mean[Along] * mean[Around]
 		s.sums = append(s.sums, sum)
 	}
 	s.blocks = s.blocks[:0]
@@ -96,7 +102,11 @@ func (s *surveyor) cut(ticks []tick, f *Fit, by *[2]identifier, delays [2]float6
 		for j := range b.causes {
 			b.causes[j] = max(0, b.causes[j]-a.causes[j])
 		}
-		b.noise = f.Noise.variance(math.Sqrt(b.causes[speed]/b.causes[always]), math.Sqrt(b.causes[turning]/b.causes[always]))
+		var rates twist
+		for axis, cause := range rateCause {
+			rates[axis] = math.Sqrt(b.causes[cause] / b.causes[always])
+		}
+		b.noise = f.Noise.variance(rates)
 		for axis := range b.errors {
 			b.errors[axis] -= a.errors[axis]
 			b.noise[axis] *= 2
@@ -109,6 +119,17 @@ func (s *surveyor) cut(ticks []tick, f *Fit, by *[2]identifier, delays [2]float6
 
 // couplings are a Fit's veer, slip and skid.
 type couplings [3]float64
+
+// explain returns the part of a tick's motion on an axis that comes of its motion on the others.
+func (c *couplings) explain(axis Axis, moved *[3]float64) float64 {
+	switch axis {
+	case Aside:
+		return (c[1] + c[2]*moved[Along]/tickTime) * moved[Around]
+	case Around:
+		return c[0] * moved[Along]
+	}
+	return 0
+}
 
 // fitCouplings returns the most probable couplings and their variances, and takes
 // what they explain off the blocks' errors.
@@ -138,8 +159,8 @@ func (s *surveyor) fitCouplings(prior couplings, now *scatter) (c, variance coup
 }
 
 // fitScatter moves now toward the most probable scatter. Each pass shares every
-// block's squared error among the causes, in proportion to what they predict.
-func (s *surveyor) fitScatter(now, prior *scatter) {
+// block's squared error among the first n causes, in proportion to what they predict.
+func (s *surveyor) fitScatter(now, prior *scatter, n int) {
 	for axis := range now {
 		c := &now[axis]
 		for range 4 {
@@ -149,12 +170,12 @@ func (s *surveyor) fitScatter(now, prior *scatter) {
 				variance := dot(c, &b.causes) + b.noise[axis]
 				z := sq(b.errors[axis]) / variance
 				z *= (tails + 1) / (tails + z)
-				for j := range c {
+				for j := range c[:n] {
 					share := b.weight * c[j] * b.causes[j] / variance
 					blamed[j], expected[j] = blamed[j]+share*z, expected[j]+share
 				}
 			}
-			for j := range c {
+			for j := range c[:n] {
 				// The prior is log-normal: robots differ by orders of magnitude.
 				pull := scatterPrior * math.Log(prior[axis][j]/c[j])
 				c[j] *= (blamed[j] + scatterPrior + max(pull, 0)) / (expected[j] + scatterPrior + max(-pull, 0))

@@ -82,7 +82,11 @@ func (d *identifier) findShape(ticks []tick, b, prior *belief) {
 		cost := d.cost(r.Delay, prior)
 		if r.Saturation != prior.Saturation && !math.IsInf(r.Saturation, 1) {
 			// The lower a clamp, the more a wrong one costs.
-			cost += [2]float64{clampEvidence + shapeEvidence*sq(max(0, 1-r.Saturation/d.top)), shapeEvidence}[d.channel]
+			evidence := clampEvidence + shapeEvidence*sq(max(0, 1-r.Saturation/d.top))
+			if d.axis == Around {
+				evidence = shapeEvidence
+			}
+			cost += evidence
 		}
 		if r.DeadBand != prior.DeadBand && r.DeadBand > 0 {
 			cost += shapeEvidence

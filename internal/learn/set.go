@@ -2,6 +2,7 @@ package learn
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/mat"
@@ -11,15 +12,25 @@ import (
 
 // The causes of disturbance. Each is a function of what the model does in a step.
 const (
-	always      = iota // 1
-	moving             // 0 at rest, and near 1 above a tenth of the limits
-	speed              // v²
-	turning            // ω²
-	bending            // (vω)²
-	straining          // 1 at the top speed, and next to 0 under 0.85 of it: motors at their limit fall out of step
-	speedChange        // v̇², scaled so that its integral over a change Δv is about Δv²
-	turnChange         // the same for ω
+	always       = iota // 1
+	moving              // 0 at rest, and near 1 above a tenth of the limits
+	speed               // v²
+	turning             // ω²
+	bending             // (v² + s²)ω²
+	straining           // 1 at the top speed, and next to 0 under 0.85 of it: motors at their limit fall out of step
+	speedChange         // v̇², scaled so that its integral over a change Δv is about Δv²
+	turnChange          // the same for ω
+	strafing            // s²
+	strafeChange        // the same as speedChange for s
 	causeCount
+	// differentialCauses is the number of those that a base without a sideways channel has.
+	differentialCauses = strafing
+)
+
+// rateCause and changeCause are those of the rate on each axis.
+var (
+	rateCause   = [3]int{speed, strafing, turning}
+	changeCause = [3]int{speedChange, strafeChange, turnChange}
 )
 
 // causes has a number for each cause of disturbance.
@@ -39,25 +50,27 @@ func dot(a, b *causes) (sum float64) {
 // crawl is the share of the limits at which a robot counts as half moving.
 const crawl = 0.05
 
-// causesOf returns the causes at the mean rates and their accelerations, under a planned speed.
-func (f *Fit) causesOf(mean, acceleration [2]float64, asked float64) (c causes) {
-	v, w := mean[0], mean[1]
-	pace := sq(v/(crawl*f.top(0))) + sq(w/(crawl*f.top(1)))
-	c[always], c[moving] = 1, pace/(1+pace)
-	c[speed], c[turning], c[bending] = v*v, w*w, sq(v*w)
-	c[straining], _ = f.strain(asked)
-	for i, a := range acceleration {
-		c[speedChange+i] = a * a * f.changeTime(i)
+// causesOf returns the causes at the mean rates and each channel's acceleration, under a planned speed.
+func (f *Fit) causesOf(mean *twist, acceleration *Values, asked float64) (c causes) {
+	var pace float64
+	for i := range f.Channels {
+		axis, a := f.Channels[i].Axis, acceleration[i]
+		pace += sq(mean[axis] / (crawl * f.top(i)))
+		c[rateCause[axis]], c[changeCause[axis]] = sq(mean[axis]), a*a*f.changeTime(i)
 	}
+	c[always], c[moving] = 1, pace/(1+pace)
+	c[bending] = sq(mean[Along]*mean[Around]) + sq(mean[Aside]*mean[Around])
+	c[straining], _ = f.strain(asked)
 	return c
 }
 
 // top is the limit of command i, forwards or to the left, by which its sizes are judged.
-func (f *Fit) top(i int) float64 { return f.max[i] }
+func (f *Fit) top(i int) float64 { return f.Channels[i].Max }
 
 // strain returns the cause straining at a planned speed, and its derivative.
 func (f *Fit) strain(asked float64) (value, slope float64) {
-	share := asked / max(f.Response[0].Effective(f.top(0)), -f.Response[0].Effective(f.min[0]), f.top(0)/100)
+	r, c := &f.Response[f.on[Along]], &f.Channels[f.on[Along]]
+	share := asked / max(r.Effective(c.Max), -r.Effective(c.Min), c.Max/100)
 	if math.Abs(share) < 0.3 {
 		return 0, 0
 	}
@@ -68,55 +81,69 @@ func (f *Fit) strain(asked float64) (value, slope float64) {
 // changeTime is about how long a step in command i takes to act.
 func (f *Fit) changeTime(i int) float64 { return f.Dt + 2*f.Response[i].Lag }
 
-// motion returns the mean rates of the step from x under u, and their accelerations.
-func (f *Fit) motion(x, u []float64) (mean, acceleration [2]float64) {
-	mean, end := rates(&f.lags, x, u)
-	return mean, [2]float64{(end[0] - x[Speed]) / f.Dt, (end[1] - x[Turn]) / f.Dt}
+// motion writes the mean rates of the step from x under u, and each channel's acceleration.
+func (f *Fit) motion(mean *twist, acceleration *Values, x, u []float64) {
+	var end Values
+	f.rates(mean, &end, &f.lags, x, u)
+	for i := range f.Channels {
+		acceleration[i] = (end[i] - x[f.Rate(i)]) / f.Dt
+	}
 }
 
 // variance returns that of the step from x under u: along, sideways and in heading.
 func (f *Fit) variance(x, u []float64) (v [3]float64) {
-	mean, acceleration := f.motion(x, u)
-	c := f.causesOf(mean, acceleration, u[0])
+	var mean twist
+	var acceleration Values
+	f.motion(&mean, &acceleration, x, u)
+	c := f.causesOf(&mean, &acceleration, u[f.on[Along]])
 	for axis := range v {
 		v[axis] = f.Dt * dot(&f.scatter[axis], &c)
 	}
 	return v
 }
 
-// Unit is the planner's Disturbance.Step for a Fit, which [Fit.Spread] scales.
-// It must not be changed.
-var Unit mat.Symmetric = mat.NewDiagDense(States, []float64{1, 1, 1, 0, 0, 0, 0})
+// Unit returns the planner's Disturbance.Step, which [Fit.Spread] scales. Only the pose is disturbed.
+func (f *Fit) Unit() mat.Symmetric {
+	nx, _ := f.Dims()
+	diagonal := [MostStates]float64{X: 1, Y: 1, Heading: 1}
+	return mat.NewDiagDense(nx, diagonal[:nx])
+}
 
 // Spread implements stagewise.Spreader: it writes the standard deviations of the
 // step from x under u, in the robot's axes.
 func (f *Fit) Spread(scale []float64, _ int, x, u []float64) {
-	v := f.variance(x, u)
-	*(*[States]float64)(scale) = [States]float64{math.Sqrt(v[0]), math.Sqrt(v[1]), math.Sqrt(v[2]), 1, 1, 1, 1}
+	for axis, v := range f.variance(x, u) {
+		scale[axis] = math.Sqrt(v)
+	}
+	for i := range f.Channels {
+		scale[f.Rate(i)], scale[f.Last(i)] = 1, 1
+	}
 }
 
 // LinearizeSpread implements stagewise.Spreader.
 func (f *Fit) LinearizeSpread(dx, du []float64, _ int, x, u []float64) {
-	mean, acceleration := f.motion(x, u)
-	c := f.causesOf(mean, acceleration, u[0])
-	v, w, still := mean[0], mean[1], sq(1-c[moving])
-	_, strainSlope := f.strain(u[0])
-	for axis := range f.scatter {
-		s := &f.scatter[axis]
+	var mean twist
+	var acceleration Values
+	f.motion(&mean, &acceleration, x, u)
+	nx, nu := f.Dims()
+	forward := f.on[Along]
+	c := f.causesOf(&mean, &acceleration, u[forward])
+	v, side, w, still := mean[Along], mean[Aside], mean[Around], sq(1-c[moving])
+	_, strainSlope := f.strain(u[forward])
+	for row := range f.scatter {
+		s := &f.scatter[row]
 		// Half the variance's derivatives, over the standard deviation.
 		factor := f.Dt / math.Sqrt(f.Dt*dot(s, &c))
-		byMean := [2]float64{
-			v * (s[moving]*still/sq(crawl*f.top(0)) + s[speed] + s[bending]*w*w),
-			w * (s[moving]*still/sq(crawl*f.top(1)) + s[turning] + s[bending]*v*v),
+		bend := twist{s[bending] * w * w, s[bending] * w * w, s[bending]*v*v + s[bending]*side*side}
+		for i := range f.Channels {
+			l, axis := &f.lags[i], f.Channels[i].Axis
+			m := factor * (mean[axis] * (s[moving]*still/sq(crawl*f.top(i)) + s[rateCause[axis]] + bend[axis]))
+			e := factor * s[changeCause[axis]] * acceleration[i] * f.changeTime(i) / f.Dt
+			dx[row*nx+f.Rate(i)] = m*l.mean[0] + e*(l.end[0]-1)
+			dx[row*nx+f.Last(i)] = m*l.mean[1] + e*l.end[1]
+			du[row*nu+i] = m*l.mean[2] + e*l.end[2]
 		}
-		for i := range f.lags {
-			l, m := &f.lags[i], factor*byMean[i]
-			e := factor * s[speedChange+i] * acceleration[i] * f.changeTime(i) / f.Dt
-			dx[axis*States+Speed+i] = m*l.mean[0] + e*(l.end[0]-1)
-			dx[axis*States+LastSpeed+i] = m*l.mean[1] + e*l.end[1]
-			du[axis*2+i] = m*l.mean[2] + e*l.end[2]
-		}
-		du[axis*2] += factor * s[straining] * strainSlope / 2
+		du[row*nu+forward] += factor * s[straining] * strainSlope / 2
 	}
 }
 
@@ -156,8 +183,8 @@ const sigmas = 3.9
 // Start returns the diagonal of the planner's Disturbance.Initial, in the robot's
 // axes, for a plan of n steps from s. It holds what may have happened since the
 // last pose, and the error of the filtered heading.
-func (f *Fit) Start(s State, n int) [States]float64 {
-	start := [States]float64{s.drifted[0], s.drifted[1], s.drifted[2]}
+func (f *Fit) Start(s State, n int) [MostStates]float64 {
+	start := [MostStates]float64{s.drifted[0], s.drifted[1], s.drifted[2]}
 	if tau := f.unscaledTau(float64(n) + f.Delay/f.Dt); tau > 0 {
 		start[Heading] += sigmas * sigmas * s.unsure[2] / tau
 	}
@@ -170,13 +197,13 @@ func (f *Fit) Margin(s State) float64 {
 	return f.scale * sigmas * math.Sqrt(min(max(s.unsure[0], s.unsure[1]), sq(f.Noise.Position)))
 }
 
-// FromSet returns the Fit of a unicycle that obeys at once after the set's delay,
+// FromSet returns the Fit of a base that obeys at once after the set's delay,
 // and whose every step has the set's centre and spread. The set must be for the
 // step of the plans. Its covariance is widened to a diagonal one that holds it.
-func FromSet(set *estimator.Set, low, high [2]float64) *Fit {
+func FromSet(set *estimator.Set, channels []Channel) *Fit {
 	ideal := Response{Gain: 1, Delay: set.Delay, Saturation: math.Inf(1)}
 	f := &Fit{
-		Dt: set.Dt, Response: [2]Response{ideal, ideal}, min: low, max: high,
+		Dt: set.Dt, Channels: channels, Response: slices.Repeat([]Response{ideal}, len(channels)),
 		rungs: []int{set.Horizon + int(math.Ceil(set.Delay/set.Dt))}, taus: []float64{set.Tau}, scale: 1,
 	}
 	for i := range 3 {

@@ -7,7 +7,7 @@ import "math"
 type tube struct {
 	fit  *Fit
 	time float64
-	x    [States]float64
+	x    [MostStates]float64
 	// The covariance's entries, by the axes that they join; h is the heading.
 	xx, xy, yy, xh, yh, hh float64
 	// constant is the variance of the start's position, along and sideways, which does not grow.
@@ -44,7 +44,12 @@ func (k *tube) step(sent *Commands) bool {
 	k.yy += 2*b*k.yh + b*b*k.hh
 	k.xh, k.yh = k.xh+a*k.hh, k.yh+b*k.hh
 	k.disturb(f.variance(from[:], u[:]), from[Heading])
-	return math.Abs(u[0]) > telling*f.top(0) || math.Abs(u[1]) > telling*f.top(1)/2
+	for i, c := range f.Channels {
+		if math.Abs(u[i]) > telling*c.Max*(twist{1, 1, 0.5})[c.Axis] {
+			return true
+		}
+	}
+	return false
 }
 
 // leastNoise, in metres or radians, and leastStamp, in seconds, allow for the rare jolts
@@ -56,12 +61,14 @@ const (
 
 // noise returns the constant term of the tube of the measured pose: xx, xy, yy and hh.
 func (k *tube) noise() [4]float64 {
-	v := k.fit.Noise.variance(k.x[Speed], k.x[Turn])
-	along, side := v[0]+k.constant[0]+sq(leastNoise)+sq(leastStamp*k.x[Speed]), v[1]+k.constant[1]+sq(leastNoise)
+	rates := k.fit.twistOf(k.x[:])
+	v := k.fit.Noise.variance(rates)
+	along := v[Along] + k.constant[Along] + sq(leastNoise) + sq(leastStamp*rates[Along])
+	side := v[Aside] + k.constant[Aside] + sq(leastNoise) + sq(leastStamp*rates[Aside])
 	sin, cos := math.Sincos(k.x[Heading])
 	z := sigmas * sigmas
 	return [4]float64{z * (along*cos*cos + side*sin*sin), z * (along - side) * sin * cos, z * (along*sin*sin + side*cos*cos),
-		z * (v[2] + sq(leastNoise) + sq(leastStamp*k.x[Turn]))}
+		z * (v[Around] + sq(leastNoise) + sq(leastStamp*rates[Around]))}
 }
 
 // score returns about the least τ for which the tube holds a measured pose: its
@@ -108,7 +115,12 @@ func (f *Fit) Forecast(s State, sent *Commands, n int) Forecast {
 // speed can have taken it.
 func (f *Fit) Reach(s State, from float64, n int) Forecast {
 	out := Forecast{make([]float64, n), make([][2]float64, n), make([][2][2]float64, n)}
-	fastest := max(f.max[0], -f.min[0]) * max(1, f.Response[0].Gain)
+	var fastest float64
+	for i, c := range f.Channels {
+		if c.Axis != Around {
+			fastest = math.Hypot(fastest, max(c.Max, -c.Min)*max(1, f.Response[i].Gain))
+		}
+	}
 	for i := range n {
 		out.Times[i], out.Centres[i] = from+float64(i+1)*f.Dt, [2]float64{s.X[X], s.X[Y]}
 		radius := fastest*(out.Times[i]-s.Time) + sigmas*f.Noise.Position

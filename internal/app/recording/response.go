@@ -105,7 +105,7 @@ func (t *tracer) command(now time.Duration, u [2]float64) {
 		t.moving, t.until = true, now+traceSeconds*time.Second
 	}
 	if now <= t.until {
-		t.sent.Add(t.seconds(now), u)
+		t.sent.Add(t.seconds(now), u[:])
 	}
 }
 

@@ -245,7 +245,7 @@ func (p *run) take(e recording.Event) {
 		if err == nil && p.forecaster != nil {
 			settings := p.controller.Settings()
 			u, _ := wire.CommandOf(nil, m, &settings, msgs.Vector3{}) // as the bridge has just done
-			p.forecaster.sent.Add((e.Time - p.start).Seconds(), [2]float64(u))
+			p.forecaster.sent.Add((e.Time - p.start).Seconds(), u)
 		}
 	}
 	p.note(e.Time, err)

@@ -102,7 +102,7 @@ func (s *Solver) chartOutline(job *Job, task *progress.Task, room float64) (*Cou
 	s.grown = append(job.World.Still(s.grown[:0]), job.World.Moving()...)
 	q := route.Query{
 		Outline: b.Outline, Margin: room, TopSpeed: drive.Speed, TopTurn: drive.Turn, Dt: b.Settings.Dt,
-		Now: job.Time, Start: b.Position(x[:]), Heading: x[learn.Heading], Speed: x[learn.Speed],
+		Now: job.Time, Start: b.Position(x[:]), Heading: x[learn.Heading], Speed: x[task.Fit.Rate(0)],
 		Goal: job.Goal, Wanted: job.Wanted, Along: job.Along, Area: b.Area, Obstacles: s.grown,
 		Failed: job.Stalled || float64(course.idle)*b.Settings.Dt > idleTime,
 	}

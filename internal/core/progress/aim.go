@@ -49,9 +49,9 @@ type aim struct {
 }
 
 func newAim(k *Task, d Drive, steps int) aim {
-	s, x := &k.Body.Settings, k.State.X[:]
+	s, x := &k.Body.Settings, k.State.X[:stateCount]
 	a := aim{Drive: d, sign: 1, dt: s.Dt, aside: asideWeight, near: s.Goal.Tolerance / 4, place: position(x)}
-	a.fastest, a.look = 1.25*max(d.Speed, math.Abs(x[learn.Speed])), max(max(d.Settle, 1.5*s.Dt)*math.Abs(x[learn.Speed]), k.Body.Outline.Inscribed(), s.Dt*d.Speed)
+	a.fastest, a.look = 1.25*max(d.Speed, math.Abs(x[atSpeed])), max(max(d.Settle, 1.5*s.Dt)*math.Abs(x[atSpeed]), k.Body.Outline.Inscribed(), s.Dt*d.Speed)
 	a.gains = [2]float64{k.Fit.Response[0].Gain, k.Fit.Response[1].Gain}
 	a.near = min(a.near, a.look/2)
 	if k.Route == nil {
@@ -108,10 +108,10 @@ func (a *aim) add(sum *terms, t, steps int, x []float64) {
 
 	// A command to go the wrong way round costs more than the progress that it can bring, so
 	// that it is given only to make room for a turn, or to brake hard.
-	if wrong := -a.sign * a.gains[0] * x[learn.LastSpeed]; wrong > 0 {
+	if wrong := -a.sign * a.gains[0] * x[atLastSpeed]; wrong > 0 {
 		price := wrongWay * float64(steps-t+1) * a.dt / a.Speed
 		value, first, second = huber(wrong, 0.05*a.Speed)
-		sum.add(price*value, price*first, price*second, &slope{learn.LastSpeed: -a.sign * a.gains[0]})
+		sum.add(price*value, price*first, price*second, &slope{atLastSpeed: -a.sign * a.gains[0]})
 	}
 }
 
@@ -120,8 +120,8 @@ func (a *aim) add(sum *terms, t, steps int, x []float64) {
 func (a *aim) addStrain(sum *terms, x []float64) {
 	for i, top := range [2]float64{a.Speed, a.Turn} {
 		var by slope
-		by[learn.Speed+i], by[learn.LastSpeed+i] = -1/top, a.gains[i]/top
-		strain := (a.gains[i]*x[learn.LastSpeed+i] - x[learn.Speed+i]) / top
+		by[atSpeed+i], by[atLastSpeed+i] = -1/top, a.gains[i]/top
+		strain := (a.gains[i]*x[atLastSpeed+i] - x[atSpeed+i]) / top
 		sum.add(strainWeight*strain*strain, 2*strainWeight*strain, 2*strainWeight, &by)
 	}
 }

@@ -2,8 +2,6 @@ package progress
 
 import (
 	"math"
-
-	"github.com/nrto-go/nrto/internal/learn"
 )
 
 const (
@@ -42,13 +40,13 @@ func (c *caution) add(sum *terms, s *sight) {
 	if power < 1e-24 {
 		return
 	}
-	v, w := s.x[learn.Speed], s.x[learn.Turn]
+	v, w := s.x[atSpeed], s.x[atTurn]
 	near, pace := math.Sqrt(math.Sqrt(power)), c.weight*(c.bySpeed*v*v+c.byTurn*w*w+c.rest)
-	sum.add(pace*near, 2*c.weight*near*c.bySpeed*v, 2*c.weight*near*c.bySpeed, &slope{learn.Speed: 1})
+	sum.add(pace*near, 2*c.weight*near*c.bySpeed*v, 2*c.weight*near*c.bySpeed, &slope{atSpeed: 1})
 	if !sum.wantsSlopes() {
 		return
 	}
-	sum.add(0, 2*c.weight*near*c.byTurn*w, 2*c.weight*near*c.byTurn, &slope{learn.Turn: 1})
+	sum.add(0, 2*c.weight*near*c.byTurn*w, 2*c.weight*near*c.byTurn, &slope{atTurn: 1})
 	for i := range s.passings {
 		p := &s.passings[i]
 		n := 1 - p.clearance/c.reach

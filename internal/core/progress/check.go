@@ -55,7 +55,7 @@ func (l *Lookout) Check(b *vehicle.Body, f, madeWith *learn.Fit, around *space.S
 		return clearance
 	}
 	// after returns the states under the plan's next n commands, and then under none.
-	states := geom.Rows(len(plan.UBar)-k, learn.States)
+	states := geom.Rows(len(plan.UBar)-k, stateCount)
 	after := func(n int) [][]float64 {
 		from := x
 		for t, next := range states {

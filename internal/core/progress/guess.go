@@ -15,7 +15,7 @@ import (
 // The rule returns the speed and the turn rate that it wants at state x of step t.
 func (r *rover) guess(p *planner.Problem, rule func(t int, x []float64) (speed, turn float64)) [][]float64 {
 	commands, head := geom.Rows(r.steps, 2), r.steps-r.tail
-	x := [learn.States]float64(p.Start)
+	x := [stateCount]float64(p.Start)
 	previous := p.Rate.Previous
 	for t, u := range commands[:head] {
 		u[0], u[1] = rule(t, x[:])
@@ -62,7 +62,7 @@ func (r *rover) pursue(p *planner.Problem, share float64) [][]float64 {
 		}
 		settle := leastSettle + r.Response[1].Lag + p.Dt/2
 		speed = min(share*a.Speed, max(left, plane.Norm(to))/settle) * max(0, 1-bearing*bearing)
-		return a.sign * speed, (bearing - r.Response[1].Lag*x[learn.Turn]) / settle
+		return a.sign * speed, (bearing - r.Response[1].Lag*x[atTurn]) / settle
 	})
 }
 

@@ -61,7 +61,7 @@ type crowd struct {
 type crowdStep struct {
 	hazards []hazard
 	// tube is the shape that the step's constraints were last chosen for.
-	tube [learn.States * learn.States]float64
+	tube [stateCount * stateCount]float64
 	// dodge is the state to track.
 	dodge []float64
 }
@@ -119,7 +119,7 @@ func (r *rover) situation(k *Task) *dodge.Situation {
 			Outline: r.shape.Outline, Fastest: gain * a.High[0], Slowest: gain * a.Low[0], Cruise: a.sign * a.Speed, Turn: a.Turn,
 			Lag: r.shape.lags, Traction: k.Traction, Dt: k.Fit.Dt, Margin: k.Margin(), Room: k.Room(),
 		},
-		Time: k.Time, Start: dodgeState(k.State.X[:]), World: k.World, Area: r.area, Strict: k.Strict, Look: a.look,
+		Time: k.Time, Start: dodgeState(k.State.X[:stateCount]), World: k.World, Area: r.area, Strict: k.Strict, Look: a.look,
 		Near: k.Body.Settings.Goal.Tolerance / 2,
 	}
 	for i, response := range k.Fit.Response {
@@ -132,7 +132,7 @@ func (r *rover) situation(k *Task) *dodge.Situation {
 }
 
 func dodgeState(x []float64) dodge.State {
-	return dodge.State{At: position(x), Facing: plane.Unit(x[learn.Heading]), Speed: x[learn.Speed], Turn: x[learn.Turn]}
+	return dodge.State{At: position(x), Facing: plane.Unit(x[learn.Heading]), Speed: x[atSpeed], Turn: x[atTurn]}
 }
 
 // safeStart returns as much of a dodge as is certified if the robot then brakes. From such
@@ -140,14 +140,14 @@ func dodgeState(x []float64) dodge.State {
 func (c *crowd) safeStart(r *rover, p *planner.Problem, rule func(t int, x []float64) (speed, turn float64)) [][]float64 {
 	plan := planner.Plan{Gains: make([][][]float64, r.steps)}
 	for t := range plan.Gains {
-		plan.Gains[t] = geom.Rows(2, learn.States)
+		plan.Gains[t] = geom.Rows(2, stateCount)
 	}
 	for steps := r.steps - r.tail; ; steps = steps * 2 / 3 {
 		plan.UBar = r.guess(p, func(t int, x []float64) (speed, turn float64) {
 			if t < steps {
 				return rule(t, x)
 			}
-			return -backThrust * x[learn.Speed], 0
+			return -backThrust * x[atSpeed], 0
 		})
 		if steps == 0 || c.admits(r, r.states(p, plan.UBar)) && planner.Certify(p, &plan) == nil && plan.Status == planner.Certified {
 			return plan.UBar
@@ -174,7 +174,7 @@ func (c *crowd) admits(r *rover, states [][]float64) bool {
 
 // states returns those that commands lead to from a problem's start.
 func (r *rover) states(p *planner.Problem, commands [][]float64) [][]float64 {
-	states := geom.Rows(len(commands)+1, learn.States)
+	states := geom.Rows(len(commands)+1, stateCount)
 	copy(states[0], p.Start)
 	for t, u := range commands {
 		r.Step(states[t+1], states[t], u, p.Dt)
@@ -209,7 +209,7 @@ func MustYield(b *vehicle.Body, f *learn.Fit, around *space.Snapshot, plan *plan
 	if k < fresh || len(c.movers) == 0 {
 		return false
 	}
-	shape, onward, braked := newShape(b.Outline, f), [learn.States]float64(x), [learn.States]float64(x)
+	shape, onward, braked := newShape(b.Outline, f), [stateCount]float64(x), [stateCount]float64(x)
 	for t, u := range plan.UBar[k:] {
 		var rest [2]float64
 		if t >= wait {
@@ -247,14 +247,14 @@ func (c *crowd) hazard(o geom.Obstacle, t int) hazard {
 // approach returns the most that the robot at state x can be moving toward the hazard, and
 // writes the gradient of that unless it is nil.
 func (h *hazard) approach(x, gradient []float64) float64 {
-	facing, v := plane.Unit(x[learn.Heading]), x[learn.Speed]
+	facing, v := plane.Unit(x[learn.Heading]), x[atSpeed]
 	offset := r2.Sub(h.place, position(x))
 	per, size := 1/math.Sqrt(r2.Norm2(offset)+blunt*blunt+h.doubt*h.doubt), math.Hypot(v, restingSpeed/4)
 	ahead := r2.Dot(offset, facing)
 	value := (v*ahead + (size-restingSpeed/4)*h.doubt) * per
 	if gradient != nil {
 		gradient[learn.X], gradient[learn.Y] = (value*offset.X*per-v*facing.X)*per, (value*offset.Y*per-v*facing.Y)*per
-		gradient[learn.Heading], gradient[learn.Speed] = v*r2.Cross(facing, offset)*per, (ahead+h.doubt*v/size)*per
+		gradient[learn.Heading], gradient[atSpeed] = v*r2.Cross(facing, offset)*per, (ahead+h.doubt*v/size)*per
 	}
 	return value
 }
@@ -267,7 +267,7 @@ func (c *crowd) choose(ids []int32, t int, x, tube []float64, w *sweep) {
 	step := &c.steps[t]
 	copy(step.tube[:], tube)
 	var worst [moverSlots]float64
-	const n = learn.States
+	const n = stateCount
 	extent := w.shape.Circumscribed() + plane.Norm(w.shift) + w.margin + math.Sqrt(tube[0]+tube[n+1]) + w.shape.arm*math.Sqrt(tube[2*n+2])
 	for i := range step.hazards {
 		h := &step.hazards[i]
@@ -317,7 +317,7 @@ func (c *crowd) add(sum *terms, t int, x []float64, _ *sweep) {
 	// What comes first will be carried out; the rest will be planned again.
 	weight := trackWeight * math.Exp(-float64(t-1)*c.dt.Seconds()/trackTime)
 	for i, price := range [...]float64{
-		learn.X: 1 / (way * d.Speed), learn.Y: 1 / (way * d.Speed), learn.Heading: 1 / (turnKnee * d.Turn), learn.Speed: d.Settle / (d.Speed * d.Speed),
+		learn.X: 1 / (way * d.Speed), learn.Y: 1 / (way * d.Speed), learn.Heading: 1 / (turnKnee * d.Turn), atSpeed: d.Settle / (d.Speed * d.Speed),
 	} {
 		var by slope
 		by[i] = 1

@@ -27,7 +27,7 @@ func walker(x, y, vx, vy float64) geom.Obstacle {
 func amongWalkers(t *testing.T, speed float64, obstacles ...geom.Obstacle) *Task {
 	t.Helper()
 	k := newTask(t, jackal, []r3.Vec{{}, {X: 10}}, obstacles...)
-	k.State.X[learn.Speed], k.State.X[learn.LastSpeed], k.Previous = speed, speed, []float64{speed, 0}
+	k.State.X[atSpeed], k.State.X[atLastSpeed], k.Previous = speed, speed, []float64{speed, 0}
 	return k
 }
 
@@ -45,7 +45,7 @@ func answer(t *testing.T, c *Racer, k *Task) Answer {
 
 func TestHazardsGradientAgreesWithFiniteDifferences(t *testing.T) {
 	random, shape := rand.New(rand.NewPCG(5, 6)), newShape(jackal, amongWalkers(t, 0).Fit)
-	tube := make([]float64, learn.States*learn.States)
+	tube := make([]float64, stateCount*stateCount)
 	for range 200 {
 		h, x := hazard{disc: disc{centre: r2.Vec{X: 1.2, Y: 0.5}, radius: 0.6}, place: r2.Vec{X: 1.3, Y: 0.4}, doubt: 0.1, allowed: 0.02}, randomState(random)
 		value := func(x, gradient []float64) float64 {
@@ -53,9 +53,9 @@ func TestHazardsGradientAgreesWithFiniteDifferences(t *testing.T) {
 			v, _ := h.evaluate(x, gradient, tube, &w)
 			return v
 		}
-		gradient := make([]float64, learn.States)
+		gradient := make([]float64, stateCount)
 		value(x, gradient)
-		expectGradient(t, "a hazard", gradient, func(x []float64) float64 { return value(x, make([]float64, learn.States)) }, x)
+		expectGradient(t, "a hazard", gradient, func(x []float64) float64 { return value(x, make([]float64, stateCount)) }, x)
 	}
 }
 
@@ -77,7 +77,7 @@ func TestPlanNeverDrivesAtAWalker(t *testing.T) {
 				offset := plane.Unturned(r2.Sub(plane.Flat(o.Center), position(x)), plane.Unit(x[learn.Heading]))
 				if gap, _ := jackal.Clearance(offset); gap < o.Radius+spread.Across {
 					touches++
-					if toward := x[learn.Speed] * offset.X / plane.Norm(offset); toward > braked[learn.Speed]+0.05 {
+					if toward := x[atSpeed] * offset.X / plane.Norm(offset); toward > braked[atSpeed]+0.05 {
 						t.Fatalf("case %d, step %d: it meets an ellipsoid at %.2f m/s", i, step+1, toward)
 					}
 				}

@@ -40,7 +40,7 @@ func newRover(k *Task, d Drive, room *scratch) *rover {
 	if k.Shunting {
 		r.caution.reach, r.caution.rest = max(r.caution.reach, r.shape.arm/2), shuntWeight
 	}
-	here, facing := position(k.State.X[:]), plane.Unit(k.State.X[learn.Heading])
+	here, facing := position(k.State.X[:stateCount]), plane.Unit(k.State.X[learn.Heading])
 	now := func(p r2.Vec) float64 {
 		clearance, _ := r.shape.Clearance(plane.Unturned(r2.Sub(p, here), facing))
 		return clearance
@@ -57,12 +57,12 @@ func newRover(k *Task, d Drive, room *scratch) *rover {
 func (r *rover) pose(k *Task) *planner.Problem {
 	s, d, window := &k.Body.Settings, &r.aim.Drive, r.steps+k.Lead
 	start := k.Fit.Start(k.State, window)
-	floats.Add(start[:], k.Drift[:])
+	floats.Add(start[:stateCount], k.Drift[:])
 	p := &planner.Problem{
-		Model: r, Horizon: r.steps, Dt: s.Dt, Start: slices.Clone(k.State.X[:]),
+		Model: r, Horizon: r.steps, Dt: s.Dt, Start: slices.Clone(k.State.X[:stateCount]),
 		Control: planner.Box{Min: d.Low[:], Max: d.High[:]},
 		Disturbance: planner.Disturbance{
-			Tau: k.Fit.Tau(window), Initial: mat.NewDiagDense(learn.States, start[:]), Step: learn.Unit, BodyFrame: true,
+			Tau: k.Fit.Tau(window), Initial: mat.NewDiagDense(stateCount, start[:stateCount]), Step: k.Fit.Unit(), BodyFrame: true,
 		},
 	}
 	k.Body.LimitCommands(p, k.Previous)

@@ -40,7 +40,7 @@ func drive(t *testing.T, k *Task, each func(Answer)) (steps int) {
 			t.Fatalf("after %d steps, at %.3f: %v, %+v", steps, k.State.X, err, answer.Plan)
 		}
 		each(answer)
-		k.Drift, k.Lead, k.Warm, k.Shift = [learn.States]float64{}, 0, answer.Plan, 1
+		k.Drift, k.Lead, k.Warm, k.Shift = [stateCount]float64{}, 0, answer.Plan, 1
 		k.Carry(answer.Plan.UBar[0])
 		k.Route = route.NewPath([]r3.Vec{{X: k.State.X[learn.X]}, {X: 5}})
 	}
@@ -68,12 +68,12 @@ func TestACertifiedPlanIsSafeToRunToItsEnd(t *testing.T) {
 		p, plan := a.Problem, a.Plan
 		feedback = max(feedback, plan.GainCost)
 		// Errors that keep their sign are those that add up.
-		var direction, next, scale, zeta [learn.States]float64
+		var direction, next, scale, zeta [stateCount]float64
 		for i := range 3 {
 			direction[i], scale[i] = random.NormFloat64(), math.Sqrt(p.Disturbance.Initial.At(i, i))
 		}
 		floats.Scale(math.Sqrt(p.Disturbance.Tau/float64(p.Horizon+1))/floats.Norm(direction[:], 2), direction[:])
-		x := [learn.States]float64(p.Start)
+		x := [stateCount]float64(p.Start)
 		for step := range p.Horizon + 20 {
 			u := []float64{0, 0}
 			if step < p.Horizon {
@@ -93,7 +93,7 @@ func TestACertifiedPlanIsSafeToRunToItsEnd(t *testing.T) {
 			k.Fit.Step(next[:], x[:], u, p.Dt)
 			x = next
 		}
-		if math.Abs(x[learn.Speed]) > 1e-3 {
+		if math.Abs(x[atSpeed]) > 1e-3 {
 			t.Fatalf("the robot is left moving, at %.3f", x)
 		}
 	})

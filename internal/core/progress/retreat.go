@@ -26,23 +26,23 @@ const (
 // Clearance returns the distance from the outline, at the start, to the nearest obstacle that
 // stands still, or +Inf if that is over reach.
 func (k *Task) Clearance(reach float64) float64 {
-	return k.clearanceAt(position(k.State.X[:]), k.near(reach))
+	return k.clearanceAt(position(k.State.X[:stateCount]), k.near(reach))
 }
 
 // IsFenced reports whether unseen space, and no obstacle, keeps the robot from turning on the spot.
 func (k *Task) IsFenced() bool {
-	here, swing := k.Body.Position(k.State.X[:]), k.Body.Outline.Circumscribed()
+	here, swing := k.Body.Position(k.State.X[:stateCount]), k.Body.Outline.Circumscribed()
 	return len(k.World.Unseen(nil, here, swing+spareRoom)) > 0 && len(k.near(spareRoom)) == 0
 }
 
 // StraightOn returns the route that leads a robot's length and a half ahead.
 func (k *Task) StraightOn() *route.Path {
-	here, facing := k.Body.Position(k.State.X[:]), plane.Unit(k.State.X[learn.Heading])
+	here, facing := k.Body.Position(k.State.X[:stateCount]), plane.Unit(k.State.X[learn.Heading])
 	return route.NewPath([]r3.Vec{here, r3.Add(here, r3.Scale(3*k.Body.Outline.Circumscribed(), r3.Vec{X: facing.X, Y: facing.Y}))})
 }
 
 func (k *Task) near(reach float64) []geom.Obstacle {
-	return k.World.Near(nil, k.Body.Position(k.State.X[:]), k.Body.Outline.Circumscribed()+reach)
+	return k.World.Near(nil, k.Body.Position(k.State.X[:stateCount]), k.Body.Outline.Circumscribed()+reach)
 }
 
 // clearanceAt returns the clearance that the robot would have at p, with its present heading.
@@ -56,7 +56,7 @@ func (k *Task) clearanceAt(p r2.Vec, obstacles []geom.Obstacle) float64 {
 }
 
 // Inside returns how far the start is inside limits.area.
-func (k *Task) Inside() float64 { return k.insideAt(position(k.State.X[:])) }
+func (k *Task) Inside() float64 { return k.insideAt(position(k.State.X[:stateCount])) }
 
 func (k *Task) insideAt(p r2.Vec) float64 {
 	least := math.Inf(1)
@@ -69,7 +69,7 @@ func (k *Task) insideAt(p r2.Vec) float64 {
 // IsAtRest reports whether the robot is no faster, at the start, than one that backs away.
 func (k *Task) IsAtRest() bool {
 	d := DriveOf(k.Body, k.Fit, false)
-	return math.Abs(k.State.X[learn.Speed]) <= 1.2*min(creepShare*d.Speed, creepSpeed) && math.Abs(k.State.X[learn.Turn]) <= 1.2*creepShare*d.Turn
+	return math.Abs(k.State.X[atSpeed]) <= 1.2*min(creepShare*d.Speed, creepSpeed) && math.Abs(k.State.X[atTurn]) <= 1.2*creepShare*d.Turn
 }
 
 // Retreat plans a creep to where there is room, for a robot that is too close to something
@@ -96,7 +96,7 @@ func (c *Racer) Retreat(task *Task) (Answer, error) {
 // at its side: the one that comes no nearer to anything, and has room the sooner. It may be nil.
 func (k *Task) wayPast() (way *route.Path, reverse bool) {
 	const pieces = 16
-	here, facing, length := position(k.State.X[:]), plane.Unit(k.State.X[learn.Heading]), 2*k.Body.Outline.Circumscribed()
+	here, facing, length := position(k.State.X[:stateCount]), plane.Unit(k.State.X[learn.Heading]), 2*k.Body.Outline.Circumscribed()
 	near, soonest := k.near(length+k.Room()+spareRoom), pieces+1
 	now := k.clearanceAt(here, near)
 	for _, sign := range []float64{1, -1} {
@@ -118,7 +118,7 @@ func (k *Task) wayPast() (way *route.Path, reverse bool) {
 // wayOut returns the short straight way that gains the most room, or nil if none gains any.
 func (k *Task) wayOut() (way *route.Path) {
 	const directions = 24
-	here, probe := position(k.State.X[:]), 2*k.Room()+spareRoom
+	here, probe := position(k.State.X[:stateCount]), 2*k.Room()+spareRoom
 	near := k.near(2 * probe)
 	room := func(p r2.Vec) float64 { return min(k.clearanceAt(p, near), k.insideAt(p)) }
 	most := room(here) + probe/10

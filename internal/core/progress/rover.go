@@ -55,7 +55,7 @@ type scratch struct {
 // sight is what passes within reach of the sweep that ends in x. The cost and the
 // constraints of a step share it.
 type sight struct {
-	x        [learn.States]float64
+	x        [stateCount]float64
 	reach    reach
 	sweep    sweep
 	passings []passing
@@ -68,7 +68,7 @@ func (r *rover) see(t int, x []float64, within reach) *sight {
 	}
 	s := &r.sights[t]
 	if !s.isOf(x) {
-		s.x, s.sweep, s.reach = [learn.States]float64(x), r.shape.sweep(x, t == r.steps), reach{}
+		s.x, s.sweep, s.reach = [stateCount]float64(x), r.shape.sweep(x, t == r.steps), reach{}
 	}
 	if within.round = max(r.caution.reach, r.warning); s.reach.round == 0 || within.most() > s.reach.round && (within.ahead > s.reach.ahead || within.aside > s.reach.aside) {
 		s.reach, s.passings = within, r.obstacles.passings(s.passings[:0], &s.sweep, within)
@@ -76,7 +76,7 @@ func (r *rover) see(t int, x []float64, within reach) *sight {
 	return s
 }
 
-func (s *sight) isOf(x []float64) bool { return s.reach.round > 0 && s.x == [learn.States]float64(x) }
+func (s *sight) isOf(x []float64) bool { return s.reach.round > 0 && s.x == [stateCount]float64(x) }
 
 // TakeWork implements stagewise.Metered.
 func (r *rover) TakeWork() float64 {
@@ -178,7 +178,7 @@ func (r *rover) Evaluate(id int32, t int, x, gradient []float64) float64 {
 		// The area is convex, so the path between two steps leaves it by the sagitta at most.
 		axis, sign := i%2, outward(int(i))
 		gradient[axis] = sign
-		copy(gradient[learn.Speed:], w.byRates[:])
+		copy(gradient[atSpeed:], w.byRates[:])
 		return sign*(x[axis]-r.area[i]) + w.margin
 	}
 }

@@ -29,7 +29,7 @@ func newTask(t testing.TB, outline geom.Outline, points []r3.Vec, obstacles ...g
 	if err != nil {
 		t.Fatal(err)
 	}
-	learner := learn.New(learn.Settings{Dt: s.Dt, Horizon: s.Horizon, Min: [2]float64(s.Limits.Min), Max: [2]float64(s.Limits.Max), Coverage: 0.95})
+	learner := learn.New(learn.Settings{Dt: s.Dt, Horizon: s.Horizon, Channels: learn.Differential(s.Limits.Min, s.Limits.Max), Coverage: 0.95})
 	learner.Pose(0, [3]float64{})
 	k := &Task{
 		Body: &vehicle.Body{Settings: s, Dim: 2, TopSpeed: 1, TopTurn: 2, Outline: outline},
@@ -52,7 +52,7 @@ func arc(radius, angle float64) (points []r3.Vec) {
 }
 
 func randomState(random *rand.Rand) []float64 {
-	x := make([]float64, learn.States)
+	x := make([]float64, stateCount)
 	for i, size := range []float64{0.6, 0.3, 1, 1, 1.5, 1, 1.5} {
 		x[i] = size * (2*random.Float64() - 1)
 	}
@@ -78,16 +78,16 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 		r, x := newRover(k, DriveOf(k.Body, k.Fit, k.Reverse), new(scratch)), randomState(random)
 		step := r.steps - i%3
 
-		gradient := make([]float64, learn.States)
-		r.StageCost(step, x, gradient, make([]float64, learn.States*learn.States))
+		gradient := make([]float64, stateCount)
+		r.StageCost(step, x, gradient, make([]float64, stateCount*stateCount))
 		expectGradient(t, "the cost", gradient, func(x []float64) float64 { return r.StageCost(step, x, nil, nil) }, x)
 
 		ids := make([]int32, r.Slots())
-		r.Choose(ids, step, x, make([]float64, learn.States*learn.States))
+		r.Choose(ids, step, x, make([]float64, stateCount*stateCount))
 		for _, id := range ids {
 			if clear(gradient); id != stagewise.Empty {
 				r.Evaluate(id, step, x, gradient)
-				expectGradient(t, "a constraint", gradient, func(x []float64) float64 { return r.Evaluate(id, step, x, make([]float64, learn.States)) }, x)
+				expectGradient(t, "a constraint", gradient, func(x []float64) float64 { return r.Evaluate(id, step, x, make([]float64, stateCount)) }, x)
 			}
 		}
 	}
@@ -95,7 +95,7 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 
 // closest returns the least clearance of the outline from p over a step, by fine substeps of the model.
 func closest(k *Task, from, u []float64, p r2.Vec) float64 {
-	least, x := math.Inf(1), make([]float64, learn.States)
+	least, x := math.Inf(1), make([]float64, stateCount)
 	for i := range 51 {
 		if copy(x, from); i > 0 {
 			k.Fit.Step(x, from, u, k.Fit.Dt*float64(i)/50)
@@ -110,10 +110,10 @@ func TestASweepCoversTheMotionBetweenTwoSteps(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for i := range 2000 {
 		k := newTask(t, []geom.Outline{jackal, geom.Circle(0.05)}[i%2], arc(1, 1))
-		from, to := randomState(random), make([]float64, learn.States)
-		u := from[learn.LastSpeed:]
+		from, to := randomState(random), make([]float64, stateCount)
+		u := from[atLastSpeed:]
 		for a := range u {
-			from[learn.Speed+a] = k.Fit.Response[a].Gain * u[a]
+			from[atSpeed+a] = k.Fit.Response[a].Gain * u[a]
 		}
 		k.Fit.Step(to, from, u, k.Fit.Dt)
 		p := r2.Add(position(from), r2.Scale(k.Body.Outline.Circumscribed()+0.15*random.Float64()-0.03, plane.Unit(7*random.Float64())))

@@ -18,16 +18,16 @@ type stride [2][2]float64
 // unless its two commands have different delays.
 func newStride(f *learn.Fit) (s stride) {
 	for i, moved := range [2]int{learn.X, learn.Heading} {
-		var steady, rest, coasted, started [learn.States]float64
+		var steady, rest, coasted, started [stateCount]float64
 		var u [2]float64
-		steady[learn.Speed+i], steady[learn.LastSpeed+i] = f.Response[i].Gain, 1
+		steady[atSpeed+i], steady[atLastSpeed+i] = f.Response[i].Gain, 1
 		f.Step(coasted[:], steady[:], u[:], f.Dt)
 		u[i] = 1
 		f.Step(started[:], rest[:], u[:], f.Dt)
 		// Without a lag the end keeps no trace of the start, and none is needed.
-		if left := coasted[learn.Speed+i]; left > 0.02*f.Response[i].Gain {
+		if left := coasted[atSpeed+i]; left > 0.02*f.Response[i].Gain {
 			s[i][0] = coasted[moved] / left
-			s[i][1] = started[moved] - s[i][0]*started[learn.Speed+i]
+			s[i][1] = started[moved] - s[i][0]*started[atSpeed+i]
 		} else {
 			s[i][1] = coasted[moved] + started[moved]
 		}

@@ -35,8 +35,8 @@ func position(x []float64) r2.Vec { return r2.Vec{X: x[learn.X], Y: x[learn.Y]} 
 // sweep returns the motion that ends in x. last says that the robot then coasts to rest.
 func (s *shape) sweep(x []float64, last bool) sweep {
 	w := sweep{shape: s, at: position(x), facing: plane.Unit(x[learn.Heading])}
-	w.way = s.stride[0][0]*x[learn.Speed] + s.stride[0][1]*x[learn.LastSpeed]
-	w.turn = s.stride[1][0]*x[learn.Turn] + s.stride[1][1]*x[learn.LastTurn]
+	w.way = s.stride[0][0]*x[atSpeed] + s.stride[0][1]*x[atLastSpeed]
+	w.turn = s.stride[1][0]*x[atTurn] + s.stride[1][1]*x[atLastTurn]
 	w.half, w.slip = plane.Unit(w.turn/2), s.slip+s.skid*w.way
 	w.whole, w.shift = plane.Turned(w.half, w.half), plane.Turned(r2.Vec{X: w.way, Y: w.slip * w.turn}, w.half)
 
@@ -45,7 +45,7 @@ func (s *shape) sweep(x []float64, last bool) sweep {
 	byWay, byTurn := bent*w.turn/8/w.margin, bent*w.way/8/w.margin
 	w.byRates = [4]float64{byWay * s.stride[0][0], byTurn * s.stride[1][0], byWay * s.stride[0][1], byTurn * s.stride[1][1]}
 	for i, lever := range [2]float64{s.lags[0], s.lags[1] * (s.arm + math.Abs(s.slip))} {
-		if way := lever * x[learn.Speed+i]; last {
+		if way := lever * x[atSpeed+i]; last {
 			size := math.Sqrt(way*way + smoothWay*smoothWay)
 			w.margin += size - smoothWay
 			w.byRates[i] += lever * way / size
@@ -106,6 +106,6 @@ func (w *sweep) addGradient(gradient []float64, c *contact, scale float64) {
 	swung := r2.Add(plane.Turned(c.after, w.whole), r2.Scale(0.5, w.shift))
 	byWay, byTurn := c.back*(n.X+n.Y*s.skid*w.turn), c.back*(r2.Cross(swung, c.normal)+n.Y*w.slip)
 	for i, d := range [4]float64{byWay * s.stride[0][0], byTurn * s.stride[1][0], byWay * s.stride[0][1], byTurn * s.stride[1][1]} {
-		gradient[learn.Speed+i] += scale * (d - w.byRates[i])
+		gradient[atSpeed+i] += scale * (d - w.byRates[i])
 	}
 }

@@ -45,7 +45,7 @@ type Task struct {
 	State    learn.State
 	Previous []float64
 	Lead     int
-	Drift    [learn.States]float64
+	Drift    [stateCount]float64
 
 	World *space.Snapshot
 	// Route begins at or abreast of the robot. Strict says that it is the user's own
@@ -78,7 +78,8 @@ type Drive struct {
 // DriveOf returns that for a robot that goes forwards, or in reverse.
 func DriveOf(b *vehicle.Body, f *learn.Fit, reverse bool) Drive {
 	var d Drive
-	d.Low, d.High = f.Range()
+	low, high := f.Range()
+	d.Low, d.High = [2]float64(low[:]), [2]float64(high[:])
 	limits, cruise := &b.Settings.Limits, b.Settings.Planner.Cruise
 	d.Low[0], d.High[0] = max(d.Low[0], cruise*limits.Min[0]), min(d.High[0], cruise*b.TopSpeed)
 	d.Low[1], d.High[1] = max(d.Low[1], limits.Min[1]), min(d.High[1], limits.Max[1])
@@ -117,7 +118,7 @@ func (k *Task) Margin() float64 { return k.Body.Settings.Obstacles.Padding + k.F
 // certificate. It does not depend on how fast the robot is now.
 func (k *Task) Room() float64 {
 	head, tail := k.horizon(DriveOf(k.Body, k.Fit, k.Reverse))
-	var rest, scale [learn.States]float64
+	var rest, scale [stateCount]float64
 	k.Fit.Spread(scale[:], 0, rest[:], rest[:2])
 	window, arm := head+tail+k.Lead, k.Body.Outline.Circumscribed()-k.Body.Outline.Radius
 	spread := math.Hypot(max(scale[learn.X], scale[learn.Y]), arm*scale[learn.Heading])
@@ -126,13 +127,13 @@ func (k *Task) Room() float64 {
 
 // Carry moves the start on by a step under a setpoint.
 func (k *Task) Carry(u []float64) {
-	var scale [learn.States]float64
+	var scale [stateCount]float64
 	from := k.State.X
 	k.Fit.Spread(scale[:], 0, from[:], u)
 	for i, s := range scale[:3] {
 		k.Drift[i] += s * s
 	}
-	k.Fit.Step(k.State.X[:], from[:], u, k.Fit.Dt)
+	k.Fit.Step(k.State.X[:stateCount], from[:], u, k.Fit.Dt)
 	k.Previous, k.Lead = u, k.Lead+1
 }
 

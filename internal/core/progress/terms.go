@@ -2,12 +2,19 @@ package progress
 
 import (
 	"math"
+)
 
-	"github.com/nrto-go/nrto/internal/learn"
+// The entries of a differential base's state that follow the pose.
+const (
+	atSpeed = 3 + iota
+	atTurn
+	atLastSpeed
+	atLastTurn
+	stateCount
 )
 
 // slope is a gradient by the state.
-type slope = [learn.States]float64
+type slope = [stateCount]float64
 
 // terms sums the cost of a step, and unless they are nil its gradient and the
 // Gauss–Newton estimate of its Hessian.
@@ -29,7 +36,7 @@ func (s *terms) add(value, first, second float64, by *slope) {
 			continue
 		}
 		s.gradient[i] += s.weight * first * a
-		row, scale := s.hessian[i*learn.States:][:learn.States], s.weight*second*a
+		row, scale := s.hessian[i*stateCount:][:stateCount], s.weight*second*a
 		for j, b := range by {
 			row[j] += scale * b
 		}

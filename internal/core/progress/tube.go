@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
@@ -18,7 +17,7 @@ func widthAlong(g, tube []float64) float64 {
 		}
 		var row float64
 		for j, b := range g {
-			row += b * tube[i*learn.States+j]
+			row += b * tube[i*stateCount+j]
 		}
 		square += a * row
 	}
@@ -38,7 +37,7 @@ func (w *sweep) backOff(c *contact, tube []float64) float64 {
 func (w *sweep) covering(round float64, tube []float64) reach {
 	s, r := w.shape, reach{round: round}
 	var margin slope
-	copy(margin[learn.Speed:], w.byRates[:])
+	copy(margin[atSpeed:], w.byRates[:])
 	grown := widthAlong(margin[:], tube)
 	for back, f := range [2]r2.Vec{w.facing, plane.Unturned(w.facing, w.whole)} {
 		// width is along a gradient by the pose at this end, and by the step's way and turn that lie between.

@@ -15,7 +15,7 @@ import (
 
 // randomSection returns a section in which the rates go with the pose, as they do under feedback.
 func randomSection(random *rand.Rand) *mat.Dense {
-	root := mat.NewDense(learn.States, 2, nil)
+	root := mat.NewDense(stateCount, 2, nil)
 	for i, size := range []float64{0.02, 0.02, 0.04, 0.3, 0.6, 0.3, 0.6} {
 		root.SetRow(i, []float64{size * random.NormFloat64(), size * random.NormFloat64()})
 	}
@@ -40,7 +40,7 @@ func TestNoObstacleInTheTubeIsOverlooked(t *testing.T) {
 		r := newRover(k, DriveOf(k.Body, k.Fit, false), new(scratch))
 		step, tube := r.steps-random.IntN(2), section.RawMatrix().Data
 		robust := func(id int32) (value, backOff float64) {
-			g := mat.NewVecDense(learn.States, nil)
+			g := mat.NewVecDense(stateCount, nil)
 			value = r.Evaluate(id, step, x, g.RawVector().Data)
 			backOff = math.Sqrt(mat.Inner(g, section, g))
 			return value + backOff, backOff
