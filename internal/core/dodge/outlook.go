@@ -158,8 +158,8 @@ func (o *outlook) try(m *manoeuvre, ceiling float64) (v trial) {
 
 // advance returns the place along the lane that p is abreast of, from one near that, and about the way to the route's end.
 func (o *outlook) advance(along float64, p r2.Vec) (abreast, left float64) {
-	point, tangent := o.lane.At(along)
-	offset := r2.Sub(p, point)
+	point, direction := o.lane.At(along)
+	offset, tangent := r2.Sub(p, plane.Flat(point)), plane.Flat(direction)
 	on := r2.Dot(offset, tangent)
 	aside, ahead := plane.Norm(r2.Sub(offset, r2.Scale(on, tangent))), o.lane.Length-along-on
 	return along + on, math.Sqrt(ahead*ahead+aside*aside) + o.aside*aside
@@ -186,8 +186,8 @@ func (o *outlook) aim(m *manoeuvre, time float64, x *State, along float64) (spee
 		return 0, 0
 	}
 	abreast, _ := o.lane.At(along)
-	target, _ := o.lane.Ahead(along, o.look+plane.Norm(r2.Sub(abreast, x.At)))
-	to := r2.Sub(target, x.At)
+	target, _ := o.lane.Ahead(along, o.look+plane.Norm(r2.Sub(plane.Flat(abreast), x.At)))
+	to := r2.Sub(plane.Flat(target), x.At)
 	way := plane.Norm(to) + 1e-9
 	miss = angleOf(plane.Unturned(r2.Scale(o.sign/way, to), x.Facing))
 	return o.sign * clamp((way+positive(o.lane.Length-along-way))/o.settle, 0, o.top) * positive(1-miss*miss/2), miss

@@ -112,7 +112,7 @@ func (d *Dodger) offer(m manoeuvre, bonus float64) {
 // offerFan offers moves in every direction, at several speeds and for several times.
 func (d *Dodger) offerFan(random *rand.Rand) {
 	_, tangent := d.lane.At(d.look)
-	onward := r2.Scale(d.sign, tangent)
+	onward := r2.Scale(d.sign, plane.Flat(tangent))
 	if d.stays {
 		onward = d.Start.Facing
 	}

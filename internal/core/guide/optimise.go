@@ -10,6 +10,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/learn"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -100,17 +101,18 @@ func (s *Solver) chartOutline(job *Job, task *progress.Task, room float64) (*Cou
 		course = *job.Course
 	}
 	s.grown = append(job.World.Still(s.grown[:0]), job.World.Moving()...)
+	heading, speed := x[learn.Heading], x[task.Fit.Rate(0)]
+	if job.Reverse {
+		heading, speed = heading+math.Pi, -speed
+	}
 	q := route.Query{
 		Outline: b.Outline, Margin: room, TopSpeed: drive.Speed, TopTurn: drive.Turn, Dt: b.Settings.Dt,
-		Now: job.Time, Start: b.Position(x[:]), Heading: x[learn.Heading], Speed: x[task.Fit.Rate(0)],
+		Now: job.Time, Start: b.Position(x[:]), Facing: plane.Raised(plane.Unit(heading)), Speed: speed,
 		Goal: job.Goal, Wanted: job.Wanted, Along: job.Along, Area: b.Area, Obstacles: s.grown,
 		Failed: job.Stalled || float64(course.idle)*b.Settings.Dt > idleTime,
 	}
 	if maps := job.World.Map(); maps != nil {
 		q.Map = maps
-	}
-	if job.Reverse {
-		q.Heading, q.Speed = q.Heading+math.Pi, -q.Speed
 	}
 	if course.charted != nil {
 		q.Along = max(q.Along, course.charted.Along)

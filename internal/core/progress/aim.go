@@ -68,12 +68,12 @@ func newAim(k *Task, d Drive, steps int) aim {
 		a.sign = -1
 	}
 	a.lane = route.NewLane(k.Route, a.fastest*s.Dt*float64(steps)+a.look, a.look/2)
-	a.first, _ = a.lane.Place(a.place)
+	a.first, _ = a.lane.Place(plane.Raised(a.place))
 	if k.Shunting {
 		// The route is drawn anew from wherever the robot gets to. The bearing of a point on it
 		// would grow as the robot moved aside, and so price the very room that the turn needs.
 		target, _ := a.lane.Ahead(a.first, a.look)
-		to := plane.Unturned(r2.Scale(a.sign, r2.Sub(target, a.place)), plane.Unit(x[learn.Heading]))
+		to := plane.Unturned(r2.Scale(a.sign, r2.Sub(plane.Flat(target), a.place)), plane.Unit(x[learn.Heading]))
 		a.heading, a.shunting = x[learn.Heading]+math.Atan2(to.Y, to.X), true
 	}
 	return a
@@ -95,7 +95,8 @@ func (a *aim) add(sum *terms, t, steps int, x []float64) {
 		a.addHeading(sum, x, faceWeight)
 		return
 	}
-	s, along := a.lane.Place(p)
+	s, gradient := a.lane.Place(plane.Raised(p))
+	along := plane.Flat(gradient)
 	// What is left however fast the robot goes is no part of the cost.
 	least, _, _ := huber(max(0, a.lane.Length-a.first-a.fastest*a.dt*float64(t)-a.look/2), knee)
 	value, first, second := huber(a.lane.Length-s, knee)
@@ -103,7 +104,7 @@ func (a *aim) add(sum *terms, t, steps int, x []float64) {
 		sum.add((value-least)/a.Speed, first/a.Speed, second*knee*knee*second*second/a.Speed, &slope{-along.X, -along.Y})
 	}
 	abreast, tangent := a.lane.At(s)
-	a.addWay(sum, r2.Sub(p, abreast), tangent, along, a.look/2, a.aside)
+	a.addWay(sum, r2.Sub(p, plane.Flat(abreast)), plane.Flat(tangent), along, a.look/2, a.aside)
 	a.addBearing(sum, x, s, along)
 
 	// A command to go the wrong way round costs more than the progress that it can bring, so
@@ -143,13 +144,13 @@ func (a *aim) addHeading(sum *terms, x []float64, weight float64) {
 // addBearing adds the time to face the point ahead. That fades as the robot reaches the route's end.
 func (a *aim) addBearing(sum *terms, x []float64, s float64, along r2.Vec) {
 	target, tangent := a.lane.Ahead(s, a.look)
-	to := r2.Scale(a.sign, r2.Sub(target, position(x)))
+	to := r2.Scale(a.sign, r2.Sub(plane.Flat(target), position(x)))
 	square := r2.Norm2(to) + 1e-12
 	fade := faceWeight * square / (square + a.near*a.near) / a.Turn
 	seen := plane.Unturned(to, plane.Unit(x[learn.Heading]))
 	value, first, second := huber(-math.Atan2(seen.Y, seen.X), turnKnee)
 	// by returns the gradient, by the position, of a function that has gradient g by the vector to.
-	by := func(g r2.Vec) r2.Vec { return r2.Scale(a.sign, r2.Sub(r2.Scale(r2.Dot(g, tangent), along), g)) }
+	by := func(g r2.Vec) r2.Vec { return r2.Scale(a.sign, r2.Sub(r2.Scale(r2.Dot(g, plane.Flat(tangent)), along), g)) }
 	bearing := by(r2.Vec{X: -to.Y / square, Y: to.X / square})
 	sum.add(fade*value, fade*first, fade*second, &slope{-bearing.X, -bearing.Y, 1})
 	fading := by(r2.Scale(2*fade*a.near*a.near/(square*(square+a.near*a.near)), to))

@@ -48,9 +48,9 @@ func (r *rover) pursue(p *planner.Problem, share float64) [][]float64 {
 	return r.guess(p, func(_ int, x []float64) (speed, turn float64) {
 		target, left := a.place, plane.Norm(r2.Sub(a.place, position(x)))
 		if a.lane != nil {
-			s, _ := a.lane.Place(position(x))
-			target, _ = a.lane.Ahead(s, a.look)
-			left = a.lane.Length - s
+			s, _ := a.lane.Place(plane.Raised(position(x)))
+			ahead, _ := a.lane.Ahead(s, a.look)
+			target, left = plane.Flat(ahead), a.lane.Length-s
 		}
 		to := plane.Unturned(r2.Scale(a.sign, r2.Sub(target, position(x))), plane.Unit(x[learn.Heading]))
 		bearing := math.Atan2(to.Y, to.X)

@@ -1,5 +1,3 @@
-// Package route finds a way among obstacles for a local planner to follow. A [Router]
-// keeps the route of a wheeled robot with an outline; a [Finder] finds one for a ball in space.
 package route
 
 import (
@@ -8,14 +6,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-)
-
-const (
-	// The plane is tiled with side×side buckets, over and over, so a field has
-	// no bounds and fixed size. Far obstacles that share a bucket cost only time.
-	side = 64
-	// An obstacle that would reach into more buckets than this, across, is kept in a list.
-	widest = 8
 )
 
 // Field answers how far a point is from the nearest obstacle, up to a reach.
@@ -61,8 +51,6 @@ func (f *Field) Reset(obstacles []geom.Obstacle, floor, reach float64) {
 }
 
 func (f *Field) tile(v float64) int { return int(math.Floor(v * f.perBucket)) }
-
-func bucket(x, y int) int { return y&(side-1)*side + x&(side-1) }
 
 // Clearance returns the distance from p to the nearest obstacle or the floor,
 // negative inside one, and at most the reach.

@@ -229,3 +229,18 @@ func (f *Finder) relax(points []r3.Vec, count, sweeps int, taut bool) {
 		}
 	}
 }
+
+// maxPoints bounds a resampled path; a longer one gets a wider spacing.
+const maxPoints = 20000
+
+// resample returns evenly spaced points from distance s to the end.
+func (p *Path) resample(s, spacing float64) []r3.Vec {
+	length := max(0, p.Length()-s)
+	n := int(min(max(math.Ceil(length/spacing), 1), maxPoints))
+	points := make([]r3.Vec, n+1)
+	for i := range n {
+		points[i] = p.At(s + length*float64(i)/float64(n))
+	}
+	points[n] = p.End()
+	return points
+}

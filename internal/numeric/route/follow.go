@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sort"
 
-	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/internal/numeric/plane"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 const (
@@ -53,14 +53,14 @@ func (r *Router) follow(c *Course, from pose) (line, Outcome) {
 	here := s.index(c.Along)
 	abreast := s.points[here]
 	if here > 0 && s.along[here] > c.Along {
-		abreast = mix(s.points[here-1], abreast, (c.Along-s.along[here-1])/(s.along[here]-s.along[here-1]))
+		abreast = between(s.points[here-1], abreast, (c.Along-s.along[here-1])/(s.along[here]-s.along[here-1]))
 		here--
 	}
 	s.points[here], s.along[here] = abreast, c.Along
 	r.planDetour(c, s, here, from.at, run)
 	beyond := q.Wanted.Length() - s.along[len(s.along)-1]
 	if !d.exists {
-		c.leg, c.rooms, c.Left = leg{}, s.rooms[here:], distance(from.at, abreast)+s.points[here:].length()+beyond
+		c.leg, c.rooms, c.Left = leg{}, s.rooms[here:], geom.Distance(from.at, abreast)+s.points[here:].length()+beyond
 		return s.points[here:], Found
 	}
 
@@ -88,9 +88,9 @@ func (r *Router) follow(c *Course, from pose) (line, Outcome) {
 }
 
 // planDetour sets where the course leaves and rejoins the stretch, if it must.
-func (r *Router) planDetour(c *Course, s *stretch, here int, robot r2.Vec, run float64) {
+func (r *Router) planDetour(c *Course, s *stretch, here int, robot r3.Vec, run float64) {
 	g, d, last := &r.ground, &c.detour, len(s.along)-1
-	if off := distance(robot, s.points[here]); !d.begun && off > g.cell && (off > g.reach() || !r.isOpen(robot, s.points[here])) {
+	if off := geom.Distance(robot, s.points[here]); !d.begun && off > g.cell && (off > g.reach() || !r.isOpen(robot, s.points[here])) {
 		*d = detour{exists: true, begun: true, leave: c.Along, rejoin: s.along[s.index(c.Along+min(off, run)/2)]}
 		c.leg = leg{}
 	}
@@ -118,9 +118,9 @@ func (r *Router) planDetour(c *Course, s *stretch, here int, robot r2.Vec, run f
 }
 
 // isOpen reports whether the robot's centre can go straight from a to b, which are within reach.
-func (r *Router) isOpen(a, b r2.Vec) bool {
+func (r *Router) isOpen(a, b r3.Vec) bool {
 	g := &r.ground
-	clearance, _ := g.around(mix(a, b, 0.5), g.reach()).sweep(a, b, g.inscribed)
+	clearance, _ := g.around(between(a, b, 0.5), g.reach()).sweep(a, b, g.inscribed)
 	return clearance > 0
 }
 
@@ -129,7 +129,7 @@ func (r *Router) stretch(c *Course, run float64) *stretch {
 	g, q := &r.ground, r.query
 	from := max(0, c.Along-run)
 	to := min(max(c.Along+sight*g.cell, c.detour.rejoin+2*run, c.detour.beyond+2*run), q.Wanted.Length())
-	corners := q.Wanted.corners(from, to)
+	corners := g.corners(q.Wanted, from, to)
 	// The points keep their places along the path from step to step.
 	spacing := max(g.cell, (to-from)/farthestRejoin)
 	s := &stretch{along: []float64{from}}
@@ -143,7 +143,7 @@ func (r *Router) stretch(c *Course, run float64) *stretch {
 	s.along = append(s.along, to)
 	home := make(line, len(s.along))
 	for i, at := range s.along {
-		home[i] = g.within(plane.Flat(q.Wanted.At(at)))
+		home[i] = g.within(q.Wanted.At(at))
 	}
 	r.nudge(s, home)
 	return s
@@ -173,15 +173,15 @@ func (r *Router) nudge(s *stretch, home line) {
 	}
 }
 
-// corners returns the distances of the path's corners between two distances.
-func (p *Path) corners(from, to float64) (corners []float64) {
-	var before r2.Vec
+// corners returns the distances of a path's corners between two distances.
+func (g *ground) corners(p *Path, from, to float64) (corners []float64) {
+	var before r3.Vec
 	for i := max(1, sort.SearchFloat64s(p.along, from)); i < len(p.points) && p.along[i-1] < to; i++ {
 		if p.along[i] == p.along[i-1] {
 			continue
 		}
-		after := unit(r2.Sub(plane.Flat(p.points[i]), plane.Flat(p.points[i-1])))
-		if before != (r2.Vec{}) && r2.Dot(before, after) < cornerCosine {
+		after := geom.Direction(g.project(r3.Sub(p.points[i], p.points[i-1])))
+		if before != (r3.Vec{}) && r3.Dot(before, after) < cornerCosine {
 			corners = append(corners, p.along[i-1])
 		}
 		before = after

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/internal/numeric/plane"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 const (
@@ -26,14 +26,15 @@ const (
 )
 
 // gate lies across a gap that was tried and failed. Going forward through it costs extra.
+// Its width is measured as seen from above, since a gap between upright things is as tight at any height.
 type gate struct {
-	centre, forward r2.Vec
+	centre, forward r3.Vec
 	halfWidth, cost float64
 	until           time.Duration
 }
 
 // crossing returns the cost of the gates on the way from a to b.
-func (g *ground) crossing(a, b r2.Vec) (cost float64) {
+func (g *ground) crossing(a, b r3.Vec) (cost float64) {
 	for i := range g.gates {
 		if gate := &g.gates[i]; gate.isCrossed(a, b) {
 			cost += gate.cost
@@ -42,9 +43,13 @@ func (g *ground) crossing(a, b r2.Vec) (cost float64) {
 	return cost
 }
 
-func (g *gate) isCrossed(a, b r2.Vec) bool {
-	before, after := r2.Dot(r2.Sub(a, g.centre), g.forward), r2.Dot(r2.Sub(b, g.centre), g.forward)
-	return before < 0 && after >= 0 && distance(mix(a, b, before/(before-after)), g.centre) < g.halfWidth
+func (g *gate) isCrossed(a, b r3.Vec) bool {
+	before, after := r3.Dot(r3.Sub(a, g.centre), g.forward), r3.Dot(r3.Sub(b, g.centre), g.forward)
+	return before < 0 && after >= 0 && g.spans(between(a, b, before/(before-after)))
+}
+
+func (g *gate) spans(p r3.Vec) bool {
+	return geom.Norm(level(r3.Sub(p, g.centre))) < g.halfWidth
 }
 
 // recall returns the gates of a course that still stand, and one for a new failure.
@@ -60,10 +65,10 @@ func (g *ground) recall(q *Query, c *Course) []gate {
 			at = s
 		}
 	}
-	centre := plane.Flat(c.Path.At(at))
-	next := gate{centre: centre, forward: plane.Flat(c.Path.Tangent(at)), halfWidth: g.clearanceAt(centre) + g.halfWidth, cost: gateTime * q.TopSpeed}
+	centre := c.Path.At(at)
+	next := gate{centre: centre, forward: c.Path.Tangent(at), halfWidth: g.clearanceAt(centre) + g.halfWidth, cost: gateTime * q.TopSpeed}
 	gates = slices.DeleteFunc(gates, func(old gate) bool {
-		same := distance(old.centre, centre) < old.halfWidth && r2.Dot(old.forward, next.forward) > 0
+		same := old.spans(centre) && r3.Dot(old.forward, next.forward) > 0
 		if same {
 			next.cost = max(next.cost, min(gateGrowth*old.cost, mostGateCost))
 		}

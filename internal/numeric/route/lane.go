@@ -1,11 +1,9 @@
 package route
 
 import (
-	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // laneSamples is the number of pieces into which the stretch of route ahead is cut.
@@ -13,7 +11,7 @@ const laneSamples = 40
 
 // Lane is the stretch of route that a plan can reach, evenly sampled, and straight beyond its ends.
 type Lane struct {
-	points, tangents [laneSamples + 1]r2.Vec
+	points, tangents [laneSamples + 1]r3.Vec
 	spacing          float64
 	// Length is that of the whole route.
 	Length float64
@@ -25,24 +23,24 @@ func NewLane(path *Path, reach, smoothing float64) *Lane {
 	l := &Lane{Length: path.Length(), spacing: max(min(reach, path.Length()), 1e-6) / laneSamples}
 	for i := range l.points {
 		s := float64(i) * l.spacing
-		l.points[i] = plane.Flat(path.At(s))
-		l.tangents[i] = plane.Flat(geom.Direction(r3.Sub(path.At(s+smoothing), path.At(s-smoothing))))
+		l.points[i] = path.At(s)
+		l.tangents[i] = geom.Direction(r3.Sub(path.At(s+smoothing), path.At(s-smoothing)))
 	}
 	return l
 }
 
 // Place returns the first distance along the lane at which p is abreast, and its gradient.
 // The first is the right one where a path crosses itself.
-func (l *Lane) Place(p r2.Vec) (float64, r2.Vec) {
-	ahead := r2.Dot(r2.Sub(p, l.points[0]), l.tangents[0])
+func (l *Lane) Place(p r3.Vec) (float64, r3.Vec) {
+	ahead := r3.Dot(r3.Sub(p, l.points[0]), l.tangents[0])
 	if ahead <= 0 {
 		return ahead, l.tangents[0]
 	}
 	for i := range laneSamples {
-		next := r2.Dot(r2.Sub(p, l.points[i+1]), l.tangents[i+1])
+		next := r3.Dot(r3.Sub(p, l.points[i+1]), l.tangents[i+1])
 		if fall := ahead - next; next <= 0 {
 			return l.spacing * (float64(i) + ahead/fall),
-				r2.Scale(l.spacing/(fall*fall), r2.Sub(r2.Scale(ahead, l.tangents[i+1]), r2.Scale(next, l.tangents[i])))
+				r3.Scale(l.spacing/(fall*fall), r3.Sub(r3.Scale(ahead, l.tangents[i+1]), r3.Scale(next, l.tangents[i])))
 		}
 		ahead = next
 	}
@@ -50,21 +48,21 @@ func (l *Lane) Place(p r2.Vec) (float64, r2.Vec) {
 }
 
 // At returns the point at distance s, and its derivative by s.
-func (l *Lane) At(s float64) (point, tangent r2.Vec) {
+func (l *Lane) At(s float64) (point, tangent r3.Vec) {
 	switch share := s / l.spacing; {
 	case !(share > 0):
-		return r2.Add(l.points[0], r2.Scale(s, l.tangents[0])), l.tangents[0]
+		return r3.Add(l.points[0], r3.Scale(s, l.tangents[0])), l.tangents[0]
 	case share >= laneSamples:
-		return r2.Add(l.points[laneSamples], r2.Scale(s-l.spacing*laneSamples, l.tangents[laneSamples])), l.tangents[laneSamples]
+		return r3.Add(l.points[laneSamples], r3.Scale(s-l.spacing*laneSamples, l.tangents[laneSamples])), l.tangents[laneSamples]
 	default:
 		i := int(share)
-		piece := r2.Sub(l.points[i+1], l.points[i])
-		return r2.Add(l.points[i], r2.Scale(share-float64(i), piece)), r2.Scale(1/l.spacing, piece)
+		piece := r3.Sub(l.points[i+1], l.points[i])
+		return r3.Add(l.points[i], r3.Scale(share-float64(i), piece)), r3.Scale(1/l.spacing, piece)
 	}
 }
 
 // Ahead returns the point look beyond distance s, but not beyond the route's end, and its derivative by s.
-func (l *Lane) Ahead(s, look float64) (point, tangent r2.Vec) {
+func (l *Lane) Ahead(s, look float64) (point, tangent r3.Vec) {
 	if s+look >= l.Length {
 		point, _ = l.At(l.Length)
 		return point, tangent

@@ -4,15 +4,17 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 const (
-	// Cells are kept in tiles, which are made as a search reaches them.
+	// Cells are kept in level tiles, which are made as a search reaches them.
 	tileBits  = 4
 	tileSide  = 1 << tileBits
 	tileCells = tileSide * tileSide
-	// mostTiles bounds a search's memory, to about 100 MB, and keptTiles what stays for the next.
+	// mostTiles bounds a search's memory, to about 120 MB, and keptTiles what stays for the next.
 	mostTiles = 12_000
 	keptTiles = 256
 	// A site moves to a ridge within ridgeShare of a cell, which covers the cell's corners.
@@ -21,30 +23,39 @@ const (
 	zigzag = 0.2
 )
 
-// lattice is an A* search that can be paused. Each square cell has one site. In a gap the
+// lattice is an A* search that can be paused. Each cell, a square or a cube, has one site. In a gap the
 // site lies on the ridge between the obstacles, so that the search sees the gap's true width.
 type lattice struct {
 	cell, greed float64
-	origin      r2.Vec
-	bounds      r2.Box
+	origin      r3.Vec
+	bounds      r3.Box
 	from        pose
 	start, goal relief
 
 	tiles []*[tileCells]site
-	keys  [][2]int32 // of the tiles in use
-	index map[[2]int32]int32
+	keys  []coordinates // of the tiles in use
+	index map[coordinates]int32
 	open  queue
 	// last is the site from which the goal is best reached so far, or −1, and best the cost of that.
 	last int32
 	best float32
 }
 
+// coordinates number a cell or a tile.
+type coordinates struct{ x, y, z int32 }
+
+// short is a vector in half the memory.
+type short struct{ x, y, z float32 }
+
+func shorten(v r3.Vec) short { return short{float32(v.X), float32(v.Y), float32(v.Z)} }
+func (s short) vec() r3.Vec  { return r3.Vec{X: float64(s.x), Y: float64(s.y), Z: float64(s.z)} }
+
 type site struct {
-	x, y, clearance, cost float32 // from the origin
-	// courseX and courseY are the mean direction of the way here, over its last stretch.
-	courseX, courseY float32
-	parent           int32 // −1 for the start
-	state            uint8
+	// at is measured from the origin, and course is the mean direction of the way here, over its last stretch.
+	at, course      short
+	clearance, cost float32
+	parent          int32 // −1 for the start
+	state           uint8
 }
 
 const (
@@ -57,28 +68,27 @@ const (
 const arrival = -1
 
 // begin starts a search. Its route will cost at most about greed times the best.
-func (l *lattice) begin(g *ground, from pose, goal r2.Vec, cell, greed float64) {
+func (l *lattice) begin(g *ground, from pose, goal r3.Vec, cell, greed float64) {
 	l.cell, l.greed, l.from, l.start, l.goal = cell, greed, from, g.reliefAt(from.at), g.reliefAt(goal)
 	// The cells keep their places as the robot moves, so that equal ways keep their order.
-	l.origin = r2.Vec{X: cell * math.Round(from.at.X/cell), Y: cell * math.Round(from.at.Y/cell)}
+	l.origin = r3.Vec{X: cell * math.Round(from.at.X/cell), Y: cell * math.Round(from.at.Y/cell), Z: cell * math.Round(from.at.Z/cell)}
 	l.bounds = g.extent(from.at, goal, 2*cell)
 	if l.index == nil || len(l.tiles) > keptTiles {
-		l.index, l.tiles, l.open = map[[2]int32]int32{}, nil, nil
+		l.index, l.tiles, l.open = map[coordinates]int32{}, nil, nil
 	}
 	clear(l.index)
 	l.keys, l.open, l.last, l.best = l.keys[:0], l.open[:0], -1, float32(math.Inf(1))
 	first := way{at: from.at, course: from.heading, last: from.heading, clearance: g.clearanceAt(from.at), index: -1}
-	l.expand(g, first, 0, 0, 2)
+	l.expand(g, first, coordinates{}, 2)
 }
 
 // extent returns a box that holds every sensible way between two points.
-func (g *ground) extent(a, b r2.Vec, spare float64) r2.Box {
-	low, high := enclose(g.low, g.high, a, 0)
-	low, high = enclose(low, high, b, 0)
-	pad := r2.Vec{X: g.reach() + spare, Y: g.reach() + spare}
-	low, high = enclose(g.within(r2.Sub(low, pad)), g.within(r2.Add(high, pad)), a, 0)
-	low, high = enclose(low, high, b, 0)
-	return r2.Box{Min: low, Max: high}
+func (g *ground) extent(a, b r3.Vec, spare float64) r3.Box {
+	// Only the floor, and an obstacle that ends, are reasons to leave the heights of the two points.
+	box, pad := enclose(enclose(g.bounds, a, r3.Vec{Z: math.Inf(-1)}), b, r3.Vec{Z: math.Inf(-1)}), cube(g.reach()+spare)
+	box.Max.Z = max(box.Max.Z, g.floor)
+	box = r3.Box{Min: g.within(r3.Sub(box.Min, pad)), Max: g.within(r3.Add(box.Max, pad))}
+	return enclose(enclose(box, a, r3.Vec{}), b, r3.Vec{})
 }
 
 // run searches on until the ground's work reaches a limit. Ways that cost over ceiling count as closed.
@@ -96,46 +106,49 @@ func (l *lattice) run(g *ground, limit int, ceiling float64) Outcome {
 			continue
 		}
 		s.state = closed
-		w := way{at: l.place(s), course: r2.Vec{X: float64(s.courseX), Y: float64(s.courseY)}, cost: float64(s.cost), clearance: float64(s.clearance), index: i}
-		if w.last = r2.Sub(w.at, l.from.at); s.parent >= 0 {
-			w.last = r2.Sub(w.at, l.place(l.site(s.parent)))
+		w := way{at: l.place(s), course: s.course.vec(), cost: float64(s.cost), clearance: float64(s.clearance), index: i}
+		if w.last = r3.Sub(w.at, l.from.at); s.parent >= 0 {
+			w.last = r3.Sub(w.at, l.place(l.site(s.parent)))
 		}
 		key := l.keys[i/tileCells]
-		l.expand(g, w, key[0]*tileSide+i%tileSide, key[1]*tileSide+i%tileCells/tileSide, 1)
-		g.work += 500
+		l.expand(g, w, coordinates{key.x*tileSide + i%tileSide, key.y*tileSide + i%tileCells/tileSide, key.z}, 1)
+		g.work += 500 * (2*g.axes - 1) // for each layer of neighbours
 	}
 	return Closed
 }
 
 // way is how a site was reached; last is its latest step.
 type way struct {
-	at, course, last r2.Vec
+	at, course, last r3.Vec
 	cost, clearance  float64
 	index            int32
 }
 
-// expand offers the way to the goal, and to the sites within a number of cells of (x, y).
-func (l *lattice) expand(g *ground, w way, x, y, cells int32) {
-	if distance(w.at, l.goal.at) < 2*l.cell+g.inscribed-l.goal.least {
+// expand offers the way to the goal, and to the sites within a number of cells of one.
+func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
+	if geom.Distance(w.at, l.goal.at) < 2*l.cell+g.inscribed-l.goal.least {
 		if cost, _ := l.step(g, &w, l.goal.at, 0, math.Inf(1)); float32(cost) < l.best {
 			l.last, l.best = w.index, float32(cost)
 			l.open.push(entry{l.best, arrival})
 		}
 	}
-	for b := y - cells; b <= y+cells; b++ {
-		for a := x - cells; a <= x+cells; a++ {
-			i := l.find(a, b, w.index)
-			s := l.site(i)
-			if s.state == unplaced {
-				l.settle(g, s, a, b)
-			}
-			if s.state == closed {
-				continue
-			}
-			to := l.place(s)
-			if cost, course := l.step(g, &w, to, float64(s.clearance), float64(s.cost)); float32(cost) < s.cost {
-				s.cost, s.parent, s.courseX, s.courseY = float32(cost), w.index, float32(course.X), float32(course.Y)
-				l.open.push(entry{float32(cost + l.greed*distance(to, l.goal.at)), i})
+	layers, i := cells*int32(g.axes-1), w.index
+	for z := from.z - layers; z <= from.z+layers; z++ {
+		for y := from.y - cells; y <= from.y+cells; y++ {
+			for x := from.x - cells; x <= from.x+cells; x++ {
+				i = l.find(coordinates{x, y, z}, i)
+				s := l.site(i)
+				if s.state == unplaced {
+					l.settle(g, s, coordinates{x, y, z})
+				}
+				if s.state == closed {
+					continue
+				}
+				to := l.place(s)
+				if cost, course := l.step(g, &w, to, float64(s.clearance), float64(s.cost)); float32(cost) < s.cost {
+					s.cost, s.parent, s.course = float32(cost), w.index, shorten(course)
+					l.open.push(entry{float32(cost + l.greed*geom.Distance(to, l.goal.at)), i})
+				}
 			}
 		}
 	}
@@ -143,22 +156,22 @@ func (l *lattice) expand(g *ground, w way, x, y, cells int32) {
 
 // step returns the cost of the way on to a point, and its mean direction there. The cost
 // is +Inf if the step is blocked, and may be if it is over toBeat.
-func (l *lattice) step(g *ground, w *way, to r2.Vec, clearance, toBeat float64) (cost float64, course r2.Vec) {
-	length := distance(w.at, to)
+func (l *lattice) step(g *ground, w *way, to r3.Vec, clearance, toBeat float64) (cost float64, course r3.Vec) {
+	length := geom.Distance(w.at, to)
 	if cost = w.cost + length; cost >= toBeat {
 		return math.Inf(1), course
 	}
 	heading := w.course
 	if length > 1e-6 {
-		heading = r2.Scale(1/length, r2.Sub(to, w.at))
+		heading = r3.Scale(1/length, r3.Sub(to, w.at))
 	}
 	// The mean direction follows the steps over the distance memory. A turn by θ then sums
 	// to about turn·(1 − cos θ), and to more while the robot still has its present speed.
 	memory := max(3*l.cell, g.turn)
-	swerve := r2.Sub(heading, w.course)
-	course = r2.Add(w.course, r2.Scale(min(1, length/memory), swerve))
-	if excess := r2.Norm2(swerve) - zigzag; excess > 0 {
-		momentum := 1 + 2*l.from.pace*max(0, 1-distance(w.at, l.from.at)/(3*memory))
+	swerve := r3.Sub(heading, w.course)
+	course = r3.Add(w.course, r3.Scale(min(1, length/memory), swerve))
+	if excess := r3.Norm2(swerve) - zigzag; excess > 0 {
+		momentum := 1 + 2*l.from.pace*max(0, 1-geom.Distance(w.at, l.from.at)/(3*memory))
 		cost += 1.5 * g.turn * momentum * excess * min(1, length/memory)
 	}
 	relief := max(l.start.near(to), l.goal.near(to))
@@ -172,8 +185,8 @@ func (l *lattice) step(g *ground, w *way, to r2.Vec, clearance, toBeat float64) 
 }
 
 // squeeze returns the toll of a step on which the robot's heading matters, or +Inf.
-func (l *lattice) squeeze(g *ground, w *way, to, heading r2.Vec, relief float64) float64 {
-	middle, half, limit := mix(w.at, to, 0.5), distance(w.at, to)/2, g.circumscribed+g.margin+l.cell
+func (l *lattice) squeeze(g *ground, w *way, to, heading r3.Vec, relief float64) float64 {
+	middle, half, limit := between(w.at, to, 0.5), geom.Distance(w.at, to)/2, g.circumscribed+g.margin+l.cell
 	near := g.around(middle, limit+half)
 	clearance, worst := near.sweep(w.at, to, limit)
 	if least := g.least(middle, l.start, l.goal); clearance < least {
@@ -190,21 +203,21 @@ func (l *lattice) squeeze(g *ground, w *way, to, heading r2.Vec, relief float64)
 	room := clearance - g.halfWidth
 	if !g.outline.IsRound() && clearance < g.circumscribed+g.margin {
 		room = min(room, g.room(near, middle, heading, half))
-		if last := unit(w.last); r2.Dot(last, heading) < 0.8 {
+		if last := geom.Direction(w.last); r3.Dot(last, heading) < 0.8 {
 			// The outline must also fit halfway through the turn.
-			room = min(room, g.room(near, w.at, left(unit(r2.Scale(math.Copysign(1, r2.Cross(last, heading)), r2.Sub(last, heading)))), 0))
+			room = min(room, g.room(near, w.at, left(geom.Direction(r3.Scale(math.Copysign(1, r3.Cross(last, heading).Z), r3.Sub(last, heading)))), 0))
 		}
 	}
 	toll, _, _ := g.toll(room + relief)
 	return toll
 }
 
-// settle places the site of cell (x, y), or closes it.
-func (l *lattice) settle(g *ground, s *site, x, y int32) {
+// settle places the site of a cell, or closes it.
+func (l *lattice) settle(g *ground, s *site, c coordinates) {
 	s.state = closed
-	centre := r2.Add(l.origin, r2.Vec{X: l.cell * float64(x), Y: l.cell * float64(y)})
-	p := r2.Vec{X: min(max(centre.X, l.bounds.Min.X), l.bounds.Max.X), Y: min(max(centre.Y, l.bounds.Min.Y), l.bounds.Max.Y)}
-	if distance(p, centre) > l.cell {
+	centre := r3.Add(l.origin, r3.Vec{X: l.cell * float64(c.x), Y: l.cell * float64(c.y), Z: l.cell * float64(c.z)})
+	p := nearestIn(&l.bounds, centre)
+	if geom.Distance(p, centre) > l.cell {
 		return
 	}
 	limit, within, least := max(g.halfWidth+g.roomy, g.circumscribed+g.margin+l.cell), ridgeShare*l.cell, g.least(p, l.start, l.goal)
@@ -220,20 +233,17 @@ func (l *lattice) settle(g *ground, s *site, x, y int32) {
 		}
 	}
 	if clearance >= least {
-		p = r2.Sub(p, l.origin)
-		*s = site{x: float32(p.X), y: float32(p.Y), clearance: float32(clearance), cost: float32(math.Inf(1)), state: placed}
+		*s = site{at: shorten(r3.Sub(p, l.origin)), clearance: float32(clearance), cost: float32(math.Inf(1)), state: placed}
 	}
 }
 
 func (l *lattice) site(i int32) *site { return &l.tiles[i/tileCells][i%tileCells] }
 
-func (l *lattice) place(s *site) r2.Vec {
-	return r2.Add(l.origin, r2.Vec{X: float64(s.x), Y: float64(s.y)})
-}
+func (l *lattice) place(s *site) r3.Vec { return r3.Add(l.origin, s.at.vec()) }
 
-// find returns the index of cell (x, y), which is most often in the tile of the site beside it.
-func (l *lattice) find(x, y, beside int32) int32 {
-	key, tile := [2]int32{x >> tileBits, y >> tileBits}, beside/tileCells
+// find returns the index of a cell, which is most often in the tile of the site beside it.
+func (l *lattice) find(c coordinates, beside int32) int32 {
+	key, tile := coordinates{c.x >> tileBits, c.y >> tileBits, c.z}, beside/tileCells
 	if beside < 0 || l.keys[tile] != key {
 		var known bool
 		if tile, known = l.index[key]; !known {
@@ -244,7 +254,7 @@ func (l *lattice) find(x, y, beside int32) int32 {
 			clear(l.tiles[tile][:])
 		}
 	}
-	return tile*tileCells + y&(tileSide-1)*tileSide + x&(tileSide-1)
+	return tile*tileCells + c.y&(tileSide-1)*tileSide + c.x&(tileSide-1)
 }
 
 // trace returns the way that was found.

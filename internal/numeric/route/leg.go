@@ -5,7 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 const (
@@ -34,7 +36,7 @@ const (
 type leg struct {
 	points line // nil without a route
 	rooms  []float64
-	goal   r2.Vec
+	goal   r3.Vec
 	// excess is the least that the route in sight has cost beyond its length since it was reviewed.
 	excess         float64
 	now, reviewed  time.Duration
@@ -52,9 +54,9 @@ type candidate struct {
 }
 
 // keep brings a leg up to date.
-func (r *Router) keep(l *leg, from pose, goal r2.Vec) Outcome {
+func (r *Router) keep(l *leg, from pose, goal r3.Vec) Outcome {
 	g, q := &r.ground, r.query
-	moved := !l.exists || distance(goal, l.goal) > 2*g.cell
+	moved := !l.exists || geom.Distance(goal, l.goal) > 2*g.cell
 	if moved {
 		l.goal, l.exists, l.closed, l.survey, l.surveyed, l.rest = goal, true, false, 0, q.Now, surveyTime
 	}
@@ -71,12 +73,12 @@ func (r *Router) keep(l *leg, from pose, goal r2.Vec) Outcome {
 	switch {
 	case best == nil && !moved && (l.survey != 0 || l.closed && since < reviewTime):
 	case best == nil, best.blocked, moved, best.excess > l.excess+r.hysteresis(best),
-		due && best.total() > distance(from.at, best.head.end())+r.hysteresis(best):
+		due && best.total() > geom.Distance(from.at, best.head.end())+r.hysteresis(best):
 		best = r.review(l, best, from, goal)
 		l.reviewed, l.excess = q.Now, math.Inf(1)
 	}
 	if best != nil && len(best.tail) > 0 && l.survey == 0 && (q.Now-l.surveyed).Abs() > l.rest {
-		if l.surveyed = q.Now; best.length+best.tail.length() > nearGreed*distance(from.at, goal) {
+		if l.surveyed = q.Now; best.length+best.tail.length() > nearGreed*geom.Distance(from.at, goal) {
 			r.beginSurvey(l, from, goal)
 		}
 	}
@@ -97,9 +99,9 @@ func (r *Router) keep(l *leg, from pose, goal r2.Vec) Outcome {
 func (r *Router) hysteresis(c *candidate) float64 { return switchShare*c.total() + r.ground.cell }
 
 // rejoin returns the way from p onto a line, within a distance along it, and on to the goal.
-func (r *Router) rejoin(l line, p, goal r2.Vec, within float64) line {
+func (r *Router) rejoin(l line, p, goal r3.Vec, within float64) line {
 	next := l.nearest(p, within) + 1
-	if distance(l.end(), goal) <= r.ground.cell {
+	if geom.Distance(l.end(), goal) <= r.ground.cell {
 		l = l[:len(l)-1]
 	}
 	return slices.Concat(line{p}, l[min(next, len(l)):], line{goal})
@@ -110,7 +112,7 @@ func (r *Router) prepare(l line, from pose, steps int) *candidate {
 	g := &r.ground
 	n, length := 1, 0.0
 	for ; n < len(l) && (length < sight*g.cell || length < 3*sight*g.cell && g.clearanceAt(l[n-1]) < g.halfWidth+g.margin); n++ {
-		length += distance(l[n-1], l[n])
+		length += geom.Distance(l[n-1], l[n])
 	}
 	return r.price(l[:n], l[n:], from, steps)
 }
@@ -122,7 +124,7 @@ func (r *Router) price(head, tail line, from pose, steps int) *candidate {
 
 // review searches for a better way to the end of the incumbent's head, or without one to
 // the goal. It returns the way to take, or nil. What one step cannot settle goes to a survey.
-func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r2.Vec) *candidate {
+func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r3.Vec) *candidate {
 	g := &r.ground
 	target, ceiling := goal, math.Inf(1)
 	var tail line
@@ -172,18 +174,26 @@ func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r2.Vec) *c
 	return nil
 }
 
-func (r *Router) beginSurvey(l *leg, from pose, goal r2.Vec) {
+func (r *Router) beginSurvey(l *leg, from pose, goal r3.Vec) {
 	g := &r.ground
 	size := g.extent(from.at, goal, 0).Size()
-	r.far.begin(g, from, goal, max(farCell*g.cell, min(math.Sqrt(size.X*size.Y/farCells), 2*farCell*g.cell)), farGreed)
+	layers := 1 + size.Z/(farCell*g.cell)
+	r.far.begin(g, from, goal, max(farCell*g.cell, min(math.Sqrt(size.X*size.Y*layers/farCells), 2*farCell*g.cell)), farGreed)
 	r.surveys++
 	l.survey, l.surveyed = r.surveys, r.query.Now
 }
 
 // survey carries the far search on, and returns the better of its route and the incumbent.
-func (r *Router) survey(l *leg, incumbent *candidate, from pose, goal r2.Vec) *candidate {
+func (r *Router) survey(l *leg, incumbent *candidate, from pose, goal r3.Vec) *candidate {
 	g, now := &r.ground, r.query.Now
-	outcome := r.far.run(g, r.budget, math.Inf(1))
+	outcome := Searching
+	if inside := &r.near; g.isSpatial() && incumbent == nil && inside.from.at == l.goal && inside.last < 0 {
+		// The space outside a goal's walls is far larger than that inside, so the search from the inside goes on too.
+		outcome = inside.run(g, r.budget/4, math.Inf(1))
+	}
+	if outcome != Closed {
+		outcome = r.far.run(g, r.budget, math.Inf(1))
+	}
 	if outcome == Searching {
 		return incumbent
 	}
@@ -194,7 +204,7 @@ func (r *Router) survey(l *leg, incumbent *candidate, from pose, goal r2.Vec) *c
 	}
 	// The robot has moved meanwhile, and the world may have changed.
 	way := r.far.trace()
-	challenger := r.prepare(r.rejoin(way, from.at, goal, distance(from.at, way[0])*2), from, easeSteps)
+	challenger := r.prepare(r.rejoin(way, from.at, goal, geom.Distance(from.at, way[0])*2), from, easeSteps)
 	if incumbent != nil && (challenger.blocked ||
 		challenger.total()+challenger.tail.length() > (1-switchShare)*(incumbent.total()+incumbent.tail.length())-r.hysteresis(incumbent)) {
 		return incumbent

@@ -9,9 +9,6 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// maxPoints bounds a resampled path; a longer one gets a wider spacing.
-const maxPoints = 20000
-
 // Path is a polyline, measured by the distance along it. It never changes.
 type Path struct {
 	points []r3.Vec
@@ -77,18 +74,6 @@ func (p *Path) Project(q r3.Vec, from, to, bias float64) float64 {
 		}
 	}
 	return best
-}
-
-// resample returns evenly spaced points from distance s to the end.
-func (p *Path) resample(s, spacing float64) []r3.Vec {
-	length := max(0, p.Length()-s)
-	n := int(min(max(math.Ceil(length/spacing), 1), maxPoints))
-	points := make([]r3.Vec, n+1)
-	for i := range n {
-		points[i] = p.At(s + length*float64(i)/float64(n))
-	}
-	points[n] = p.End()
-	return points
 }
 
 func between(a, b r3.Vec, share float64) r3.Vec { return r3.Add(a, r3.Scale(share, r3.Sub(b, a))) }

@@ -1,23 +1,27 @@
+// Package route finds a way among obstacles for a local planner to follow. A [Router] keeps
+// the route of an outline in the plane, or of a ball in space.
 package route
 
 import (
-	"math"
 	"sort"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // workShare of a step goes to searches at most, by the count in terrain.work.
 const workShare = 0.15
 
-// Query asks for the route of a wheeled robot. Room is the distance from its outline to an obstacle.
+// Query asks for the route of a robot. Room is the distance from its outline to an obstacle.
 type Query struct {
 	Outline geom.Outline
+	// Spatial says that the robot is a ball, whose Outline is a circle, and moves in three
+	// dimensions. Otherwise every height counts as 0.
+	Spatial bool
+	// Floor is, with Spatial, the height of a floor that is an obstacle like any other, or −Inf.
+	Floor float64
 	// Margin is the room that the slowest plan needs. A gap with less is the last resort;
 	// only one that the inscribed circle cannot pass is closed. Roomy is the room that
 	// top speed needs, or zero for a guess at it.
@@ -25,10 +29,13 @@ type Query struct {
 	// TopSpeed, TopTurn and the step Dt must be positive.
 	TopSpeed, TopTurn, Dt float64
 
-	Now            time.Duration
-	Start          r3.Vec
-	Heading, Speed float64
-	Goal           r3.Vec
+	Now   time.Duration
+	Start r3.Vec
+	// Facing is the unit vector in which the robot sets off most cheaply, or zero if all
+	// directions are alike. Speed is the robot's along it.
+	Facing r3.Vec
+	Speed  float64
+	Goal   r3.Vec
 	// Wanted is a path to keep to, or nil, and Along the distance along it that is done.
 	// It may cross itself, but must be cut at its cusps.
 	Wanted *Path
@@ -83,7 +90,7 @@ func (c *Course) Room(s float64) float64 {
 	return c.rooms[i] + (c.rooms[i-1]-c.rooms[i])*(along[i]-s)/(along[i]-along[i-1])
 }
 
-// Router keeps a wheeled robot's route, on one goroutine at a time. The zero value is ready
+// Router keeps a robot's route, on one goroutine at a time. The zero value is ready
 // to use. The same queries in the same order give the same courses.
 type Router struct {
 	ground ground
@@ -110,19 +117,18 @@ func (r *Router) Chart(q *Query, last *Course) (*Course, Outcome) {
 	c.gates = g.recall(q, &c)
 	g.gates, c.roomy = c.gates, g.roomy
 
-	sin, cos := math.Sincos(q.Heading)
-	from := pose{plane.Flat(q.Start), r2.Vec{X: cos, Y: sin}, geom.Clamp(q.Speed/q.TopSpeed, 0, 1)}
+	from, goal := pose{g.project(q.Start), g.project(q.Facing), geom.Clamp(q.Speed/q.TopSpeed, 0, 1)}, g.project(q.Goal)
 	var points line
 	var outcome Outcome
 	if q.Wanted != nil {
 		points, outcome = r.follow(&c, from)
 	} else {
-		outcome = r.keep(&c.leg, from, plane.Flat(q.Goal))
+		outcome = r.keep(&c.leg, from, goal)
 		points, c.rooms, c.Left = c.leg.points, c.leg.rooms, c.leg.points.length()
 	}
 	if outcome != Found {
-		points, c.rooms, c.Left = line{from.at}, nil, max(c.Left, distance(from.at, plane.Flat(q.Goal)))
+		points, c.rooms, c.Left = line{from.at}, nil, max(c.Left, geom.Distance(from.at, goal))
 	}
-	c.Path, r.query = points.path(), nil
+	c.Path, r.query = NewPath(points), nil
 	return &c, outcome
 }

@@ -20,14 +20,14 @@ func rectangle(length, width float64) geom.Outline {
 }
 
 func jackal(goal r3.Vec, obstacles ...[]geom.Obstacle) *Query {
-	return &Query{Outline: rectangle(0.508, 0.43), Margin: 0.02, TopSpeed: 2, TopTurn: 4, Dt: 0.1, Goal: goal, Obstacles: slices.Concat(obstacles...)}
+	return &Query{Outline: rectangle(0.508, 0.43), Margin: 0.02, TopSpeed: 2, TopTurn: 4, Dt: 0.1, Facing: r3.Vec{X: 1}, Goal: goal, Obstacles: slices.Concat(obstacles...)}
 }
 
 // fence is a row of points through the corners, given as x, y, x, y, …
 func fence(corners ...float64) (obstacles []geom.Obstacle) {
 	for i := 2; i < len(corners); i += 2 {
 		for _, p := range (line{{X: corners[i-2], Y: corners[i-1]}, {X: corners[i], Y: corners[i+1]}}).even(0.03) {
-			obstacles = append(obstacles, geom.Obstacle{Center: plane.Raised(p), Cylinder: true})
+			obstacles = append(obstacles, geom.Obstacle{Center: p, Cylinder: true})
 		}
 	}
 	return obstacles
@@ -64,8 +64,7 @@ func settle(r *Router, q *Query, c *Course) (*Course, Outcome) {
 
 // advance moves the robot of a query along its course for a step.
 func advance(q *Query, c *Course, speed float64) {
-	tangent := c.Path.Tangent(speed * q.Dt)
-	q.Start, q.Heading, q.Speed = c.Path.At(speed*q.Dt), math.Atan2(tangent.Y, tangent.X), speed
+	q.Start, q.Facing, q.Speed = c.Path.At(speed*q.Dt), c.Path.Tangent(speed*q.Dt), speed
 	q.Now += time.Duration(q.Dt * float64(time.Second))
 	if q.Wanted != nil {
 		q.Along = q.Wanted.Project(q.Start, c.Along, c.Along+0.5, 0.02)
@@ -153,14 +152,14 @@ func TestSideFollowsTheHeadingAndIsKeptUnderNoise(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, side := range []float64{1, -1} {
 		q, r := jackal(r3.Vec{X: 5}), new(Router)
-		q.Heading, q.Speed = 0.6*side, 1.5
+		q.Facing, q.Speed = plane.Raised(plane.Unit(0.6*side)), 1.5
 		var c *Course
 		for i := range 40 {
 			q.Obstacles = post(2, 0.04*random.NormFloat64(), 0.5)
 			if c, _ = r.Chart(q, c); crossingAt(c.Path, 2)*side < 0 {
 				t.Fatalf("at step %d it takes the other side", i)
 			}
-			q.Now, q.Heading = q.Now+100*time.Millisecond, 0
+			q.Now, q.Facing = q.Now+100*time.Millisecond, r3.Vec{X: 1}
 		}
 	}
 }

@@ -4,8 +4,10 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // A route's cost is its time, counted in metres at top speed. A metre with the share x of
@@ -30,29 +32,30 @@ type ground struct {
 	outline                  geom.Outline
 	inscribed, circumscribed float64
 	// body is the box round the outline's polygon, and halfWidth half of the outline's width.
-	body      r2.Box
+	body      r3.Box
 	halfWidth float64
 	// The robot needs margin of room to move at all, and roomy for its top speed.
 	margin, roomy float64
 	cell          float64
 	// turn is the cost of a radian turned on the spot; a metre at curvature κ costs bend·κ².
 	turn, bend float64
-	area       r2.Box
+	area       r3.Box
 	gates      []gate
+	sides      [8]flank
 }
 
 // pose is where a route begins. Pace is the share of top speed at which the robot goes forward.
 type pose struct {
-	at, heading r2.Vec
+	at, heading r3.Vec
 	pace        float64
 }
 
 func (g *ground) reset(q *Query) {
 	o := q.Outline
 	g.outline, g.inscribed, g.circumscribed = o, o.Inscribed(), o.Circumscribed()
-	g.body = r2.Box{Min: o.Vertices[0], Max: o.Vertices[0]}
+	g.body = r3.Box{Min: plane.Raised(o.Vertices[0]), Max: plane.Raised(o.Vertices[0])}
 	for _, v := range o.Vertices {
-		g.body.Min, g.body.Max = enclose(g.body.Min, g.body.Max, v, 0)
+		g.body = enclose(g.body, plane.Raised(v), r3.Vec{})
 	}
 	g.halfWidth = (g.body.Max.Y-g.body.Min.Y)/2 + o.Radius
 	g.cell = geom.Clamp(cellShare*g.inscribed, 0.04, 0.3)
@@ -63,23 +66,21 @@ func (g *ground) reset(q *Query) {
 	g.roomy = max(g.roomy, g.margin+0.03)
 	g.turn = max(q.TopSpeed/q.TopTurn, g.circumscribed/2)
 	g.bend = max(g.turn*g.turn/2, g.circumscribed*g.circumscribed)
-	g.area = r2.Box{Min: r2.Vec{X: math.Inf(-1), Y: math.Inf(-1)}, Max: r2.Vec{X: math.Inf(1), Y: math.Inf(1)}}
+	g.terrain.reset(q, g.circumscribed, g.reach()+3*g.cell)
+	g.area = r3.Box{Min: g.project(r3.Vec{X: math.Inf(-1), Y: math.Inf(-1), Z: g.floor}), Max: g.project(cube(math.Inf(1)))}
 	if len(q.Area) == 4 {
-		g.area = r2.Box{Min: r2.Vec{X: q.Area[0], Y: q.Area[1]}, Max: r2.Vec{X: q.Area[2], Y: q.Area[3]}}
+		g.area.Min.X, g.area.Min.Y, g.area.Max.X, g.area.Max.Y = q.Area[0], q.Area[1], q.Area[2], q.Area[3]
 	}
-	g.terrain.reset(q.Obstacles, q.Map, g.circumscribed, g.reach()+3*g.cell)
 }
 
 // reach is the distance from the robot's centre beyond which an obstacle costs nothing.
 func (g *ground) reach() float64 { return g.circumscribed + g.roomy }
 
 // within returns the point of the area that is nearest to p.
-func (g *ground) within(p r2.Vec) r2.Vec {
-	return r2.Vec{X: geom.Clamp(p.X, g.area.Min.X, g.area.Max.X), Y: geom.Clamp(p.Y, g.area.Min.Y, g.area.Max.Y)}
-}
+func (g *ground) within(p r3.Vec) r3.Vec { return nearestIn(&g.area, p) }
 
 // clearanceAt returns the distance from p to the nearest obstacle, at most the reach.
-func (g *ground) clearanceAt(p r2.Vec) float64 {
+func (g *ground) clearanceAt(p r3.Vec) float64 {
 	clearance, _ := g.around(p, g.reach()).clearance(p, g.reach())
 	return clearance
 }
@@ -100,36 +101,61 @@ func (g *ground) toll(room float64) (value, slope, curvature float64) {
 
 // relief is the room that is not asked for near an end that itself has little.
 type relief struct {
-	at   r2.Vec
+	at   r3.Vec
 	lack float64
 	// least is the clearance that the centre must keep there.
 	least float64
 }
 
-func (g *ground) reliefAt(end r2.Vec) relief {
+func (g *ground) reliefAt(end r3.Vec) relief {
 	clearance := g.clearanceAt(end)
 	return relief{end, g.roomy + g.halfWidth - clearance, min(g.inscribed, clearance) - 1e-3}
 }
 
-func (r relief) near(p r2.Vec) float64 {
+func (r relief) near(p r3.Vec) float64 {
 	if r.lack <= 0 {
 		return 0
 	}
-	return max(0, r.lack-reliefSlope*distance(p, r.at))
+	return max(0, r.lack-reliefSlope*geom.Distance(p, r.at))
 }
 
-// flank is the room on one side of the robot, with its derivatives by a move to the
-// left and by a turn to the left.
-type flank struct{ room, byShift, byTurn float64 }
+// flank is the room on one side of the robot, with its derivatives by a move and by a turn
+// toward the unit vector across, which is square to the heading.
+type flank struct {
+	room, byShift, byTurn float64
+	across                r3.Vec
+}
 
-// flanks returns the room, at most roomy, at the front left, front right, rear left and rear
-// right of the outline as it slides by up to slide either way along a heading from p.
-func (g *ground) flanks(near discs, p, heading r2.Vec, slide float64) [4]flank {
-	sides := [4]flank{{room: g.roomy}, {room: g.roomy}, {room: g.roomy}, {room: g.roomy}}
+// The bits of a flank's number. Without them it is the one at the front left.
+const (
+	opposite = 1 << iota // to the right, or below
+	rear
+	upright // above or below
+)
+
+// flanks returns the room, at most roomy, on each flank of the outline as it slides by up to slide
+// either way along a heading from p. In space the outline is revolved about the heading.
+// The next call overwrites them.
+func (g *ground) flanks(near balls, p, heading r3.Vec, slide float64) []flank {
+	sides := g.sides[:4*g.axes]
+	for i := range sides {
+		sides[i].room = g.roomy
+	}
+	leftward, upward := g.normals(heading)
 	for _, d := range near {
-		offset := r2.Sub(d.centre, p)
-		q := r2.Vec{X: r2.Dot(heading, offset), Y: r2.Cross(heading, offset)}
-		side, lever := &sides[math.Float64bits(q.X)>>63<<1|math.Float64bits(q.Y)>>63], q
+		offset := r3.Sub(d.centre, p)
+		q := r2.Vec{X: heading.X*offset.X + heading.Y*offset.Y, Y: leftward.X*offset.X + leftward.Y*offset.Y}
+		across, number := leftward, uint64(0)
+		if g.isSpatial() {
+			q.X += heading.Z * offset.Z
+			aside, above := q.Y, r3.Dot(upward, offset)
+			if math.Abs(above) > math.Abs(aside) {
+				q.Y, number = above, upright
+			}
+			q.Y = math.Copysign(math.Sqrt(aside*aside+above*above)+1e-12, q.Y)
+			across = r3.Add(r3.Scale(aside/q.Y, leftward), r3.Scale(above/q.Y, upward))
+		}
+		side, lever := &g.sides[number|math.Float64bits(q.X)>>63*rear|math.Float64bits(q.Y)>>63*opposite], q
 		q.X -= geom.Clamp(q.X, -slide, slide)
 		// The box is nearer than the outline, and quicker to measure.
 		x, y := max(g.body.Min.X-q.X, q.X-g.body.Max.X, 0), max(g.body.Min.Y-q.Y, q.Y-g.body.Max.Y, 0)
@@ -141,20 +167,23 @@ func (g *ground) flanks(near discs, p, heading r2.Vec, slide float64) [4]flank {
 			if room < d.radius && !g.outline.IsRound() {
 				out = r2.Vec{Y: math.Copysign(1, q.Y)} // a route cannot back out of what it runs into
 			}
-			*side = flank{room - d.radius, -out.Y, -r2.Cross(lever, out)}
+			*side = flank{room - d.radius, -out.Y, -r2.Cross(lever, out), across}
 		}
 	}
 	return sides
 }
 
-func (g *ground) room(near discs, p, heading r2.Vec, slide float64) float64 {
-	sides := g.flanks(near, p, heading, slide)
-	return min(sides[0].room, sides[1].room, sides[2].room, sides[3].room)
+func (g *ground) room(near balls, p, heading r3.Vec, slide float64) float64 {
+	least := g.roomy
+	for _, f := range g.flanks(near, p, heading, slide) {
+		least = min(least, f.room)
+	}
+	return least
 }
 
 // setOff returns the cost of leaving a pose in a direction: the turn, and the speed that it loses.
-func (g *ground) setOff(from pose, direction r2.Vec) float64 {
-	return g.turn * (1 + 2*from.pace) * math.Abs(angle(from.heading, direction))
+func (g *ground) setOff(from pose, direction r3.Vec) float64 {
+	return g.turn * (1 + 2*from.pace) * angle(from.heading, direction)
 }
 
 // price is the cost of a route.
@@ -173,7 +202,7 @@ func (g *ground) appraise(l line, from pose) price {
 	step := p.length / float64(max(1, len(l)-1))
 	start, end := g.reliefAt(l[0]), g.reliefAt(l.end())
 	if len(l) > 2 {
-		p.excess = g.setOff(from, r2.Sub(l[2], l[0]))
+		p.excess = g.setOff(from, r3.Sub(l[2], l[0]))
 	}
 	for i, at := range l {
 		near := g.around(at, g.reach()+step)
@@ -185,7 +214,7 @@ func (g *ground) appraise(l line, from pose) price {
 		}
 		p.excess += g.crossing(l[i-1], at)
 		if i > 1 && step > 0 {
-			turn := math.Abs(angle(r2.Sub(l[i-1], l[i-2]), r2.Sub(at, l[i-1])))
+			turn := angle(r3.Sub(l[i-1], l[i-2]), r3.Sub(at, l[i-1]))
 			p.excess += min(g.bend*turn*turn/step, g.turn*turn)
 		}
 		if p.rooms[i] < 0 {
@@ -199,10 +228,10 @@ func (g *ground) appraise(l line, from pose) price {
 
 // least returns the clearance that the centre must keep at p. A route may leave a start,
 // or reach an end, that has less than the inscribed radius.
-func (g *ground) least(p r2.Vec, start, end relief) float64 {
+func (g *ground) least(p r3.Vec, start, end relief) float64 {
 	least := g.inscribed
 	for _, r := range [2]relief{start, end} {
-		if r.least < g.inscribed-2e-3 && distance(p, r.at) < 2*(g.inscribed-r.least+g.cell) {
+		if r.least < g.inscribed-2e-3 && geom.Distance(p, r.at) < 2*(g.inscribed-r.least+g.cell) {
 			least = min(least, r.least)
 		}
 	}
