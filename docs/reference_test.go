@@ -4,8 +4,11 @@ import (
 	"io/fs"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/nrto-go/nrto/internal/core/supervisor"
 )
 
 func TestReferenceExplainsEveryPhaseAndReason(t *testing.T) {
@@ -33,5 +36,27 @@ func TestReferenceExplainsEveryPhaseAndReason(t *testing.T) {
 		if !found[name] {
 			t.Errorf("found no declaration of %s: has their form changed?", name)
 		}
+	}
+}
+
+// mention finds a reason in prose by the words before it, or by a first word that tells of a fault.
+// The second form ends at the closing backtick, so that it passes over keys, which have a colon.
+var mention = regexp.MustCompile("(?:(?:stops|waits|hovers|warns|robot) with|ends as|reason is|reports) `([a-z_]+)`" +
+	"|`((?:bad|no|not|stale|too|late)_[a-z_]+)`")
+
+func TestEveryReasonThatAPageNamesExists(t *testing.T) {
+	entries := slices.Concat(supervisor.Table, nodeReasons)
+	mentions := 0
+	for _, page := range pages() {
+		for _, match := range mention.FindAllStringSubmatch(read(t, page), -1) {
+			mentions++
+			name := supervisor.Reason(match[1] + match[2])
+			if !slices.ContainsFunc(entries, func(e supervisor.Entry) bool { return e.Reason == name }) {
+				t.Errorf("%s names the reason %s, which does not exist", page, name)
+			}
+		}
+	}
+	if mentions < len(entries) {
+		t.Errorf("found only %d mentions of reasons: has their form changed?", mentions)
 	}
 }

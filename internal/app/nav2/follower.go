@@ -30,7 +30,7 @@ var codes = map[supervisor.Reason]Code{
 	supervisor.NoState: TFError, supervisor.StaleState: TFError, supervisor.StateFrozen: TFError,
 	supervisor.ClockJump: TFError, supervisor.PoseJump: TFError, wire.NoTransform: TFError,
 
-	supervisor.StaleScan: TimedOut, supervisor.BadScan: TimedOut, supervisor.BadCloud: TimedOut, supervisor.BadMap: TimedOut,
+	supervisor.StaleScan: TimedOut, supervisor.BadScan: TimedOut,
 	supervisor.NoSensor: TimedOut, supervisor.BadObstacle: TimedOut, supervisor.TooManyObstacles: TimedOut,
 
 	supervisor.BadGoal: InvalidPath, supervisor.OutsideArea: InvalidPath,

@@ -25,8 +25,6 @@ const (
 	BadObstacle      Reason = "bad_obstacle"
 	TooManyObstacles Reason = "too_many_obstacles"
 	BadScan          Reason = "bad_scan"
-	BadCloud         Reason = "bad_cloud"
-	BadMap           Reason = "bad_map"
 	StaleScan        Reason = "stale_scan"
 	NoSensor         Reason = "no_sensor"
 	Overridden       Reason = "overridden"
@@ -64,11 +62,9 @@ var Table = []Entry{
 	{NotObeying, "The autopilot is disarmed, or in a mode that ignores setpoints, or is an ArduPilot that would misread a thrust.", "The pilot arms it and hands over."},
 	{NoTakeoff, "A quadcopter could not leave the ground, or its goal is not in the air.", "A new goal, or `~/takeoff`."},
 	{PoseJump, "The pose moved farther than the robot can, or went back to zero.", "Half a second without another jump. A quadcopter in flight drops its goal, and waits for a new one. So does a wheeled robot whose odometry has begun again from zero, unless its sensors show where it is."},
-	{BadObstacle, "An obstacle was refused.", "It is sent again, is deleted or expires."},
+	{BadObstacle, "A marker or a map was refused.", "It is sent again, is deleted or expires."},
 	{TooManyObstacles, "There are more markers than `obstacles.max_count`.", "The refused ones are sent again, are deleted or expire."},
-	{BadScan, "A laser's scans cannot be used.", "A usable scan from it."},
-	{BadCloud, "A sensor's point clouds cannot be used.", "A usable cloud from it."},
-	{BadMap, "The map was refused.", "A usable map."},
+	{BadScan, "A sensor's scans or clouds cannot be used.", "A usable one from it."},
 	{StaleScan, "A sensor has fallen silent, or its memory was dropped.", "Its next message."},
 	{NoSensor, "A sensor is advertised but has not been heard, or a sensor, the map or the markers have a type or a QoS that the node cannot take.", "Its first message; see [Waiting for sensors](reference.md#waiting-for-sensors)."},
 	{Overridden, "Something else is driving or holding the robot.", "It lets go, or the goal is sent again."},
