@@ -1,4 +1,4 @@
-# docs/paper.md and docs/benchmarks.md describe these. Run them on an idle machine.
+# docs/benchmarks.md describes these. Run them on an idle machine.
 
 .PHONY: paper bench bench-quick
 

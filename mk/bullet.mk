@@ -1,4 +1,4 @@
-# The real node drives robots in PyBullet. docs/barn.md and docs/simulation.md describe these.
+# The real node drives robots in PyBullet. docs/benchmarks.md describes these.
 
 .PHONY: bullet-barn bullet-husky
 

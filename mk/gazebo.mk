@@ -1,4 +1,4 @@
-# The real node drives Clearpath's Jackal through BARN in Gazebo Classic. docs/gazebo.md describes it.
+# The real node drives Clearpath's Jackal through BARN in Gazebo Classic. docs/benchmarks.md describes it.
 
 .PHONY: gazebo-barn
 

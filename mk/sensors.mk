@@ -1,4 +1,4 @@
-# docs/sensors.md describes this.
+# docs/results.md has the figures.
 
 .PHONY: bench-sensors
 

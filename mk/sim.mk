@@ -1,4 +1,4 @@
-# docs/simulation.md and docs/barn.md describe these.
+# docs/simulation.md and docs/benchmarks.md describe these.
 
 .PHONY: bench-replan campaigns soak
 

@@ -34,7 +34,7 @@ def assignments(parameters: list[str]) -> list[str]:
 
 
 def barn(options: argparse.Namespace) -> bool:
-    """Scores worlds by BARN's rules; docs/barn.md has them."""
+    """Scores worlds by BARN's rules; docs/benchmarks.md has them."""
     listed = [str(ROOT / "bin/nrto"), "barn", options.folder, "--worlds", options.worlds, "--list", "--json"]
     worlds = json.loads(subprocess.run(listed, stdout=subprocess.PIPE, check=True).stdout)["worlds"]
     arguments = ["--params-file", str(ROOT / "params/jackal.yaml"), *assignments(options.param)]

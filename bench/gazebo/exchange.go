@@ -1,6 +1,6 @@
 // Package gazebo holds what a run of BARN in Gazebo Classic needs beside the processes: the world's
 // description, the Jackal's wheel driver and odometry, and the judging. Command barn runs it, and
-// docs/gazebo.md gives the method.
+// docs/benchmarks.md gives the method.
 package gazebo
 
 import (

@@ -1,6 +1,6 @@
 // Command paper redoes the simulated experiments of the cuNRTO paper on this
 // project's scenarios, and reports them beside the paper's figures. `make paper`
-// runs it; docs/paper.md gives the method.
+// runs it; docs/benchmarks.md gives the method.
 package main
 
 import (

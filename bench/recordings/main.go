@@ -2,7 +2,7 @@
 
 // Command recordings times `nrto fit` beside the Python package rosbags, and
 // `nrto replay` against real time. `make bench-recordings` runs it;
-// docs/recordings.md gives the method.
+// docs/results.md has its figures.
 package main
 
 import (

@@ -1,7 +1,7 @@
 //go:build ros
 
 // Command barn runs the BARN benchmark in Gazebo Classic, with Clearpath's Jackal and the real
-// nrto_controller. `make gazebo-barn` sets up what it needs, and docs/gazebo.md describes it.
+// nrto_controller. `make gazebo-barn` sets up what it needs, and docs/benchmarks.md describes it.
 package main
 
 import (

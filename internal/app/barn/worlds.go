@@ -99,7 +99,7 @@ func Load(dir string, ids []int) ([]World, error) {
 
 const wanted = "give a clone of github.com/Daffan/the-barn-challenge, or a folder with static.json and dynamic.json"
 
-// listing is static.json or dynamic.json; docs/barn.md describes both.
+// listing is static.json or dynamic.json; docs/benchmarks.md describes both.
 type listing struct {
 	Radius, Pitch, Heading float64
 	Origin, Start, Goal    [2]float64

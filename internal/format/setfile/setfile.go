@@ -44,7 +44,7 @@ type Flying struct {
 	Drag          float64 `yaml:"drag" required:"true"`
 	// TubeShare is the share of tau at which the tube holds in 95% of windows.
 	TubeShare float64 `yaml:"tube_share" required:"true"`
-	// Autopilot is empty, or the nine numbers of an autopilot's response, as docs/flight.md lists them.
+	// Autopilot is empty, or the nine numbers of an autopilot's response, as docs/estimator.md lists them.
 	Autopilot []float64 `yaml:"autopilot"`
 }
 
