@@ -194,7 +194,7 @@ func (l *lattice) squeeze(g *ground, w *way, to, heading r3.Vec, relief float64)
 			return math.Inf(1)
 		}
 		// The ridge may bend between two sites.
-		worst = near.ridge(worst, half/2, limit)
+		worst = near.ridge(worst, half/2, limit, g.axes)
 		before, _ := near.sweep(w.at, worst, limit)
 		if clearance, _ = near.sweep(worst, to, before); clearance < least || g.within(worst) != worst {
 			return math.Inf(1)
@@ -227,7 +227,7 @@ func (l *lattice) settle(g *ground, s *site, c coordinates) {
 		return
 	}
 	if clearance < limit {
-		if q := near.ridge(p, within, limit); q != p && g.within(q) == q {
+		if q := near.ridge(p, within, limit, g.axes); q != p && g.within(q) == q {
 			p = q
 			clearance, _ = near.clearance(p, limit)
 		}

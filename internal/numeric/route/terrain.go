@@ -229,9 +229,11 @@ func (bs balls) sweep(a, b r3.Vec, limit float64) (float64, r3.Vec) {
 
 // ridge returns the point midway between the nearest ball and one across from it, if
 // that is within a distance of p, and otherwise p. Such points line the middle of a gap.
-func (bs balls) ridge(p r3.Vec, within, limit float64) r3.Vec {
-	q := p
-	for range 3 {
+// In space a gap has a middle along both axes. What lies nearly square to the nearest ball, as
+// a window's sill does to its jamb, is then not across from it, and is left to a later step.
+func (bs balls) ridge(p r3.Vec, within, limit float64, axes int) r3.Vec {
+	q, leastCosine := p, 0.5*float64(axes-1)
+	for range 3 * axes {
 		clearance, away := bs.clearance(q, limit)
 		// Each step is to where, to first order, a ball across from the nearest is as near.
 		shortest, way := within, r3.Vec{}
@@ -241,6 +243,9 @@ func (bs balls) ridge(p r3.Vec, within, limit float64) r3.Vec {
 				continue
 			}
 			length := geom.Norm(offset)
+			if -r3.Dot(offset, away) < leastCosine*length {
+				continue
+			}
 			across := r3.Sub(away, r3.Scale(1/length, offset))
 			if step := (length - d.radius - clearance) / geom.Norm(across); step < shortest {
 				shortest, way = step, across
