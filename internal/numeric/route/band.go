@@ -11,12 +11,12 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// softening is the share of the room lacking that a band overlooks. The full toll of a tight
+// softening is the share of the clearance lacking that a band overlooks. The full cost of a tight
 // gap would outweigh the cost of bending a thousand times, and leave the line jagged.
 const softening = 0.15
 
 // band lowers the cost of a line by moving its inner points sideways. Length, bending and
-// toll each tie a point to its neighbours only, so a Gauss–Newton step is one banded solve.
+// proximity cost each tie a point to its neighbours only, so a Gauss–Newton step is one banded solve.
 type band struct {
 	// Each point has axes unknowns, which are its moves along as many normals.
 	axes    int
@@ -65,7 +65,7 @@ func (b *band) relax(g *ground, l, home line, from pose) float64 {
 		// A robot at speed sets off along its heading.
 		b.square(1, stiffness*from.pace, r3.Sub(first, r3.Scale(step, from.heading)), 1)
 	}
-	b.addTolls(g, l, step)
+	b.addProximityCosts(g, l, step)
 
 	for i := range unknowns {
 		b.hessian[diagonals*i] += 1e-6
@@ -110,9 +110,9 @@ func (b *band) from(first, points int) (normals []r3.Vec, shift, hessian []float
 // point returns the number of the point that an unknown moves.
 func (b *band) point(unknown int) int { return unknown >> (b.axes - 1) }
 
-// addTolls adds the toll of each flank, whose sum is least in the middle of a gap. It
+// addProximityCosts adds the cost of each flank, whose sum is least in the middle of a gap. It
 // looks both at the points, where the outline turns, and halfway between them.
-func (b *band) addTolls(g *ground, l line, step float64) {
+func (b *band) addProximityCosts(g *ground, l line, step float64) {
 	start, end := g.reliefAt(l[0]), g.reliefAt(l.end())
 	for i := range b.free {
 		b.free[i] = [2]float64{g.roomy + g.halfWidth/2, g.roomy + g.halfWidth/2}
@@ -127,7 +127,7 @@ func (b *band) addTolls(g *ground, l line, step float64) {
 	}
 }
 
-// addPose adds the toll of the robot at a mean of some points from first on, as it faces
+// addPose adds the proximity cost of the robot at a mean of some points from first on, as it faces
 // along their chord, for half of a step.
 func (b *band) addPose(g *ground, near balls, l line, first int, shares []float64, relief float64) {
 	last := len(shares) - 1
@@ -141,20 +141,20 @@ func (b *band) addPose(g *ground, near balls, l line, first int, shares []float6
 	flanks := g.flanks(near, at, heading, weight/2)
 	normals, shift, hessian := b.from(first, len(shares))
 	for k, f := range flanks {
-		if f.room >= g.roomy {
+		if f.clearance >= g.roomy {
 			continue
 		}
 		for j := range shares {
 			free := &b.free[(first+j)*b.axes+k/upright][k&opposite]
-			*free = min(*free, max(0.7*f.room, g.cell/4))
+			*free = min(*free, max(0.7*f.clearance, g.cell/4))
 		}
-		room := f.room + relief
-		room += softening * (g.roomy - room)
-		_, slope, curvature := g.toll(room)
+		clearance := f.clearance + relief
+		clearance += softening * (g.roomy - clearance)
+		_, slope, curvature := g.proximityCost(clearance)
 		// Under the margin the push goes on growing, so that too tight a gap still has a middle.
-		slope += curvature * min(0, room-g.margin)
-		// Newton's steps away from a barrier are short: go a third of the way to the other flank's room.
-		if stride := (min(flanks[k^opposite].room, flanks[k^opposite^rear].room) - f.room) / 3; stride > 0 {
+		slope += curvature * min(0, clearance-g.margin)
+		// Newton's steps away from a barrier are short: go a third of the way to the other flank's clearance.
+		if stride := (min(flanks[k^opposite].clearance, flanks[k^opposite^rear].clearance) - f.clearance) / 3; stride > 0 {
 			curvature = min(curvature, -slope/stride)
 		}
 		var by, turn [6]float64

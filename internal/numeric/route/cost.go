@@ -11,18 +11,18 @@ import (
 )
 
 // A route's cost is its time, counted in metres at top speed. A metre with the share x of
-// the room that top speed needs costs 1 + tollScale·(1−x)²/(x+tollFloor).
+// the clearance that top speed needs costs 1 + proximityScale·(1−x)²/(x+proximityFloor).
 const (
-	// With half of the room, the robot is taken to go at 60% of its speed.
-	tollScale = 1.5
+	// With half of the clearance, the robot is taken to go at 60% of its speed.
+	proximityScale = 1.5
 	// With none it creeps, at a thirtieth.
-	tollFloor = 0.05
-	// mostToll keeps a search from covering the world before it tries the only gap.
-	mostToll = 200
+	proximityFloor = 0.05
+	// mostProximity keeps a search from covering the world before it tries the only gap.
+	mostProximity = 200
 	// cellShare of the inscribed radius is the side of a search's cells and the spacing of
 	// a route. A wall then closes at least two cells, so no cell lies on both its sides.
 	cellShare = 0.8
-	// reliefSlope is the rate at which room is asked for again, away from a tight end.
+	// reliefSlope is the rate at which clearance is asked for again, away from a tight end.
 	reliefSlope = 0.5
 )
 
@@ -34,7 +34,7 @@ type ground struct {
 	// body is the box round the outline's polygon, and halfWidth half of the outline's width.
 	body      r3.Box
 	halfWidth float64
-	// The robot needs margin of room to move at all, and roomy for its top speed.
+	// The robot needs margin of clearance to move at all, and roomy for its top speed.
 	margin, roomy float64
 	cell          float64
 	// turn is the cost of a radian turned on the spot; a metre at curvature κ costs bend·κ².
@@ -62,7 +62,7 @@ func (g *ground) reset(q *Query) {
 	if g.margin, g.roomy = q.Margin, q.Roomy; g.roomy == 0 {
 		g.roomy = g.margin + 0.15*q.TopSpeed + 0.3*g.halfWidth
 	}
-	// A wall's cells come and go with a laser's noise, so some room is always worth having.
+	// A wall's cells come and go with a laser's noise, so some clearance is always worth having.
 	g.roomy = max(g.roomy, g.margin+0.03)
 	g.turn = max(q.TopSpeed/q.TopTurn, g.circumscribed/2)
 	g.bend = max(g.turn*g.turn/2, g.circumscribed*g.circumscribed)
@@ -79,37 +79,38 @@ func (g *ground) reach() float64 { return g.circumscribed + g.roomy }
 // within returns the point of the area that is nearest to p.
 func (g *ground) within(p r3.Vec) r3.Vec { return nearestIn(&g.area, p) }
 
-// clearanceAt returns the distance from p to the nearest obstacle, at most the reach.
-func (g *ground) clearanceAt(p r3.Vec) float64 {
-	clearance, _ := g.around(p, g.reach()).clearance(p, g.reach())
-	return clearance
+// freeRadiusAt returns the distance from p to the nearest obstacle, at most the reach. A free
+// radius is measured from the robot's centre, and a clearance from its outline.
+func (g *ground) freeRadiusAt(p r3.Vec) float64 {
+	free, _ := g.around(p, g.reach()).freeRadius(p, g.reach())
+	return free
 }
 
-// toll returns what lack of room adds to the cost of a metre, and its first two derivatives.
-func (g *ground) toll(room float64) (value, slope, curvature float64) {
+// proximityCost returns what lack of clearance adds to the cost of a metre, and its first two derivatives.
+func (g *ground) proximityCost(clearance float64) (value, slope, curvature float64) {
 	per := 1 / (g.roomy - g.margin)
-	x := (room - g.margin) * per
+	x := (clearance - g.margin) * per
 	if x >= 1 {
 		return 0, 0, 0
 	}
-	const k = (1 + tollFloor) * (1 + tollFloor)
-	y := max(x, 0) + tollFloor
-	slope = tollScale * (1 - k/(y*y))
-	value = tollScale*(k/y+y-2*(1+tollFloor)) + slope*min(x, 0)
-	return min(value, mostToll), slope * per, 2 * tollScale * k / (y * y * y) * per * per
+	const k = (1 + proximityFloor) * (1 + proximityFloor)
+	y := max(x, 0) + proximityFloor
+	slope = proximityScale * (1 - k/(y*y))
+	value = proximityScale*(k/y+y-2*(1+proximityFloor)) + slope*min(x, 0)
+	return min(value, mostProximity), slope * per, 2 * proximityScale * k / (y * y * y) * per * per
 }
 
-// relief is the room that is not asked for near an end that itself has little.
+// relief is the clearance that is not asked for near an end that itself has little.
 type relief struct {
 	at   r3.Vec
 	lack float64
-	// least is the clearance that the centre must keep there.
+	// least is the free radius that the centre must keep there.
 	least float64
 }
 
 func (g *ground) reliefAt(end r3.Vec) relief {
-	clearance := g.clearanceAt(end)
-	return relief{end, g.roomy + g.halfWidth - clearance, min(g.inscribed, clearance) - 1e-3}
+	free := g.freeRadiusAt(end)
+	return relief{end, g.roomy + g.halfWidth - free, min(g.inscribed, free) - 1e-3}
 }
 
 func (r relief) near(p r3.Vec) float64 {
@@ -119,11 +120,11 @@ func (r relief) near(p r3.Vec) float64 {
 	return max(0, r.lack-reliefSlope*geom.Distance(p, r.at))
 }
 
-// flank is the room on one side of the robot, with its derivatives by a move and by a turn
+// flank is the clearance on one side of the robot, with its derivatives by a move and by a turn
 // toward the unit vector across, which is square to the heading.
 type flank struct {
-	room, byShift, byTurn float64
-	across                r3.Vec
+	clearance, byShift, byTurn float64
+	across                     r3.Vec
 }
 
 // The bits of a flank's number. Without them it is the one at the front left.
@@ -133,13 +134,13 @@ const (
 	upright // above or below
 )
 
-// flanks returns the room, at most roomy, on each flank of the outline as it slides by up to slide
+// flanks returns the clearance, at most roomy, on each flank of the outline as it slides by up to slide
 // either way along a heading from p. In space the outline is revolved about the heading.
 // The next call overwrites them.
 func (g *ground) flanks(near balls, p, heading r3.Vec, slide float64) []flank {
 	sides := g.sides[:4*g.axes]
 	for i := range sides {
-		sides[i].room = g.roomy
+		sides[i].clearance = g.roomy
 	}
 	leftward, upward := g.normals(heading)
 	for _, d := range near {
@@ -159,24 +160,25 @@ func (g *ground) flanks(near balls, p, heading r3.Vec, slide float64) []flank {
 		q.X -= geom.Clamp(q.X, -slide, slide)
 		// The box is nearer than the outline, and quicker to measure.
 		x, y := max(g.body.Min.X-q.X, q.X-g.body.Max.X, 0), max(g.body.Min.Y-q.Y, q.Y-g.body.Max.Y, 0)
-		if r := max(0, side.room+d.radius+g.outline.Radius); x*x+y*y > r*r {
+		if r := max(0, side.clearance+d.radius+g.outline.Radius); x*x+y*y > r*r {
 			continue
 		}
 		g.work += 12 * len(g.outline.Vertices)
-		if room, out := g.outline.Clearance(q); room-d.radius < side.room {
-			if room < d.radius && !g.outline.IsRound() {
+		if clearance, out := g.outline.Clearance(q); clearance-d.radius < side.clearance {
+			if clearance < d.radius && !g.outline.IsRound() {
 				out = r2.Vec{Y: math.Copysign(1, q.Y)} // a route cannot back out of what it runs into
 			}
-			*side = flank{room - d.radius, -out.Y, -r2.Cross(lever, out), across}
+			*side = flank{clearance - d.radius, -out.Y, -r2.Cross(lever, out), across}
 		}
 	}
 	return sides
 }
 
-func (g *ground) room(near balls, p, heading r3.Vec, slide float64) float64 {
+// clearance returns the least clearance of the flanks.
+func (g *ground) clearance(near balls, p, heading r3.Vec, slide float64) float64 {
 	least := g.roomy
 	for _, f := range g.flanks(near, p, heading, slide) {
-		least = min(least, f.room)
+		least = min(least, f.clearance)
 	}
 	return least
 }
@@ -190,15 +192,15 @@ func (g *ground) setOff(from pose, direction r3.Vec) float64 {
 type price struct {
 	length, excess float64
 	// blocked says that the inscribed circle cannot pass.
-	blocked bool
-	rooms   []float64
+	blocked    bool
+	clearances []float64
 }
 
 func (p price) total() float64 { return p.length + p.excess }
 
 // appraise returns the price of an evenly spaced line from a pose.
 func (g *ground) appraise(l line, from pose) price {
-	p := price{length: l.length(), rooms: make([]float64, len(l))}
+	p := price{length: l.length(), clearances: make([]float64, len(l))}
 	step := p.length / float64(max(1, len(l)-1))
 	start, end := g.reliefAt(l[0]), g.reliefAt(l.end())
 	if len(l) > 2 {
@@ -206,9 +208,9 @@ func (g *ground) appraise(l line, from pose) price {
 	}
 	for i, at := range l {
 		near := g.around(at, g.reach()+step)
-		p.rooms[i] = g.room(near, at, l.tangent(i), step/2)
-		toll, _, _ := g.toll(p.rooms[i] + max(start.near(at), end.near(at)))
-		p.excess += step * toll
+		p.clearances[i] = g.clearance(near, at, l.tangent(i), step/2)
+		proximity, _, _ := g.proximityCost(p.clearances[i] + max(start.near(at), end.near(at)))
+		p.excess += step * proximity
 		if i == 0 {
 			continue
 		}
@@ -217,16 +219,16 @@ func (g *ground) appraise(l line, from pose) price {
 			turn := angle(r3.Sub(l[i-1], l[i-2]), r3.Sub(at, l[i-1]))
 			p.excess += min(g.bend*turn*turn/step, g.turn*turn)
 		}
-		if p.rooms[i] < 0 {
+		if p.clearances[i] < 0 {
 			// The chord of a bend round an obstacle cuts into it by up to an eighth of a step.
-			clearance, _ := near.sweep(l[i-1], at, g.inscribed)
-			p.blocked = p.blocked || clearance < g.least(at, start, end)-step/8
+			free, _ := near.sweep(l[i-1], at, g.inscribed)
+			p.blocked = p.blocked || free < g.least(at, start, end)-step/8
 		}
 	}
 	return p
 }
 
-// least returns the clearance that the centre must keep at p. A route may leave a start,
+// least returns the free radius that the centre must keep at p. A route may leave a start,
 // or reach an end, that has less than the inscribed radius.
 func (g *ground) least(p r3.Vec, start, end relief) float64 {
 	least := g.inscribed

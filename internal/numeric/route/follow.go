@@ -13,7 +13,7 @@ import (
 const (
 	// A turn by more than 30°, of which this is the cosine, is a corner that a route keeps.
 	cornerCosine = 0.87
-	// nudgeShare of the room between the least and the roomy is worth leaving a wanted path for.
+	// nudgeShare of the clearance between the least and the roomy is worth leaving a wanted path for.
 	nudgeShare = 0.4
 	nudgeSteps = 5
 	// farthestRejoin bounds the points of a wanted path that one step looks at.
@@ -30,9 +30,9 @@ type detour struct {
 
 // stretch is a part of a wanted path, nudged away from obstacles that it grazes.
 type stretch struct {
-	points       line
-	along, rooms []float64
-	blocked      []bool
+	points            line
+	along, clearances []float64
+	blocked           []bool
 }
 
 // index returns that of the first point at or beyond a distance along the path, or the last.
@@ -60,7 +60,7 @@ func (r *Router) follow(c *Course, from pose) (line, Outcome) {
 	r.planDetour(c, s, here, from.at, run)
 	beyond := q.Wanted.Length() - s.along[len(s.along)-1]
 	if !d.exists {
-		c.leg, c.rooms, c.Left = leg{}, s.rooms[here:], geom.Distance(from.at, abreast)+s.points[here:].length()+beyond
+		c.leg, c.clearances, c.Left = leg{}, s.clearances[here:], geom.Distance(from.at, abreast)+s.points[here:].length()+beyond
 		return s.points[here:], Found
 	}
 
@@ -76,12 +76,12 @@ func (r *Router) follow(c *Course, from pose) (line, Outcome) {
 		d.beyond, outcome = d.rejoin+max(run, d.rejoin-d.leave), Searching
 	}
 	if outcome == Searching && !d.begun {
-		c.rooms, c.Left = s.rooms[here:leave+1], q.Wanted.Length()-c.Along
+		c.clearances, c.Left = s.clearances[here:leave+1], q.Wanted.Length()-c.Along
 		return s.points[here : leave+1], Found
 	}
 	points := slices.Concat(s.points[here:leave], c.leg.points, s.points[rejoin+1:])
-	if c.rooms = slices.Concat(s.rooms[here:leave], c.leg.rooms); len(c.leg.rooms) == len(c.leg.points) {
-		c.rooms = append(c.rooms, s.rooms[rejoin+1:]...)
+	if c.clearances = slices.Concat(s.clearances[here:leave], c.leg.clearances); len(c.leg.clearances) == len(c.leg.points) {
+		c.clearances = append(c.clearances, s.clearances[rejoin+1:]...)
 	}
 	c.Left = points.length() + beyond
 	return points, outcome
@@ -107,7 +107,7 @@ func (r *Router) planDetour(c *Course, s *stretch, here int, robot r3.Vec, run f
 		d.leave = at - run
 		d.begun = d.leave <= c.Along+g.cell
 	}
-	// Blockages with no room between them to regain the path are passed together.
+	// Blockages with no space between them to regain the path are passed together.
 	d.rejoin = max(d.rejoin, d.beyond)
 	for i := here; i <= last && s.along[i] <= d.rejoin+run/2; i++ {
 		if s.blocked[i] {
@@ -120,8 +120,8 @@ func (r *Router) planDetour(c *Course, s *stretch, here int, robot r3.Vec, run f
 // isOpen reports whether the robot's centre can go straight from a to b, which are within reach.
 func (r *Router) isOpen(a, b r3.Vec) bool {
 	g := &r.ground
-	clearance, _ := g.around(between(a, b, 0.5), g.reach()).sweep(a, b, g.inscribed)
-	return clearance > 0
+	free, _ := g.around(between(a, b, 0.5), g.reach()).sweep(a, b, g.inscribed)
+	return free > 0
 }
 
 // stretch returns the wanted path from a little behind the robot to as far as is in sight.
@@ -161,14 +161,14 @@ func (r *Router) nudge(s *stretch, home line) {
 		}
 	}
 	g.roomy = roomy
-	s.rooms, s.blocked = make([]float64, len(home)), make([]bool, len(home))
+	s.clearances, s.blocked = make([]float64, len(home)), make([]bool, len(home))
 	start, end := g.reliefAt(home[0]), g.reliefAt(home.end())
 	for i, p := range s.points {
 		near := g.around(p, g.reach()+g.cell)
-		s.rooms[i] = g.room(near, p, s.points.tangent(i), g.cell/2)
+		s.clearances[i] = g.clearance(near, p, s.points.tangent(i), g.cell/2)
 		// A path that runs into an obstacle gives no side to be nudged to.
-		clearance, _ := near.clearance(home[i], g.reach())
-		s.blocked[i] = clearance < g.inscribed/2 || s.rooms[i] < g.margin && s.rooms[i]+max(start.near(p), end.near(p)) < g.margin ||
+		free, _ := near.freeRadius(home[i], g.reach())
+		s.blocked[i] = free < g.inscribed/2 || s.clearances[i] < g.margin && s.clearances[i]+max(start.near(p), end.near(p)) < g.margin ||
 			i > 0 && g.crossing(s.points[i-1], p) > 0
 	}
 }

@@ -66,7 +66,7 @@ func (g *ground) recall(q *Query, c *Course) []gate {
 		}
 	}
 	centre := c.Path.At(at)
-	next := gate{centre: centre, forward: c.Path.Tangent(at), halfWidth: g.clearanceAt(centre) + g.halfWidth, cost: gateTime * q.TopSpeed}
+	next := gate{centre: centre, forward: c.Path.Tangent(at), halfWidth: g.freeRadiusAt(centre) + g.halfWidth, cost: gateTime * q.TopSpeed}
 	gates = slices.DeleteFunc(gates, func(old gate) bool {
 		same := old.spans(centre) && r3.Dot(old.forward, next.forward) > 0
 		if same {

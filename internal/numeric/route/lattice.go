@@ -52,10 +52,10 @@ func (s short) vec() r3.Vec  { return r3.Vec{X: float64(s.x), Y: float64(s.y), Z
 
 type site struct {
 	// at is measured from the origin, and course is the mean direction of the way here, over its last stretch.
-	at, course      short
-	clearance, cost float32
-	parent          int32 // −1 for the start
-	state           uint8
+	at, course short
+	free, cost float32
+	parent     int32 // −1 for the start
+	state      uint8
 }
 
 const (
@@ -78,7 +78,7 @@ func (l *lattice) begin(g *ground, from pose, goal r3.Vec, cell, greed float64) 
 	}
 	clear(l.index)
 	l.keys, l.open, l.last, l.best = l.keys[:0], l.open[:0], -1, float32(math.Inf(1))
-	first := way{at: from.at, course: from.heading, last: from.heading, clearance: g.clearanceAt(from.at), index: -1}
+	first := way{at: from.at, course: from.heading, last: from.heading, free: g.freeRadiusAt(from.at), index: -1}
 	l.expand(g, first, coordinates{}, 2)
 }
 
@@ -106,7 +106,7 @@ func (l *lattice) run(g *ground, limit int, ceiling float64) Outcome {
 			continue
 		}
 		s.state = closed
-		w := way{at: l.place(s), course: s.course.vec(), cost: float64(s.cost), clearance: float64(s.clearance), index: i}
+		w := way{at: l.place(s), course: s.course.vec(), cost: float64(s.cost), free: float64(s.free), index: i}
 		if w.last = r3.Sub(w.at, l.from.at); s.parent >= 0 {
 			w.last = r3.Sub(w.at, l.place(l.site(s.parent)))
 		}
@@ -120,7 +120,7 @@ func (l *lattice) run(g *ground, limit int, ceiling float64) Outcome {
 // way is how a site was reached; last is its latest step.
 type way struct {
 	at, course, last r3.Vec
-	cost, clearance  float64
+	cost, free       float64
 	index            int32
 }
 
@@ -145,7 +145,7 @@ func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
 					continue
 				}
 				to := l.place(s)
-				if cost, course := l.step(g, &w, to, float64(s.clearance), float64(s.cost)); float32(cost) < s.cost {
+				if cost, course := l.step(g, &w, to, float64(s.free), float64(s.cost)); float32(cost) < s.cost {
 					s.cost, s.parent, s.course = float32(cost), w.index, shorten(course)
 					l.open.push(entry{float32(cost + l.greed*geom.Distance(to, l.goal.at)), i})
 				}
@@ -156,7 +156,7 @@ func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
 
 // step returns the cost of the way on to a point, and its mean direction there. The cost
 // is +Inf if the step is blocked, and may be if it is over toBeat.
-func (l *lattice) step(g *ground, w *way, to r3.Vec, clearance, toBeat float64) (cost float64, course r3.Vec) {
+func (l *lattice) step(g *ground, w *way, to r3.Vec, free, toBeat float64) (cost float64, course r3.Vec) {
 	length := geom.Distance(w.at, to)
 	if cost = w.cost + length; cost >= toBeat {
 		return math.Inf(1), course
@@ -175,41 +175,41 @@ func (l *lattice) step(g *ground, w *way, to r3.Vec, clearance, toBeat float64) 
 		cost += 1.5 * g.turn * momentum * excess * min(1, length/memory)
 	}
 	relief := max(l.start.near(to), l.goal.near(to))
-	toll, _, _ := g.toll((w.clearance+max(clearance, w.clearance-length))/2 - g.halfWidth + relief)
+	proximity, _, _ := g.proximityCost((w.free+max(free, w.free-length))/2 - g.halfWidth + relief)
 	// No point of the step is nearer to an obstacle than √(lowest² − length²/4).
-	lowest, needed := max(0, min(w.clearance, clearance)), g.circumscribed+g.margin
-	if cost+length*toll < toBeat && lowest*lowest-length*length/4 < needed*needed {
-		toll = l.squeeze(g, w, to, heading, relief)
+	lowest, needed := max(0, min(w.free, free)), g.circumscribed+g.margin
+	if cost+length*proximity < toBeat && lowest*lowest-length*length/4 < needed*needed {
+		proximity = l.squeeze(g, w, to, heading, relief)
 	}
-	return cost + length*toll + g.crossing(w.at, to), course
+	return cost + length*proximity + g.crossing(w.at, to), course
 }
 
-// squeeze returns the toll of a step on which the robot's heading matters, or +Inf.
+// squeeze returns the proximity cost of a step on which the robot's heading matters, or +Inf.
 func (l *lattice) squeeze(g *ground, w *way, to, heading r3.Vec, relief float64) float64 {
 	middle, half, limit := between(w.at, to, 0.5), geom.Distance(w.at, to)/2, g.circumscribed+g.margin+l.cell
 	near := g.around(middle, limit+half)
-	clearance, worst := near.sweep(w.at, to, limit)
-	if least := g.least(middle, l.start, l.goal); clearance < least {
-		if clearance < least-half/2 {
+	free, worst := near.sweep(w.at, to, limit)
+	if least := g.least(middle, l.start, l.goal); free < least {
+		if free < least-half/2 {
 			return math.Inf(1)
 		}
 		// The ridge may bend between two sites.
 		worst = near.ridge(worst, half/2, limit, g.axes)
 		before, _ := near.sweep(w.at, worst, limit)
-		if clearance, _ = near.sweep(worst, to, before); clearance < least || g.within(worst) != worst {
+		if free, _ = near.sweep(worst, to, before); free < least || g.within(worst) != worst {
 			return math.Inf(1)
 		}
 	}
-	room := clearance - g.halfWidth
-	if !g.outline.IsRound() && clearance < g.circumscribed+g.margin {
-		room = min(room, g.room(near, middle, heading, half))
+	clearance := free - g.halfWidth
+	if !g.outline.IsRound() && free < g.circumscribed+g.margin {
+		clearance = min(clearance, g.clearance(near, middle, heading, half))
 		if last := geom.Direction(w.last); r3.Dot(last, heading) < 0.8 {
 			// The outline must also fit halfway through the turn.
-			room = min(room, g.room(near, w.at, left(geom.Direction(r3.Scale(math.Copysign(1, r3.Cross(last, heading).Z), r3.Sub(last, heading)))), 0))
+			clearance = min(clearance, g.clearance(near, w.at, left(geom.Direction(r3.Scale(math.Copysign(1, r3.Cross(last, heading).Z), r3.Sub(last, heading)))), 0))
 		}
 	}
-	toll, _, _ := g.toll(room + relief)
-	return toll
+	proximity, _, _ := g.proximityCost(clearance + relief)
+	return proximity
 }
 
 // settle places the site of a cell, or closes it.
@@ -222,18 +222,18 @@ func (l *lattice) settle(g *ground, s *site, c coordinates) {
 	}
 	limit, within, least := max(g.halfWidth+g.roomy, g.circumscribed+g.margin+l.cell), ridgeShare*l.cell, g.least(p, l.start, l.goal)
 	near := g.around(p, limit+within)
-	clearance, _ := near.clearance(p, limit+within)
-	if clearance < least-within {
+	free, _ := near.freeRadius(p, limit+within)
+	if free < least-within {
 		return
 	}
-	if clearance < limit {
+	if free < limit {
 		if q := near.ridge(p, within, limit, g.axes); q != p && g.within(q) == q {
 			p = q
-			clearance, _ = near.clearance(p, limit)
+			free, _ = near.freeRadius(p, limit)
 		}
 	}
-	if clearance >= least {
-		*s = site{at: shorten(r3.Sub(p, l.origin)), clearance: float32(clearance), cost: float32(math.Inf(1)), state: placed}
+	if free >= least {
+		*s = site{at: shorten(r3.Sub(p, l.origin)), free: float32(free), cost: float32(math.Inf(1)), state: placed}
 	}
 }
 

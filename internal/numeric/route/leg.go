@@ -34,9 +34,9 @@ const (
 
 // leg is a route to a point.
 type leg struct {
-	points line // nil without a route
-	rooms  []float64
-	goal   r3.Vec
+	points     line // nil without a route
+	clearances []float64
+	goal       r3.Vec
 	// excess is the least that the route in sight has cost beyond its length since it was reviewed.
 	excess         float64
 	now, reviewed  time.Duration
@@ -85,10 +85,10 @@ func (r *Router) keep(l *leg, from pose, goal r3.Vec) Outcome {
 	if l.survey != 0 {
 		best = r.survey(l, best, from, goal)
 	}
-	l.now, l.points, l.rooms = q.Now, nil, nil
+	l.now, l.points, l.clearances = q.Now, nil, nil
 	switch {
 	case best != nil:
-		l.points, l.rooms, l.excess, l.closed = slices.Concat(best.head, best.tail), best.rooms, min(l.excess, best.excess), false
+		l.points, l.clearances, l.excess, l.closed = slices.Concat(best.head, best.tail), best.clearances, min(l.excess, best.excess), false
 		return Found
 	case l.closed:
 		return Closed
@@ -111,7 +111,7 @@ func (r *Router) rejoin(l line, p, goal r3.Vec, within float64) line {
 func (r *Router) prepare(l line, from pose, steps int) *candidate {
 	g := &r.ground
 	n, length := 1, 0.0
-	for ; n < len(l) && (length < sight*g.cell || length < 3*sight*g.cell && g.clearanceAt(l[n-1]) < g.halfWidth+g.margin); n++ {
+	for ; n < len(l) && (length < sight*g.cell || length < 3*sight*g.cell && g.freeRadiusAt(l[n-1]) < g.halfWidth+g.margin); n++ {
 		length += geom.Distance(l[n-1], l[n])
 	}
 	return r.price(l[:n], l[n:], from, steps)

@@ -14,7 +14,7 @@ import (
 // workShare of a step goes to searches at most, by the count in terrain.work.
 const workShare = 0.15
 
-// Query asks for the route of a robot. Room is the distance from its outline to an obstacle.
+// Query asks for the route of a robot. Clearance is the distance from its outline to an obstacle.
 type Query struct {
 	Outline geom.Outline
 	// Spatial says that the robot is a ball, whose Outline is a circle, and moves in three
@@ -22,8 +22,8 @@ type Query struct {
 	Spatial bool
 	// Floor is, with Spatial, the height of a floor that is an obstacle like any other, or −Inf.
 	Floor float64
-	// Margin is the room that the slowest plan needs. A gap with less is the last resort;
-	// only one that the inscribed circle cannot pass is closed. Roomy is the room that
+	// Margin is the clearance that the slowest plan needs. A gap with less is the last resort;
+	// only one that the inscribed circle cannot pass is closed. Roomy is the clearance that
 	// top speed needs, or zero for a guess at it.
 	Margin, Roomy float64
 	// TopSpeed, TopTurn and the step Dt must be positive.
@@ -69,25 +69,25 @@ type Course struct {
 	// after a detour may be more than the query said.
 	Left, Along float64
 
-	rooms  []float64 // at the first points of Path
-	roomy  float64
-	leg    leg
-	detour detour
-	gates  []gate
-	failed time.Duration
+	clearances []float64 // at the first points of Path
+	roomy      float64
+	leg        leg
+	detour     detour
+	gates      []gate
+	failed     time.Duration
 }
 
-// Room returns the room at distance s of a robot that faces along the route, at most Roomy.
+// Room returns the clearance at distance s of a robot that faces along the route, at most Roomy.
 func (c *Course) Room(s float64) float64 {
 	along := c.Path.along
 	i := min(sort.SearchFloat64s(along, s), len(along)-1)
 	switch {
-	case i >= len(c.rooms):
+	case i >= len(c.clearances):
 		return c.roomy
 	case i == 0 || along[i] <= s:
-		return c.rooms[i]
+		return c.clearances[i]
 	}
-	return c.rooms[i] + (c.rooms[i-1]-c.rooms[i])*(along[i]-s)/(along[i]-along[i-1])
+	return c.clearances[i] + (c.clearances[i-1]-c.clearances[i])*(along[i]-s)/(along[i]-along[i-1])
 }
 
 // Router keeps a robot's route, on one goroutine at a time. The zero value is ready
@@ -124,10 +124,10 @@ func (r *Router) Chart(q *Query, last *Course) (*Course, Outcome) {
 		points, outcome = r.follow(&c, from)
 	} else {
 		outcome = r.keep(&c.leg, from, goal)
-		points, c.rooms, c.Left = c.leg.points, c.leg.rooms, c.leg.points.length()
+		points, c.clearances, c.Left = c.leg.points, c.leg.clearances, c.leg.points.length()
 	}
 	if outcome != Found {
-		points, c.rooms, c.Left = line{from.at}, nil, max(c.Left, geom.Distance(from.at, goal))
+		points, c.clearances, c.Left = line{from.at}, nil, max(c.Left, geom.Distance(from.at, goal))
 	}
 	c.Path, r.query = NewPath(points), nil
 	return &c, outcome

@@ -119,8 +119,8 @@ func TestNearObstaclesAgreeWithBruteForce(t *testing.T) {
 		g.reset(q)
 		for range 50 {
 			p := point()
-			if got, want := g.clearanceAt(p), min(g.reach(), geom.LeastClearance(p, q.Obstacles, 0)); math.Abs(got-want) > 1e-9 {
-				t.Fatalf("the clearance at %v is %g, want %g", p, got, want)
+			if got, want := g.freeRadiusAt(p), min(g.reach(), geom.LeastClearance(p, q.Obstacles, 0)); math.Abs(got-want) > 1e-9 {
+				t.Fatalf("the free radius at %v is %g, want %g", p, got, want)
 			}
 		}
 	}

@@ -201,8 +201,8 @@ func (t *terrain) add(o *geom.Obstacle, p r3.Vec, reach float64) {
 	}
 }
 
-// clearance returns the distance from p to the nearest ball, at most limit, and the way from it.
-func (bs balls) clearance(p r3.Vec, limit float64) (float64, r3.Vec) {
+// freeRadius returns the distance from p to the nearest ball, at most limit, and the way from it.
+func (bs balls) freeRadius(p r3.Vec, limit float64) (float64, r3.Vec) {
 	var away r3.Vec
 	for _, d := range bs {
 		offset := r3.Sub(p, d.centre)
@@ -213,7 +213,7 @@ func (bs balls) clearance(p r3.Vec, limit float64) (float64, r3.Vec) {
 	return limit, geom.Direction(away)
 }
 
-// sweep returns the least clearance of the segment from a to b, at most limit, and where that is.
+// sweep returns the least free radius of the segment from a to b, at most limit, and where that is.
 func (bs balls) sweep(a, b r3.Vec, limit float64) (float64, r3.Vec) {
 	way, worst := r3.Sub(b, a), 0.5
 	perLength := 1 / max(r3.Norm2(way), 1e-18)
@@ -234,12 +234,12 @@ func (bs balls) sweep(a, b r3.Vec, limit float64) (float64, r3.Vec) {
 func (bs balls) ridge(p r3.Vec, within, limit float64, axes int) r3.Vec {
 	q, leastCosine := p, 0.5*float64(axes-1)
 	for range 3 * axes {
-		clearance, away := bs.clearance(q, limit)
+		free, away := bs.freeRadius(q, limit)
 		// Each step is to where, to first order, a ball across from the nearest is as near.
 		shortest, way := within, r3.Vec{}
 		for _, d := range bs {
 			offset := r3.Sub(q, d.centre)
-			if r := clearance + 2*shortest + d.radius; r3.Dot(offset, away) >= 0 || r3.Norm2(offset) >= r*r {
+			if r := free + 2*shortest + d.radius; r3.Dot(offset, away) >= 0 || r3.Norm2(offset) >= r*r {
 				continue
 			}
 			length := geom.Norm(offset)
@@ -247,7 +247,7 @@ func (bs balls) ridge(p r3.Vec, within, limit float64, axes int) r3.Vec {
 				continue
 			}
 			across := r3.Sub(away, r3.Scale(1/length, offset))
-			if step := (length - d.radius - clearance) / geom.Norm(across); step < shortest {
+			if step := (length - d.radius - free) / geom.Norm(across); step < shortest {
 				shortest, way = step, across
 			}
 		}
