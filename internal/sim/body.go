@@ -214,7 +214,8 @@ const (
 	lidarStream
 )
 
-func newRandom(seed, stream uint64) *rand.Rand {
+func (s *Scenario) random(seed, stream uint64) *rand.Rand {
+	seed += s.SeedOffset
 	// The odd multipliers spread neighbouring seeds over the generator's state.
 	return rand.New(rand.NewPCG(seed*0x9e3779b97f4a7c15+stream, stream*0xbf58476d1ce4e5b9+seed))
 }

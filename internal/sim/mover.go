@@ -71,6 +71,9 @@ type Touch struct {
 	Speed, Closing float64
 }
 
+// TowardSpeed is the least speed toward a mover, in m/s, that counts as moving toward it.
+const TowardSpeed = 0.05
+
 // Touches returns the robot's first contact with each mover that it has touched, in order.
 func (r *Robot) Touches() []Touch { return r.touches }
 

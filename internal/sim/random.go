@@ -31,11 +31,11 @@ func (s *Scenario) Draw(seed uint64) (*Scenario, error) {
 	}
 	drawn := *s
 	drawn.Clutter, drawn.Vary = nil, 0
-	drawn.Body = s.Body.varied(s.Vary, newRandom(seed, bodyStream))
+	drawn.Body = s.Body.varied(s.Vary, s.random(seed, bodyStream))
 	if s.Clutter == nil {
 		return &drawn, nil
 	}
-	random := newRandom(seed, sceneStream)
+	random := s.random(seed, sceneStream)
 	drawn.Heading += math.Pi * (2*random.Float64() - 1)
 	for range 200 {
 		drawn.Obstacles = append(slices.Clone(s.Obstacles), s.scatter(random)...)

@@ -91,9 +91,9 @@ func NewRobot(s *Scenario, seed uint64) (*Robot, error) {
 		scenario: s, body: s.Body, replay: s.replay, minClearance: math.Inf(1),
 		solids: s.solids(), outline: s.Body.outline(), reach: s.Body.reach(),
 		position: vec(start), heading: s.Heading, attitude: yawed(s.Heading),
-		weatherRandom: newRandom(seed, weatherStream), stateRandom: newRandom(seed, stateStream),
-		commandRandom: newRandom(seed, commandStream), laserRandom: newRandom(seed, laserStream),
-		lidarRandom: newRandom(seed, lidarStream), trackerRandom: newRandom(seed, trackerStream),
+		weatherRandom: s.random(seed, weatherStream), stateRandom: s.random(seed, stateStream),
+		commandRandom: s.random(seed, commandStream), laserRandom: s.random(seed, laserStream),
+		lidarRandom: s.random(seed, lidarStream), trackerRandom: s.random(seed, trackerStream),
 	}
 	if r.replay != nil {
 		r.body = flawless(s.Body, r.replay.Set.Delay)
@@ -247,7 +247,10 @@ func (r *Robot) Clearance() float64 {
 	r.placed = r.pose().place(r.placed[:0], r.outline.core...)
 	least := r.moverClearance(r.placed)
 	if r.flies() {
-		distance := r.scenario.Distance(array(r.position))
+		distance := math.Inf(1)
+		for i := range r.solids {
+			distance = min(distance, r.solids[i].distance(array(r.position)))
+		}
 		if r.airborne {
 			distance = min(distance, r.position.Z)
 		}
@@ -270,6 +273,16 @@ func (r *Robot) Clearance() float64 {
 	}
 	r.nearest = nearest
 	return least
+}
+
+// Gauge returns a function that gives the clearance of a body, at a position and heading, from what stands still
+// in the scene, and a quadcopter's from the floor too. The function is not safe for concurrent use.
+func (s *Scenario) Gauge(b Body) func(position r3.Vec, heading float64) float64 {
+	r := &Robot{scenario: &Scenario{Robot: s.Robot}, body: b, solids: s.solids(), outline: b.outline(), reach: b.reach(), airborne: true}
+	return func(position r3.Vec, heading float64) float64 {
+		r.position, r.heading = position, heading
+		return r.Clearance()
+	}
 }
 
 func (r *Robot) passesUnder(s *solid) bool { return r.body.Height > 0 && s.bottom > r.body.Height }

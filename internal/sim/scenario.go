@@ -10,16 +10,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
-	"github.com/nrto-go/nrto/internal/base/yamlfile"
 	"github.com/nrto-go/nrto/internal/core/settings"
 )
-
-// fileVersion is the newest format of a scenario file.
-const fileVersion = 1
 
 // The ways in which the controller learns of the scene.
 const (
@@ -59,6 +54,8 @@ type Scenario struct {
 	Body Body `yaml:"body"`
 	// Vary is the share by which each flaw of the Body differs from seed to seed.
 	Vary float64 `yaml:"vary"`
+	// SeedOffset is added to the seed of every run, so that scenarios need not share their disturbances.
+	SeedOffset uint64 `yaml:"seed_offset"`
 	// Change multiplies slip, gusts, buffeting, sensor noise and replayed
 	// residuals by Factor from the time At on.
 	Change struct {
@@ -93,76 +90,6 @@ func NewScenario(robot string) (*Scenario, error) {
 		s.Start, s.Goal, s.TimeLimit, s.Latency = []float64{0, 0, 1}, []float64{2, 0, 1}, 60, 0.01
 	}
 	return s, nil
-}
-
-// LoadScenario reads a scenario file.
-func LoadScenario(path string) (*Scenario, error) {
-	document, err := yamlfile.Load(path)
-	if err != nil {
-		return nil, err
-	}
-	if err := document.CheckVersion(fileVersion); err != nil {
-		return nil, err
-	}
-	if !document.Get("horizon").IsNull() && !document.Get("cost").IsNull() {
-		return nil, fmt.Errorf("%s is a problem file, for `nrto plan`; a scenario names a robot, a start and a goal", path)
-	}
-	kind := TurtleBot3
-	if robot := document.Get("robot"); !robot.IsNull() {
-		if kind, err = robot.Text(); err != nil {
-			return nil, err
-		}
-	}
-	kind = strings.ToLower(strings.TrimSpace(kind))
-	defaults, err := NewScenario(kind)
-	if err != nil {
-		return nil, document.At("robot").Errorf("%v", err)
-	}
-	file := struct {
-		Version    int            `yaml:"version"`
-		Scenario   Scenario       `yaml:",inline"`
-		Parameters yamlfile.Value `yaml:"parameters"`
-	}{Scenario: *defaults}
-	if err := document.Decode(&file); err != nil {
-		return nil, err
-	}
-	s := &file.Scenario
-	s.Robot, s.Sensing, s.Parameters = kind, strings.ToLower(strings.TrimSpace(s.Sensing)), map[string]any{}
-	if err := flatten(s.Parameters, "", file.Parameters); err != nil {
-		return nil, err
-	}
-	if key, cause := s.fault(); key != "" {
-		return nil, document.At(key).Errorf("%s", cause)
-	}
-	if _, err := s.Settings(nil); err != nil {
-		return nil, document.At("parameters").Errorf("%v", err)
-	}
-	return s, nil
-}
-
-// flatten stores the leaves of a mapping under their dotted names, as text.
-func flatten(values map[string]any, prefix string, v yamlfile.Value) error {
-	entries, err := v.Entries()
-	if err != nil {
-		return err
-	}
-	for _, e := range entries {
-		name := prefix + e.Key
-		switch {
-		case e.Value.IsMapping() && strings.Count(name, ".") < 3:
-			err = flatten(values, name+".", e.Value)
-		case e.Value.IsList():
-			var list []float64
-			err = e.Value.Decode(&list)
-			values[name] = list
-		default:
-			values[name], err = e.Value.Text()
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Settings returns the controller's settings for the scenario: the defaults for
