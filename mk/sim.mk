@@ -46,3 +46,8 @@ crowds: bin/nrto ## Cross recorded crowds, seen as markers, by laser and in clou
 
 arena: bin/nrto ## Give the Robotarium preset 500 random goals in a row [ARGS=]
 	bin/nrto arena --params params/robotarium.yaml $(ARGS)
+
+.PHONY: proving-ground
+
+proving-ground: bin/nrto ## Judge the controller on random robots and sites [ARGS='--sites woods --seeds 50']
+	bin/nrto prove $(ARGS)

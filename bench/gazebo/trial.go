@@ -10,7 +10,6 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/barn"
 	"github.com/nrto-go/nrto/internal/app/cli"
-	"github.com/nrto-go/nrto/internal/app/crowd"
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/format/msgs"
@@ -69,7 +68,7 @@ func (t *Trial) Watch(turn Turn) bool {
 	clearance, toward := t.nearest(r)
 	if t.touched = r.Touched != 0; t.touched {
 		result.Closing = r2.Dot(t.velocity, toward)
-		result.Toward = result.Closing > crowd.TowardSpeed
+		result.Toward = result.Closing > sim.TowardSpeed
 	}
 	t.velocity = r.velocity()
 

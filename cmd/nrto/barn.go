@@ -150,25 +150,18 @@ func (c *barnCommand) describe(out cli.Output, worlds []barn.World) error {
 
 // drive does every run with one controller.
 func (c *barnCommand) drive(out cli.Output, label string, worlds []barn.World, robot *sim.Scenario, settings controller.Settings) ([]barn.Result, error) {
-	bar := out.Progress(label, len(worlds)*c.seeds)
-	defer bar.Done()
+	runs := len(worlds) * c.seeds
 	task := func(i int) (barn.World, uint64) { return worlds[i/c.seeds], c.seed + uint64(i%c.seeds) }
 	name := func(i int) string {
 		world, seed := task(i)
 		return fmt.Sprintf("world %d, seed %d", world.ID, seed)
 	}
-	return experiment.Each(len(worlds)*c.seeds, c.threads, name, func(i int) (barn.Result, error) {
-		defer bar.Add(1)
+	return runAll(&c.runFlags, out.Progress(label, runs), runs, barn.GoalRadius, name, func(i int, observer sim.Observer) (barn.Result, error) {
 		world, seed := task(i)
 		if c.alter {
 			world = world.Altered(seed)
 		}
-		observer, save := c.watch(barn.GoalRadius)
-		result, err := world.Run(*robot, settings, seed, observer)
-		if err != nil {
-			return result, err
-		}
-		return result, save(result.Title())
+		return world.Run(*robot, settings, seed, observer)
 	})
 }
 

@@ -79,21 +79,17 @@ func (c *crowdCommand) run(out cli.Output, paths []string) error {
 	var result crowdResult
 	bar := out.Progress("crossings", runs)
 	name := func(i int) string { return fmt.Sprintf("%s, seed %d", paths[i/c.runs], c.seed+uint64(i%c.runs)) }
-	result.Results, err = experiment.Each(runs, c.threads, name, func(i int) (crowd.Result, error) {
-		defer bar.Add(1)
+	result.Results, err = runAll(&c.runFlags, bar, runs, settings.Goal.Tolerance, name, func(i int, observer sim.Observer) (crowd.Result, error) {
 		path, seed := paths[i/c.runs], c.seed+uint64(i%c.runs)
 		scenario, err := recordings[i/c.runs].Draw(*robot, seed)
 		if err != nil {
 			return crowd.Result{}, err
 		}
-		observer, save := c.watch(settings.Goal.Tolerance)
 		crossing, err := crowd.Cross(scenario, settings, seed, observer)
-		if crossing.Scene = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)); err != nil {
-			return crossing, err
-		}
-		return crossing, save(crossing.Title())
+		crossing.Scene = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+		return crossing, err
 	})
-	if bar.Done(); err != nil {
+	if err != nil {
 		return err
 	}
 	var lost, toward int

@@ -177,7 +177,7 @@ func (c *simulateCommand) perform(out cli.Output, campaign experiment.Campaign, 
 
 // watchFirst does the first run, for the bag, the picture, the trace and disturbance.memory.
 func (c *simulateCommand) watchFirst(out cli.Output, campaign experiment.Campaign) (experiment.Run, error) {
-	shown := trialFlags{log: c.log}
+	shown := runFlags{log: c.log}
 	if c.runs == 1 {
 		shown.picture = c.picture
 	}

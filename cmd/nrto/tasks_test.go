@@ -55,6 +55,9 @@ func TestTheSetTasksNameBadInput(t *testing.T) {
 		"crosses itself":       {"barn", dir, "-p", "footprint:=[[1,1],[-1,-1],[1,-1],[-1,1]]"},
 		"frame, person, x":     {"crowd", filepath.Join(dir, "static.json")},
 		`"sonar" is not`:       {"crowd", "people.txt", "--sensing", "sonar"},
+		`"cave" is not one of`: {"prove", "--sites", "cave"},
+		"is heavy and light":   {"prove", "--robots", "heavy,light"},
+		"--seeds is 0":         {"prove", "--seeds", "0"},
 		"missing --params":     {"arena"},
 		"px4 sends positions":  {"simulate", "../../examples/scenarios/quadcopter.yaml", "-p", "command.type:=px4"},
 	} {

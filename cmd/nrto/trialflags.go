@@ -14,22 +14,18 @@ import (
 	"github.com/nrto-go/nrto/internal/sim"
 )
 
-// trialFlags are those of the commands that put a simulated robot through a set task.
-type trialFlags struct {
+// runFlags are those of the commands that do many simulated runs.
+type runFlags struct {
 	params       parameterFlags
-	body         string
-	vary         float64
 	seed         uint64
 	threads      int
 	all          bool
 	picture, log string
 }
 
-func (f *trialFlags) addTo(cmd *cobra.Command) {
+func (f *runFlags) addTo(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	f.params.addTo(cmd, "the node's parameter `FILE`, over the robot's preset")
-	flags.StringVar(&f.body, "body", "", "change the simulated robot, with the `YAML` of a scenario's body, such as '{delay: 0.2, laser: {rate: 10}}'")
-	flags.Float64Var(&f.vary, "vary", 0, "draw each flaw of the robot anew for each run, within this `SHARE` of its size, from 0 to 1")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed of the first run")
 	flags.IntVar(&f.threads, "threads", 0, "the runs to do at a time (default all cores)")
 	flags.BoolVar(&f.all, "all", false, "list every run, not only those that fall short")
@@ -37,17 +33,55 @@ func (f *trialFlags) addTo(cmd *cobra.Command) {
 	flags.StringVar(&f.log, "trace", "", "write the run to this CSV `FILE`, a row for each command")
 }
 
-// prepare checks the flags for so many runs, changes the scenario's robot, and returns the controller's settings.
-func (f *trialFlags) prepare(out cli.Output, s *sim.Scenario, runs int) (settings controller.Settings, err error) {
+// check reports what is wrong with the flags for so many runs.
+func (f *runFlags) check(runs int) error {
 	switch {
 	case f.threads < 0:
-		return settings, fmt.Errorf("--threads is %d, want 1 or more", f.threads)
+		return fmt.Errorf("--threads is %d, want 1 or more", f.threads)
 	case runs < 1 || runs > maxRuns:
-		return settings, fmt.Errorf("that is %d runs, want 1 to %d", runs, maxRuns)
+		return fmt.Errorf("that is %d runs, want 1 to %d", runs, maxRuns)
 	case runs > 1 && f.picture+f.log != "":
-		return settings, fmt.Errorf("--plot and --trace show one run, and %d were asked for", runs)
+		return fmt.Errorf("--plot and --trace show one run, and %d were asked for", runs)
 	case f.params.reads(f.log):
-		return settings, errors.New("--trace would overwrite the parameters; choose another name")
+		return errors.New("--trace would overwrite the parameters; choose another name")
+	}
+	return plot.CheckPath(f.picture)
+}
+
+// runAll does n runs on the flags' threads, with a step of the bar for each, and saves what --plot and --trace ask for.
+func runAll[T interface{ Title() string }](
+	f *runFlags, bar cli.Progress, n int, goalRadius float64, name func(i int) string, run func(i int, observer sim.Observer) (T, error),
+) ([]T, error) {
+	defer bar.Done()
+	return experiment.Each(n, f.threads, name, func(i int) (T, error) {
+		defer bar.Add(1)
+		observer, save := f.watch(goalRadius)
+		result, err := run(i, observer)
+		if err != nil {
+			return result, err
+		}
+		return result, save(result.Title())
+	})
+}
+
+// trialFlags are those of the commands that put one make of robot through a set task.
+type trialFlags struct {
+	runFlags
+	body string
+	vary float64
+}
+
+func (f *trialFlags) addTo(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.body, "body", "", "change the simulated robot, with the `YAML` of a scenario's body, such as '{delay: 0.2, laser: {rate: 10}}'")
+	flags.Float64Var(&f.vary, "vary", 0, "draw each flaw of the robot anew for each run, within this `SHARE` of its size, from 0 to 1")
+	f.runFlags.addTo(cmd)
+}
+
+// prepare checks the flags for so many runs, changes the scenario's robot, and returns the controller's settings.
+func (f *trialFlags) prepare(out cli.Output, s *sim.Scenario, runs int) (settings controller.Settings, err error) {
+	if err := f.check(runs); err != nil {
+		return settings, err
 	}
 	if f.body != "" {
 		body, err := yamlfile.Parse("--body", []byte(f.body))
@@ -59,7 +93,7 @@ func (f *trialFlags) prepare(out cli.Output, s *sim.Scenario, runs int) (setting
 		}
 	}
 	s.Vary = f.vary
-	if err := errors.Join(s.Validate(), plot.CheckPath(f.picture)); err != nil {
+	if err := s.Validate(); err != nil {
 		return settings, err
 	}
 	return settingsFor(out, s, &f.params)
@@ -86,7 +120,7 @@ func settingsFor(out cli.Output, s *sim.Scenario, params *parameterFlags) (contr
 }
 
 // watch returns the observer that --plot and --trace need, and what saves them afterwards.
-func (f *trialFlags) watch(goalRadius float64) (observer sim.Observer, save func(title string) error) {
+func (f *runFlags) watch(goalRadius float64) (observer sim.Observer, save func(title string) error) {
 	var observers []sim.Observer
 	trace, log := experiment.NewTrace(goalRadius), new(experiment.Log)
 	if f.picture != "" {

@@ -23,8 +23,6 @@ const (
 	// encounter is how near, in m, somebody must come to a robot that drives straight across, for the crossing to count.
 	encounter = 1.0
 	timeLimit = 90.0 // s
-	// TowardSpeed is the least speed toward a person, in m/s, that counts as moving toward them.
-	TowardSpeed = 0.05
 	// suddenAge, in s, is the age of a track under which its person has appeared beside the robot out of nothing.
 	suddenAge = 1.0
 )
@@ -153,7 +151,7 @@ func Summarize(results []Result) Summary {
 			s.Arrived, s.Time, s.Distance = s.Arrived+1, s.Time+cli.Number(r.Time), s.Distance+cli.Number(r.Distance)
 		}
 		for _, c := range r.Contacts {
-			toward, sudden := c.Closing > TowardSpeed, c.Age < suddenAge
+			toward, sudden := c.Closing > sim.TowardSpeed, c.Age < suddenAge
 			s.Contacts, s.Toward = s.Contacts+1, s.Toward+count(toward)
 			s.Sudden, s.SuddenToward = s.Sudden+count(sudden), s.SuddenToward+count(sudden && toward)
 		}

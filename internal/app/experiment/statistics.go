@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -42,6 +43,15 @@ func mean(samples []float64) Estimate {
 	m, std := stat.MeanStdDev(samples, nil)
 	half := student(len(samples)) * std / math.Sqrt(float64(len(samples)))
 	return estimate(m, m-half, m+half)
+}
+
+// Quantile returns the least of the samples that a share of them do not exceed, or NaN if there are none. It sorts them.
+func Quantile(share float64, samples []float64) cli.Number {
+	if len(samples) == 0 {
+		return cli.Number(math.NaN())
+	}
+	slices.Sort(samples)
+	return cli.Number(stat.Quantile(share, stat.Empirical, samples, nil))
 }
 
 // coverage pools the windows of all runs. Those of one run overlap, so the

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/nrto-go/nrto/internal/app/cli"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // RecoveryWindows is how many windows' time the estimator is given to follow a change.
@@ -62,7 +63,7 @@ func (c Campaign) Summarize(runs []Run) Summary {
 			s.Collisions++
 		}
 		if !run.Reached {
-			s.Failures = append(s.Failures, failure(run))
+			s.Failures = append(s.Failures, Failure{run.Seed, run.Contact, run.Time, Cause(run.Outcome)})
 			continue
 		}
 		s.Reached++
@@ -97,7 +98,8 @@ func coverageBetween(runs []Run, from, to int) Estimate {
 	return coverage(tallies)
 }
 
-func failure(run Run) Failure {
+// Cause says how a run that did not arrive ended.
+func Cause(run sim.Outcome) string {
 	what := "not arrived"
 	if run.Contact {
 		what = "contact"
@@ -106,5 +108,5 @@ func failure(run Run) Failure {
 	if run.Status.Reason != "" {
 		cause += fmt.Sprintf(" (%s)", run.Status.Detail)
 	}
-	return Failure{run.Seed, run.Contact, run.Time, cause}
+	return cause
 }

@@ -1,11 +1,7 @@
 package experiment
 
 import (
-	"math"
-	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
@@ -39,14 +35,7 @@ type Latency struct {
 }
 
 func latency(samples []float64) Latency {
-	slices.Sort(samples)
-	at := func(share float64) cli.Number {
-		if len(samples) == 0 {
-			return cli.Number(math.NaN())
-		}
-		return cli.Number(stat.Quantile(share, stat.Empirical, samples, nil))
-	}
-	return Latency{at(0.5), at(0.99), at(1)}
+	return Latency{Quantile(0.5, samples), Quantile(0.99, samples), Quantile(1, samples)}
 }
 
 // Time does the runs one at a time, and twice: the cold solves have a pass of
