@@ -100,10 +100,7 @@ func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Camp
 		return campaign, err
 	}
 	if c.runs > 1 {
-		campaign.Progress = func(label string) (step, done func()) {
-			bar := out.Progress(label, c.runs)
-			return func() { bar.Add(1) }, bar.Done
-		}
+		campaign.Output = out
 	}
 	if c.disturbances != "" {
 		fitted, err := recording.Fit(c.disturbances, campaign.Settings, c.topics)

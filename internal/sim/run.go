@@ -3,7 +3,6 @@ package sim
 import (
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -38,11 +37,10 @@ type Outcome struct {
 type Observer struct {
 	// Begin sees the robot and the controller before anything has happened. An error ends the run.
 	Begin func(r *Robot, c *controller.Controller) error
-	// Goal, State and Scan see what reaches the controller. The goal of a robot that is
+	// Goal and State see what reaches the controller. The goal of a robot that is
 	// [Scenario.Localised] is in the world's frame.
 	Goal  func(now time.Duration, g controller.Goal)
 	State func(now time.Duration, o controller.Observation)
-	Scan  func(now time.Duration, s controller.Scan)
 	// Message sees those of the [Sensors].
 	Message func(now time.Duration, m msgs.Message)
 	// Solving is called just before each solve.
@@ -246,13 +244,6 @@ func (l *loop) deliver(now time.Duration, m msgs.Message) error {
 func (l *loop) show(now time.Duration, m msgs.Message) {
 	if l.observer.Message != nil {
 		l.observer.Message(now, m)
-	}
-	if scan, ok := m.(*msgs.LaserScan); ok && l.observer.Scan != nil {
-		mounts := l.sensors.Mounts().Transforms
-		laser := l.sensors.lasers[slices.IndexFunc(mounts, func(t msgs.TransformStamped) bool { return t.ChildFrameID == scan.Header.FrameID })]
-		seen := laser.blankScan(time.Duration(scan.Header.Stamp.Nanos()))
-		seen.Frame, seen.Ranges = scan.Header.FrameID, scan.Ranges
-		l.observer.Scan(now, seen)
 	}
 }
 

@@ -69,7 +69,7 @@ func TestQuadcopterThatCannotGetAwayIsNotFlyingTowardThePerson(t *testing.T) {
 	corridor := []sim.Wall{{From: [2]float64{-1, 0.65}, To: [2]float64{9, 0.65}}, {From: [2]float64{9, -0.65}, To: [2]float64{-1, -0.65}}}
 	s := flying(among(sim.ByMarkers, corridor, [][3]float64{{3, 14, 0}, {11, -10, 0}}))
 	s.Movers[0].Radius = 0.5
-	if got := must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{})); !got.Arrived || len(got.Contacts) != 1 || got.Contacts[0].Closing > TowardSpeed {
+	if got := must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{})); !got.Arrived || len(got.Contacts) != 1 || got.Contacts[0].Closing > sim.TowardSpeed {
 		t.Errorf("%s: %+v", got.Title(), got.Contacts)
 	}
 }

@@ -4,14 +4,12 @@
 package experiment
 
 import (
-	"cmp"
 	"fmt"
-	"runtime"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/sim"
 )
 
@@ -21,9 +19,8 @@ type Campaign struct {
 	Settings controller.Settings
 	Seed     uint64 // of the first run
 	Runs     int
-	// Progress, unless nil, is called when a pass over the seeds begins. It
-	// returns what to call after each run, from any goroutine, and at the end.
-	Progress func(label string) (step, done func())
+	// Output shows the progress of each pass over the seeds. Its zero value shows none.
+	Output cli.Output
 }
 
 // Run is an outcome with its coverage over time.
@@ -75,70 +72,39 @@ func (c Campaign) All(label string) ([]Run, error) {
 // gives up once more than allowed have made contact. It returns the indices of those.
 func (c Campaign) until(label string, first []int, allowed int) (runs []Run, contacts []int, err error) {
 	order, listed := make([]int, 0, c.Runs), make([]bool, c.Runs)
-	for _, i := range first {
+	add := func(i int) {
 		if !listed[i] {
 			order, listed[i] = append(order, i), true
 		}
 	}
+	for _, i := range first {
+		add(i)
+	}
 	for i := range c.Runs {
-		if !listed[i] {
-			order = append(order, i)
-		}
+		add(i)
 	}
-	step := func() {}
-	if c.Progress != nil {
-		var done func()
-		step, done = c.Progress(label)
-		defer done()
-	}
+	bar := c.Output.Progress(label, c.Runs)
+	defer bar.Done()
 
-	runs = make([]Run, c.Runs)
-	var mutex sync.Mutex
-	parallel(c.Runs, func(k int) bool {
-		i := order[k]
-		run, runErr := c.guarded(c.Seed + uint64(i))
-		step()
-		mutex.Lock()
-		defer mutex.Unlock()
-		if runs[i] = run; run.Contact {
-			contacts = append(contacts, i)
+	var touched atomic.Int64
+	seed := func(k int) uint64 { return c.Seed + uint64(order[k]) }
+	done, err := Each(c.Runs, 0, func(k int) string { return fmt.Sprint("seed ", seed(k)) }, func(k int) (Run, error) {
+		defer bar.Add(1)
+		if int(touched.Load()) > allowed {
+			return Run{}, nil
 		}
-		if err == nil {
-			err = runErr
+		run, err := c.One(seed(k), sim.Observer{})
+		if run.Contact {
+			touched.Add(1)
 		}
-		return err == nil && len(contacts) <= allowed
+		return run, err
 	})
-	return runs, contacts, err
-}
-
-// guarded names the seed of a run that fails, also by a panic.
-func (c Campaign) guarded(seed uint64) (run Run, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v", cause)
+	runs = make([]Run, c.Runs)
+	for k, run := range done {
+		runs[order[k]] = run
+		if run.Contact {
+			contacts = append(contacts, order[k])
 		}
-		if err != nil {
-			err = fmt.Errorf("seed %d: %w", seed, err)
-		}
-	}()
-	return c.One(seed, sim.Observer{})
-}
-
-// parallel calls job for 0 to n−1 on all cores, until one returns false.
-func parallel(n int, job func(i int) bool) { parallelOn(0, n, job) }
-
-// parallelOn does the same on so many threads, unless that is zero.
-func parallelOn(threads, n int, job func(i int) bool) {
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(n, cmp.Or(threads, runtime.GOMAXPROCS(0))) {
-		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-				if !job(i) {
-					next.Store(int64(n))
-				}
-			}
-		})
 	}
-	workers.Wait()
+	return runs, contacts, err
 }

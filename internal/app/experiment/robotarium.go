@@ -127,12 +127,8 @@ func (r *Robotarium) solve(method string, settings planner.Settings) (*planner.P
 }
 
 func (r *Robotarium) execute(plan *planner.Plan, feedback bool, seed uint64, n int) ([]Rollout, error) {
-	rollouts, errs := make([]Rollout, n), make([]error, n)
-	parallel(n, func(i int) bool {
-		rollouts[i], errs[i] = r.rollout(plan, feedback, seed+uint64(i))
-		return errs[i] == nil
-	})
-	return rollouts, errors.Join(errs...)
+	name := func(i int) string { return fmt.Sprint("seed ", seed+uint64(i)) }
+	return Each(n, 0, name, func(i int) (Rollout, error) { return r.rollout(plan, feedback, seed+uint64(i)) })
 }
 
 // rollout holds each command u_k = clamp(ū_k + K_k d_k) for holdTicks.

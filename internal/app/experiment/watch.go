@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -30,7 +29,6 @@ func Join(observers ...sim.Observer) sim.Observer {
 		Goal:    each(observers, func(o sim.Observer) func(time.Duration, controller.Goal) { return o.Goal }),
 		State:   each(observers, func(o sim.Observer) func(time.Duration, controller.Observation) { return o.State }),
 		Message: each(observers, func(o sim.Observer) func(time.Duration, msgs.Message) { return o.Message }),
-		Scan:    each(observers, func(o sim.Observer) func(time.Duration, controller.Scan) { return o.Scan }),
 		Plan:    each(observers, func(o sim.Observer) func(time.Duration, *controller.Result) { return o.Plan }),
 		Solving: func(now time.Duration) {
 			for _, o := range observers {
@@ -151,23 +149,4 @@ func (e Effort) String() string {
 		text += "\nTime by the status's reason: " + e.Holdups() + "."
 	}
 	return text
-}
-
-// Each calls job for 0 to n−1 on so many threads, or on all cores for zero, and returns the
-// results in order. It stops at the first error. A panic becomes an error.
-func Each[T any](n, threads int, name func(i int) string, job func(i int) (T, error)) ([]T, error) {
-	results, errs := make([]T, n), make([]error, n)
-	parallelOn(threads, n, func(i int) (ok bool) {
-		defer func() {
-			if cause := recover(); cause != nil {
-				errs[i] = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
-			}
-			if ok = errs[i] == nil; !ok {
-				errs[i] = fmt.Errorf("%s: %w", name(i), errs[i])
-			}
-		}()
-		results[i], errs[i] = job(i)
-		return true
-	})
-	return results, cmp.Or(errs...)
 }
