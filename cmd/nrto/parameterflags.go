@@ -13,7 +13,7 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// parameterFlags give the node's parameters to a command that runs its core.
+// parameterFlags give the node's parameters to a command that runs its controller.
 type parameterFlags struct {
 	files, assignments []string
 }

@@ -39,7 +39,7 @@ func newReplayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "replay RECORDING",
 		Short: "Run the controller on a recording, and compare with an earlier run",
-		Long: "Feed a bag or a CSV log through the core that the node runs, with the same result every time.\n" +
+		Long: "Feed a bag or a CSV log through the controller that the node runs, with the same result every time.\n" +
 			"Without goals in the recording, they are taken from where the robot went. With --expect, a\n" +
 			"difference from an earlier output exits with status 1.",
 		Example: "  nrto replay my_bag -o golden\n  nrto replay my_bag --expect golden",

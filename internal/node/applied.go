@@ -6,8 +6,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"time"
 
+	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/rcl"
 )
@@ -46,10 +46,9 @@ func (l *listener) resolveApplied() (err error) {
 
 // findApplied subscribes to the watched commands once the graph shows its type.
 func (l *listener) findApplied() {
-	if l.applied == "" || time.Since(l.lastLookUp) < graphPeriod {
+	if l.applied == "" {
 		return
 	}
-	l.lastLookUp = time.Now()
 	for _, sender := range (graph.Graph{Source: l.ros}).Senders(l.applied) {
 		i := slices.IndexFunc(l.commands.topics, func(t graph.Topic) bool { return t.Type == sender.Type })
 		if i < 0 {
@@ -58,11 +57,11 @@ func (l *listener) findApplied() {
 		}
 		m := l.commands.types[i].blank()
 		topic, final := l.watchedCommands()
-		hand, purpose := l.bridge.Applied, "learning from the commands on %s"
+		hand, purpose := (*wire.Bridge).Applied, "learning from the commands on %s"
 		if final {
-			hand, purpose = l.bridge.Final, "watching for changes to the node's commands on %s"
+			hand, purpose = (*wire.Bridge).Final, "watching for changes to the node's commands on %s"
 		}
-		take := func() error { return l.withCore(func(now time.Duration) error { return hand(now, m) }) }
+		take := func() error { return l.ask(func(o *owner) error { return hand(o.bridge, o.Now(), m) }) }
 		if _, err := subscribeAll(l.executor, l.refuse, input{topic, rcl.QoS{BestEffort: true}, m, take}); err != nil {
 			l.refuse(l.applied, err)
 			continue

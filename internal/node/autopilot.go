@@ -29,25 +29,25 @@ const (
 )
 
 // setUpAutopilot gives a quadcopter its services, and listens to its autopilot.
-func (n *node) setUpAutopilot() error {
-	s := n.Settings()
+func (o *owner) setUpAutopilot() error {
+	n, s := o.node, o.Settings()
 	if s.Model != controller.Quadcopter {
 		return nil
 	}
 	n.jobs = append(n.jobs, n.guardRates)
 	return errors.Join(
-		rosio.Serve(n.services, "~/takeoff", "std_srvs/srv/Trigger", n.manoeuvre("taking off", n.bridge.TakeOff)),
-		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre("landing", n.bridge.Land)),
-		n.listenToAutopilot(s.Node.CommandType),
+		rosio.Serve(n.services, "~/takeoff", "std_srvs/srv/Trigger", n.manoeuvre("taking off", (*wire.Bridge).TakeOff)),
+		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre("landing", (*wire.Bridge).Land)),
+		o.listenToAutopilot(s.Node.CommandType),
 		n.setUpTakeoffClient(s.Node.CommandType),
 	)
 }
 
 // manoeuvre returns a service that answers as soon as the manoeuvre has begun.
-func (n *node) manoeuvre(begun string, begin func(now time.Duration) error) func(*msgs.TriggerRequest, error) cdr.Value {
+func (n *node) manoeuvre(begun string, begin wire.Event) func(*msgs.TriggerRequest, error) cdr.Value {
 	return func(_ *msgs.TriggerRequest, err error) cdr.Value {
 		if err == nil {
-			err = n.withCore(begin)
+			err = n.remote(begin)
 		}
 		if err != nil {
 			return &msgs.TriggerResponse{Message: err.Error()}
@@ -57,32 +57,37 @@ func (n *node) manoeuvre(begun string, begin func(now time.Duration) error) func
 }
 
 // listenToAutopilot subscribes on the command path, so that a pilot is yielded to with the next command.
-func (n *node) listenToAutopilot(commandType string) error {
+func (o *owner) listenToAutopilot(commandType string) error {
 	latched, fleeting := rcl.QoS{Depth: 1, TransientLocal: true}, rcl.QoS{Depth: 1, BestEffort: true}
 	inputs := []input{
-		toCore(n, "mavros/state", latched, n.bridge.MavrosState),
-		toCore(n, "mavros/extended_state", latched, n.bridge.MavrosExtendedState),
+		onCommandPath(o, "mavros/state", latched, o.bridge.MavrosState),
+		onCommandPath(o, "mavros/extended_state", latched, o.bridge.MavrosExtendedState),
 	}
 	if commandType == settings.PX4 {
-		px4 := &wire.PX4{Bridge: n.bridge}
+		px4 := &wire.PX4{Bridge: o.bridge}
 		inputs = []input{
-			toCore(n, "fmu/out/vehicle_control_mode", fleeting, px4.ControlMode),
-			toCore(n, "fmu/out/vehicle_land_detected", fleeting, px4.LandDetected),
-			toCore(n, "fmu/out/vehicle_status", fleeting, px4.VehicleStatus),
+			onCommandPath(o, "fmu/out/vehicle_control_mode", fleeting, px4.ControlMode),
+			onCommandPath(o, "fmu/out/vehicle_land_detected", fleeting, px4.LandDetected),
+			onCommandPath(o, "fmu/out/vehicle_status", fleeting, px4.VehicleStatus),
 		}
 		for version := 1; version <= newestStatus; version++ {
-			inputs = append(inputs, toCore(n, fmt.Sprintf("fmu/out/vehicle_status_v%d", version), fleeting, px4.VehicleStatus))
+			inputs = append(inputs, onCommandPath(o, fmt.Sprintf("fmu/out/vehicle_status_v%d", version), fleeting, px4.VehicleStatus))
 		}
 	}
 	for _, in := range inputs {
 		// Without mavros_msgs there is no MAVROS to hear; an output that needs a type has already said so.
-		topics, err := subscribeAll(n.driver.executor, n.refuse, in)
+		topics, err := subscribeAll(o.commandPath, o.refuse, in)
 		if err != nil && !errors.Is(err, rcl.ErrNoType) {
 			return err
 		}
-		n.listener.topics = append(n.listener.topics, topics...)
+		o.inputs = append(o.inputs, topics...)
 	}
 	return nil
+}
+
+// onCommandPath returns an input that the owner takes itself.
+func onCommandPath[M any, P messageOf[M]](o *owner, topic string, qos rcl.QoS, take func(time.Duration, P) error) input {
+	return inputOf(topic, qos, func(m P) error { return take(o.Now(), m) })
 }
 
 func (n *node) setUpTakeoffClient(commandType string) error {
@@ -99,17 +104,17 @@ func (n *node) setUpTakeoffClient(commandType string) error {
 	return nil
 }
 
-// relayTakeoff tells ArduPilot to take off, if the core has been asked to and cannot by itself.
+// relayTakeoff tells ArduPilot to take off, if the controller has been asked to and cannot by itself.
 func (n *node) relayTakeoff(ctx context.Context, client *rcl.Client) {
-	c := n.core
 	var height float64
 	var wanted bool
-	if n.useCore(func(time.Duration) { height, wanted = c.WantsTakeOff() }); !wanted {
+	n.do(func(o *owner) { height, wanted = o.controller.WantsTakeOff() })
+	if !wanted {
 		return
 	}
 	if client == nil || !client.IsOffered() {
 		n.log.Printf(rcl.Warn, "nobody offers %s, without which ArduPilot is unlikely to leave the ground; trying by setpoints", takeoffService)
-		n.useCore(func(time.Duration) { c.TakeOffUnaided() })
+		n.do(func(o *owner) { o.controller.TakeOffUnaided() })
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, takeoffPatience)
@@ -123,7 +128,7 @@ func (n *node) relayTakeoff(ctx context.Context, client *rcl.Client) {
 		err = fmt.Errorf("ArduPilot refused %s, with MAV_RESULT %d", takeoffService, response.Result)
 	}
 	if err != nil {
-		n.useCore(func(time.Duration) { c.FailTakeOff(err) })
+		n.do(func(o *owner) { o.controller.FailTakeOff(err) })
 	}
 }
 

@@ -30,7 +30,7 @@ func (c *clock) set(nanos int64) {
 }
 
 // metronome says when a command is due. Commands lie on a grid in ROS time. While that time stands
-// still they go on in wall time, so that the core can notice and the robot hears it.
+// still they go on in wall time, so that the controller can notice and the robot hears it.
 type metronome struct {
 	next     time.Duration // ROS time of the next beat
 	seen     time.Duration // the latest ROS time

@@ -23,8 +23,8 @@ const (
 	ackTimeout  = 150 * time.Millisecond
 )
 
-// commander is the only way to the robot. It is safe for concurrent use and never needs the core,
-// so that it can stop the robot whatever state the core is in.
+// commander is the only way to the robot. It is safe for concurrent use and never needs the owner,
+// so that it can stop the robot whatever state that is in.
 type commander struct {
 	ros    *rcl.Node
 	clock  *clock
@@ -149,19 +149,11 @@ func (c *commander) name() string {
 	return c.types[present].name
 }
 
-// prepare keeps the safe command for later, and names the robot's frame unless that is "".
-func (c *commander) prepare(safe controller.Command, frame string) {
+// send sends a command, and keeps the safe one for later. It names the robot's frame, unless that is "".
+func (c *commander) send(command, safe controller.Command, frame string) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.safe = safe; frame != "" {
-		c.frame = frame
-	}
-}
-
-func (c *commander) send(command controller.Command) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.lastTurn = time.Now()
+	c.safe, c.frame, c.lastTurn = safe, cmp.Or(frame, c.frame), time.Now()
 	return c.publish(command)
 }
 

@@ -21,8 +21,8 @@ func isTrouble(s controller.Status) bool {
 }
 
 // diagnose returns four entries: the controller's state, that of its topics, what it has learnt, and how it corrects the pose.
-func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
-	s, settings := latest.status, r.Settings()
+func (r *reporter) diagnose(latest *report, detail string) *msgs.DiagnosticArray {
+	s, settings := latest.Status, &latest.Settings
 	number := func(key string, value float64) msgs.KeyValue {
 		return msgs.KeyValue{Key: key, Value: strconv.FormatFloat(value, 'g', 4, 64)}
 	}
@@ -37,7 +37,7 @@ func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 			level = msgs.DiagnosticError
 		}
 	}
-	control := entry("control", level, fmt.Sprintf("%s: %s", s.Phase, latest.message.Detail),
+	control := entry("control", level, fmt.Sprintf("%s: %s", s.Phase, detail),
 		msgs.KeyValue{Key: "reason", Value: string(s.Reason)},
 		number("solve time (ms)", 1000*s.SolveTime.Seconds()),
 		number("margin", s.Margin),
@@ -68,9 +68,9 @@ func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 		count("messages refused", refusals),
 	)
 
-	learnt := fromCore(r.node, r.core.Learnt)
+	learnt := latest.survey.learnt
 	level, message = msgs.DiagnosticOK, fmt.Sprintf("learnt from %.0f s of motion", learnt.Seconds)
-	if notice := r.core.MemoryNotice(); learnt.Overridden {
+	if notice := latest.survey.memoryNotice; learnt.Overridden {
 		level, message = msgs.DiagnosticWarn, "the robot is overridden, so nothing is learnt"
 	} else if notice != "" {
 		level, message = msgs.DiagnosticWarn, notice
@@ -82,7 +82,7 @@ func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 	}
 	robot.Values = append(robot.Values, number("pose noise (m)", learnt.Noise.Position))
 
-	fix := fromCore(r.node, r.core.PoseReport)
+	fix := latest.survey.correction
 	if message = "the odometry is taken as it comes"; fix.Active {
 		message = "the odometry is being corrected by what the sensors see"
 	}
@@ -96,5 +96,5 @@ func (r *reporter) diagnose(latest report) *msgs.DiagnosticArray {
 	for _, sensor := range fix.Offsets {
 		pose.Values = append(pose.Values, number(fmt.Sprintf("time offset of %v (s)", sensor.Sensor), sensor.Offset.Seconds()))
 	}
-	return &msgs.DiagnosticArray{Header: msgs.Header{Stamp: latest.message.Header.Stamp}, Status: []msgs.DiagnosticStatus{control, topics, robot, pose}}
+	return &msgs.DiagnosticArray{Header: msgs.Header{Stamp: latest.Header.Stamp}, Status: []msgs.DiagnosticStatus{control, topics, robot, pose}}
 }

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	// goalBacklog is how many goals may wait for the core before more are rejected.
+	// goalBacklog is how many goals may wait for the owner before more are rejected.
 	goalBacklog = 32
 	// feedbackPeriod is the least ROS time between two feedback messages.
 	feedbackPeriod = 25 * time.Millisecond
@@ -26,8 +26,8 @@ const (
 var outcomes = map[nav2.Verdict]rcl.Outcome{nav2.Succeeded: rcl.Succeeded, nav2.Canceled: rcl.Canceled, nav2.Aborted: rcl.Aborted}
 
 // pathServer serves Nav2's action FollowPath. Nav2 allows 20 ms for an answer, so
-// one goroutine does nothing but talk to clients, and never waits for the core.
-// Another takes their goals to the core, and the command path reviews them.
+// one goroutine does nothing but talk to clients, and never waits for the owner.
+// Another reads their goals and takes them to the owner, which reviews them after each command.
 type pathServer struct {
 	*node
 	executor *rcl.Executor
@@ -35,13 +35,11 @@ type pathServer struct {
 	// errands has room for a cancel of each goal that waits, and of those under way.
 	errands chan func()
 	silent  chan struct{} // closed when answer has returned
-
-	follower     *nav2.Follower[*rcl.Goal] // under the core's lock
-	lastFeedback time.Duration
 }
 
 // setUpPathServer does nothing where nav2_msgs is not installed, unless the node is to be Nav2's server.
-func (n *node) setUpPathServer() error {
+func (o *owner) setUpPathServer() error {
+	n := o.node
 	if n.Settings().Model != controller.Unicycle {
 		return nil
 	}
@@ -56,7 +54,7 @@ func (n *node) setUpPathServer() error {
 		return nil
 	}
 	p := &pathServer{node: n, layout: layout, errands: make(chan func(), 4*goalBacklog), silent: make(chan struct{})}
-	p.follower = nav2.NewFollower[*rcl.Goal](n.core, n.bridge, layout)
+	o.follower = nav2.NewFollower[*rcl.Goal](o.controller, o.bridge, layout)
 	if p.executor, err = n.ros.NewExecutor(); err != nil {
 		return err
 	}
@@ -81,17 +79,14 @@ func (n *node) setUpPathServer() error {
 // answer talks to the clients.
 func (p *pathServer) answer(ctx context.Context) {
 	defer close(p.silent)
-	for ctx.Err() == nil {
-		p.spin(p.executor, time.Second)
-	}
+	p.spinning(p.executor)(ctx)
 }
 
 // retire takes over from answer once the robot has had its last command, and aborts what is open.
-// It does not need the core.
+// It does not need the owner.
 func (p *pathServer) retire(context.Context) {
-	p.executor.Wake()
 	<-p.silent
-	if err := p.executor.Retire(p.layout.Result(uint8(rcl.Aborted), nav2.InvalidController, "the controller is exiting")); err != nil {
+	if err := p.executor.Retire(p.layout.Result(uint8(rcl.Aborted), nav2.InvalidController, errExiting.Error())); err != nil {
 		p.log.Printf(rcl.Warn, "%v", err)
 	}
 }
@@ -133,49 +128,35 @@ func (p *pathServer) begin(goal *rcl.Goal, request []byte) {
 		if err != nil {
 			err = fmt.Errorf("the path cannot be read: %w", err)
 		}
-		p.change(func(now time.Duration) {
-			switch _, known := p.clock.now(); {
+		p.do(func(o *owner) {
+			switch now, known := p.clock.now(); {
 			case !known:
-				p.tell(nav2.Ending[*rcl.Goal]{Goal: goal, Code: nav2.TFError, Text: p.status().Detail})
+				p.tell(nav2.Ending[*rcl.Goal]{Goal: goal, Code: nav2.TFError, Text: noClockDetail})
 			case !p.isActive():
 				p.tell(nav2.Ending[*rcl.Goal]{Goal: goal, Code: nav2.InvalidController, Text: inactiveDetail})
 			default:
-				p.refusals.stoppedFor = ""
-				p.follower.Begin(now, goal, path, err)
+				o.stoppedFor = ""
+				o.follower.Begin(now, goal, path, err)
 			}
 		})
 	}
 }
 
 func (p *pathServer) cancel(goal *rcl.Goal) {
-	p.errands <- func() { p.change(func(time.Duration) { p.follower.Cancel(goal) }) }
+	p.errands <- func() { p.do(func(o *owner) { o.follower.Cancel(goal) }) }
 }
 
-// change calls f with the core to itself, and has the closing command go out at once if f has ended a goal.
-func (p *pathServer) change(f func(now time.Duration)) {
-	p.useCore(func(now time.Duration) {
-		if f(now); p.follower.IsClosing() {
-			p.driver.hurry()
-		}
-	})
-}
-
-// afterCommand is called by the command path once a command has gone out.
-func (n *node) afterCommand() {
-	if p := n.paths; p != nil {
-		p.change(p.review)
-	}
-}
-
-func (p *pathServer) review(now time.Duration) {
-	for _, ending := range p.follower.Review(now) {
+// reviewGoals tells the clients how their goals have ended or are going, once a command has gone out.
+func (o *owner) reviewGoals() {
+	p, now := o.paths, o.Now()
+	for _, ending := range o.follower.Review(now) {
 		p.tell(ending)
 	}
-	if (now - p.lastFeedback).Abs() < feedbackPeriod {
+	if (now - o.lastFeedback).Abs() < feedbackPeriod {
 		return
 	}
-	if goal, feedback, known := p.follower.Feedback(now); known {
-		p.lastFeedback = now
+	if goal, feedback, known := o.follower.Feedback(now); known {
+		o.lastFeedback = now
 		p.executor.Post(func() error { return goal.Report(p.layout.Feedback(goal.ID(), feedback)) })
 	}
 }
@@ -195,7 +176,7 @@ func (n *node) serveClearing(name string) error {
 		return err
 	}
 	return n.services.Serve(name, nav2.ClearType, func([]byte) []byte {
-		n.useCore(n.bridge.ForgetSensed)
+		n.do(func(o *owner) { o.controller.ForgetSensed() })
 		return nav2.Cleared(members)
 	})
 }

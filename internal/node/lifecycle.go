@@ -13,8 +13,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"github.com/nrto-go/nrto/internal/app/nav2"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/cdr"
@@ -39,7 +37,7 @@ const (
 type lifecycle struct {
 	*node
 	state nav2.State // belongs to the goroutine of the services
-	// active is changed under the core's lock.
+	// active is changed by the owner.
 	active     atomic.Bool
 	footprints *rosio.Publisher[*nav2.Footprint]
 	costmaps   *rosio.Publisher[*nav2.Costmap]
@@ -94,10 +92,10 @@ func (l *lifecycle) changeState(request *nav2.State, _ error) cdr.Value {
 	}
 	l.state = t.To
 	active := t.To == nav2.Active
-	l.paths.change(func(time.Duration) {
+	l.do(func(o *owner) {
 		if l.active.Swap(active) {
-			l.paths.follower.Abort(nav2.InvalidController, inactiveDetail)
-			l.bridge.Withdraw()
+			o.follower.Abort(nav2.InvalidController, inactiveDetail)
+			o.bridge.Withdraw()
 		}
 	})
 	l.setBond(active)
@@ -132,7 +130,7 @@ func (l *lifecycle) beat() {
 	}
 }
 
-// keepBond never needs the core, so that a long wait for that resets no other server.
+// keepBond never needs the owner, so that a long wait for that resets no other server.
 func (l *lifecycle) keepBond(ctx context.Context) {
 	every(ctx, heartbeatPeriod, func() {
 		l.bondMu.Lock()
@@ -146,27 +144,14 @@ func (l *lifecycle) keepBond(ctx context.Context) {
 
 func (l *lifecycle) showSurroundings(ctx context.Context) {
 	every(ctx, footprintPeriod, func() {
-		var footprint *nav2.Footprint
-		var draw func() *nav2.Costmap
-		l.useCore(func(now time.Duration) {
-			c, header := l.core, l.bridge.Header(now)
-			p, heading, known := c.Pose()
-			if !known || !l.isActive() {
-				return
-			}
-			here, outline := r2.Vec{X: p.X, Y: p.Y}, c.Body().Outline
-			if footprint = nav2.FootprintAt(header, outline, here, heading); l.costmaps.Matched() > 0 {
-				sketch := c.Sketch()
-				draw = func() *nav2.Costmap { return nav2.CostmapAround(header, outline, here, sketch()) }
-			}
-		})
-		var err error
-		if footprint != nil {
-			err = l.footprints.Send(footprint)
+		r := l.latest.Load()
+		if !r.located || !l.isActive() {
+			return
 		}
-		if draw != nil {
-			err = errors.Join(err, l.costmaps.Send(draw()))
-		}
+		err := errors.Join(
+			l.footprints.Send(nav2.FootprintAt(r.Header, r.outline, r.here, r.heading)),
+			show(l.costmaps, func() *nav2.Costmap { return nav2.CostmapAround(r.Header, r.outline, r.here, r.obstacles()) }),
+		)
 		if err != nil {
 			l.log.Throttled("surroundings", rcl.Warn, "%v", err)
 		}

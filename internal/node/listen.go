@@ -3,10 +3,8 @@
 package node
 
 import (
-	"context"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/msgs"
@@ -47,66 +45,71 @@ type messageOf[M any] interface {
 	msgs.Message
 }
 
-// toCore returns an input whose messages go to a method of the bridge, which has the core to itself.
-func toCore[M any, P messageOf[M]](n *node, topic string, qos rcl.QoS, take func(time.Duration, P) error) input {
-	return sharing(n, topic, qos, func(lock wire.Lock, m P) error { return lock(func(now time.Duration) error { return take(now, m) }) })
+// inputOf returns the input whose messages go to take.
+func inputOf[M any, P messageOf[M]](topic string, qos rcl.QoS, take func(P) error) input {
+	m := P(new(M))
+	return input{topic, qos, m, func() error { return take(m) }}
 }
 
-// sharing returns an input whose messages go to a method that takes the core only when it must.
-func sharing[M any, P messageOf[M]](n *node, topic string, qos rcl.QoS, take func(wire.Lock, P) error) input {
-	m := P(new(M))
-	return input{topic, qos, m, func() error { return take(n.withCore, m) }}
+// toOwner returns an input each of whose messages, once decoded, is an event for the owner.
+func toOwner[M any, P messageOf[M]](n *node, topic string, qos rcl.QoS, take func(*owner, P) error) input {
+	return inputOf(topic, qos, func(m P) error { return n.ask(func(o *owner) error { return take(o, m) }) })
 }
 
 // listener takes all that is neither on the command path nor the perceiver's.
 type listener struct {
 	*node
 	executor *rcl.Executor
-	topics   []graph.Topic
-	scene    *scene
 	// scenes are the topics of the markers and of the map.
-	scenes   []graph.Topic
-	lastRoll time.Time
+	scenes        []graph.Topic
+	scans, clouds graph.Topic
 	// applied is the full name of command.applied_topic, until it is subscribed to.
-	applied    string
-	lastLookUp time.Time
+	applied string
 }
 
-func (n *node) setUpListener() (err error) {
-	l := &listener{node: n}
-	n.listener = l
-	if l.executor, err = n.ros.NewExecutor(); err != nil {
+func (o *owner) setUpListener() error {
+	l := &listener{node: o.node}
+	err := l.setUp()
+	o.roll.scans.Topic, o.roll.clouds.Topic = l.scans, l.clouds
+	return err
+}
+
+func (l *listener) setUp() (err error) {
+	l.executor, err = l.ros.NewExecutor()
+	if err != nil {
 		return err
 	}
 	// The order is that of a turn: a goal is judged by the transforms and obstacles that came with it.
 	if err := l.subscribeToTransforms(); err != nil {
 		return err
 	}
-	scans := sharing(n, "scan", rcl.QoS{Depth: scanDepth, BestEffort: true}, n.bridge.ScanUnder)
-	if err := n.subscribeToSensor(l.executor, &n.roll.scans, scans, rosio.MaxMessageSize, n.refuse); err != nil {
-		return err
-	}
-	markers := sharing(n, "obstacles", rcl.QoS{Depth: editDepth}, n.bridge.ObstaclesUnder)
-	if l.scene, err = n.subscribeToScene(l.executor, markers, rosio.MaxMessageSize, l.refuseOrder); err != nil {
-		return err
-	}
-	maps, err := n.setUpPerceiver()
+	scans := inputOf("scan", rcl.QoS{Depth: scanDepth, BestEffort: true}, wire.Remote(l.remote).Scan)
+	l.scans, err = l.subscribeToSensor(l.executor, scans, rosio.MaxMessageSize, l.refuse)
 	if err != nil {
+		return err
+	}
+	obstacles := inputOf("obstacles", rcl.QoS{Depth: editDepth}, wire.Remote(l.remote).Obstacles)
+	markers, err := l.subscribeToScene(l.executor, obstacles, rosio.MaxMessageSize, l.refuseOrder)
+	if err != nil {
+		return err
+	}
+	if err := l.setUpPerceiver(); err != nil {
 		return err
 	}
 	orders, err := l.subscribeToOrders()
 	if err != nil {
 		return err
 	}
-	l.scenes = append(maps, l.scene.topic)
-	l.topics = slices.Concat(l.scenes, orders, []graph.Topic{n.roll.scans.Topic, n.roll.clouds.Topic})
+	l.scenes = append(l.scenes, markers.topic)
+	l.inputs = slices.Concat(l.inputs, l.scenes, orders, []graph.Topic{l.scans, l.clouds})
+	l.jobs = append(l.jobs, l.spinning(l.executor, l.findApplied, l.findSensors, markers.findLatched))
 	return l.resolveApplied()
 }
 
 func (l *listener) subscribeToTransforms() error {
 	transforms := func(topic string, static bool) input {
 		qos := rcl.QoS{Depth: editDepth, TransientLocal: static, BestEffort: !static}
-		return toCore(l.node, topic, qos, func(_ time.Duration, m *msgs.TFMessage) error { return l.bridge.Transforms(m, static) })
+		return toOwner(l.node, topic, qos, func(o *owner, m *msgs.TFMessage) error { return o.bridge.Transforms(m, static) })
 	}
 	_, err := subscribeAll(l.executor, l.refuse, transforms("/tf_static", true), transforms("/tf", false))
 	if errors.Is(err, rcl.ErrNoType) {
@@ -114,13 +117,4 @@ func (l *listener) subscribeToTransforms() error {
 		return nil
 	}
 	return err
-}
-
-func (l *listener) run(ctx context.Context) {
-	for ctx.Err() == nil {
-		l.findApplied()
-		l.findSensors()
-		l.scene.findLatched()
-		l.spin(l.executor, graphPeriod)
-	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/params"
 	"github.com/nrto-go/nrto/internal/node/rcl"
 	"github.com/nrto-go/nrto/internal/node/rosio"
@@ -22,39 +23,36 @@ import (
 // ends with the process.
 const exitTimeout = 500 * time.Millisecond
 
+// node is what all goroutines share. Its plain fields do not change once they run.
 type node struct {
 	ros      *rcl.Node
 	log      *rosio.Log
 	clock    clock
 	commands *commander
+	settings atomic.Pointer[controller.Settings] // a copy of the controller's
+	refusals refusals
 
-	driver   *driver
-	listener *listener
-	services *rcl.Executor
-	reporter *reporter
-	watcher  *watcher
+	// To the owner. It waits on commandPath, and ownerGone is closed when it has ended.
+	events      chan event
+	commandPath *rcl.Executor
+	ownerGone   chan struct{}
+	// From the owner. The controller has at most one request outstanding.
+	latest   atomic.Pointer[report]
+	reports  chan *report
+	requests chan *controller.Request
+
+	// states are the topics of the state, and inputs the others that the watcher checks.
+	states, inputs []graph.Topic
+	services       *rcl.Executor
+	watcher        *watcher
 	// paths is nil without nav2_msgs, and lifecycle unless the node is Nav2's controller server.
 	paths     *pathServer
 	lifecycle *lifecycle
 
-	// requests holds the core's one outstanding request, for solve.
-	requests chan *controller.Request
-	solve    func(*controller.Request) *controller.Result
-	release  func() // ends the solver's back end
-
-	// What a feature adds while it is set up: goroutines that end with their context, more to
-	// publish after each status, and what to do after the last command.
-	jobs     []func(context.Context)
-	onReport []func(report) error
-	onExit   []func()
-
-	settings atomic.Pointer[controller.Settings] // a copy of the core's
-	refusals refusals
-
-	mu     sync.Mutex
-	core   *controller.Controller
-	bridge *wire.Bridge
-	roll   roll
+	solve   func(*controller.Request) *controller.Result
+	release func() // ends the solver's back end
+	// jobs are the goroutines that use ROS. Each ends with its context.
+	jobs []func(context.Context)
 }
 
 // start joins the ROS graph and sets up all but the goroutines.
@@ -67,7 +65,10 @@ func start(args []string) (*node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &node{ros: ros, log: rosio.NewLog(ros), requests: make(chan *controller.Request, 1)}
+	n := &node{
+		ros: ros, log: rosio.NewLog(ros), events: make(chan event, eventBacklog), ownerGone: make(chan struct{}),
+		reports: make(chan *report, reportBacklog), requests: make(chan *controller.Request, 1),
+	}
 	if err := n.setUp(given); err != nil {
 		ended, end := context.WithCancel(context.Background())
 		end()
@@ -92,26 +93,37 @@ func (n *node) setUp(given params.Given) error {
 	if err != nil {
 		return err
 	}
-	if n.core, err = controller.New(s); err != nil {
+	c, err := controller.New(s)
+	if err != nil {
 		return err
 	}
-	n.bridge = wire.New(n.core)
+	if notice := c.MemoryNotice(); notice != "" {
+		n.log.Printf(rcl.Warn, "%s", notice)
+	}
 	n.adopt(s)
-	if n.commands, err = newCommander(n.ros, &n.clock, s, n.core.SafeCommand()); err != nil {
+	n.commands, err = newCommander(n.ros, &n.clock, s, c.SafeCommand())
+	if err != nil {
 		return fmt.Errorf("command.type %s: %w", s.Node.CommandType, err)
 	}
+	n.commandPath, err = n.ros.NewExecutor()
+	if err != nil {
+		return err
+	}
+	o := &owner{node: n, controller: c, bridge: wire.New(c), queued: new(report)}
 	for _, part := range []func() error{
-		n.setUpDriver, n.setUpListener, n.setUpReporter, n.setUpServices, n.setUpSolver,
-		n.setUpLearning, n.setUpMovers, n.setUpAutopilot, n.setUpLifecycle, n.setUpPathServer,
+		o.subscribeToStates, o.setUpListener, n.setUpReporter, n.setUpServices, n.setUpSolver,
+		o.setUpAutopilot, n.setUpLifecycle, o.setUpPathServer,
 	} {
 		if err := part(); err != nil {
 			return err
 		}
 	}
 	n.watcher = newWatcher(n)
+	n.latest.Store(o.report(new(survey)))
+	n.jobs = append(n.jobs, o.run, n.watcher.run, n.keepMemory)
 	present, _ := n.commands.state()
 	n.log.Printf(rcl.Info, "controlling a %s in mode %s: state from %s, commands to %s at %g Hz",
-		s.Model, s.Mode, n.driver.stateNames(), n.commands.topics[present].Resolved, s.ControlRate)
+		s.Model, s.Mode, n.stateNames(), n.commands.topics[present].Resolved, s.ControlRate)
 	return nil
 }
 
@@ -120,10 +132,10 @@ func (n *node) run(ctx context.Context) error {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	var usersOfROS sync.WaitGroup
-	for _, job := range append(n.jobs, n.driver.run, n.listener.run, n.serve, n.reporter.run, n.watcher.run) {
+	for _, job := range n.jobs {
 		usersOfROS.Go(func() { guard(ctx, job, fail) })
 	}
-	// A solve cannot be interrupted, so nothing waits for this one. It does not touch ROS.
+	// A solve cannot be interrupted, so nothing waits for this one. Of ROS it only wakes the owner.
 	go guard(ctx, n.plan, fail)
 
 	logging, endLogging := context.WithCancel(context.Background())
@@ -139,12 +151,6 @@ func (n *node) run(ctx context.Context) error {
 	}
 	closed := make(chan error, 1)
 	go func() {
-		for _, leave := range n.onExit {
-			leave()
-		}
-		for _, e := range []*rcl.Executor{n.driver.executor, n.listener.executor, n.services} {
-			e.Wake()
-		}
 		usersOfROS.Wait()
 		endLogging()
 		logger.Wait()
@@ -182,17 +188,21 @@ func guard(ctx context.Context, job func(context.Context), fail context.CancelCa
 	job(ctx)
 }
 
-// withCore calls f with the core to itself. The time is read under the lock, so that the core sees
-// events in order. Until /clock speaks, simulated time is zero.
-func (n *node) withCore(f func(now time.Duration) error) error {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	return f(n.Now())
-}
-
-// useCore is withCore for what cannot fail.
-func (n *node) useCore(f func(now time.Duration)) {
-	_ = n.withCore(func(now time.Duration) error { f(now); return nil })
+// spinning returns the job that spins an executor. Between turns, about once a graphPeriod, it does some chores.
+func (n *node) spinning(e *rcl.Executor, chores ...func()) func(context.Context) {
+	return func(ctx context.Context) {
+		defer context.AfterFunc(ctx, e.Wake)()
+		var done time.Time
+		for ctx.Err() == nil {
+			if time.Since(done) >= graphPeriod/2 {
+				done = time.Now()
+				for _, chore := range chores {
+					chore()
+				}
+			}
+			n.spin(e, graphPeriod)
+		}
+	}
 }
 
 // spin gives an executor one turn. A failure of the middleware is reported, and must not become a

@@ -27,18 +27,21 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// plantFault has the solver panic, hang, or hang with the core locked after SIGUSR1, as NRTO_TEST_FAULT says.
+// plantFault has the solver or the owner panic or hang after SIGUSR1, as NRTO_TEST_FAULT says.
 func plantFault(n *node) {
 	trigger, solve := make(chan os.Signal, 1), n.solve
 	signal.Notify(trigger, syscall.SIGUSR1)
 	n.solve = func(r *controller.Request) *controller.Result {
-		switch {
-		case len(trigger) == 0:
+		if len(trigger) == 0 {
 			return solve(r)
-		case os.Getenv("NRTO_TEST_FAULT") == "panic":
+		}
+		switch os.Getenv("NRTO_TEST_FAULT") {
+		case "panic":
 			panic("a fault on request")
-		case os.Getenv("NRTO_TEST_FAULT") == "deadlock":
-			n.mu.Lock()
+		case "owner panic":
+			n.do(func(*owner) { panic("a fault on request") })
+		case "owner hang":
+			n.do(func(*owner) { select {} })
 		}
 		select {}
 	}

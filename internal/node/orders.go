@@ -5,7 +5,6 @@ package node
 import (
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/nav2"
@@ -20,29 +19,29 @@ func (l *listener) subscribeToOrders() (topics []graph.Topic, err error) {
 	n := l.node
 	if n.Settings().Nav.GoalTopics {
 		topics, err = subscribeAll(l.executor, l.refuseOrder,
-			toCore(n, "goal_pose", rcl.QoS{Depth: 1}, func(now time.Duration, m *msgs.PoseStamped) error {
-				return n.obey(func() error { return n.bridge.Goal(now, m) })
+			toOwner(n, "goal_pose", rcl.QoS{Depth: 1}, func(o *owner, m *msgs.PoseStamped) error {
+				return o.obey(func() error { return o.bridge.Goal(o.Now(), m) })
 			}),
-			toCore(n, "plan", rcl.QoS{Depth: 1}, func(now time.Duration, m *msgs.Path) error {
-				return n.obey(func() error { return n.bridge.Path(now, m) })
+			toOwner(n, "plan", rcl.QoS{Depth: 1}, func(o *owner, m *msgs.Path) error {
+				return o.obey(func() error { return o.bridge.Path(o.Now(), m) })
 			}),
 		)
 	}
 	if err != nil || n.Settings().Model != controller.Unicycle || rcl.CheckType(new(nav2.SpeedLimit).TypeName()) != nil {
 		return topics, err
 	}
-	limits, err := subscribeAll(l.executor, l.refuse, toCore(n, "speed_limit", rcl.QoS{}, func(_ time.Duration, m *nav2.SpeedLimit) error {
-		return n.core.LimitSpeed(m.Limit, m.Percentage)
+	limits, err := subscribeAll(l.executor, l.refuse, toOwner(n, "speed_limit", rcl.QoS{}, func(o *owner, m *nav2.SpeedLimit) error {
+		return o.controller.LimitSpeed(m.Limit, m.Percentage)
 	}))
 	return append(topics, limits...), err
 }
 
-// obey passes on an order from a topic. It needs the core's lock.
-func (n *node) obey(order func() error) error {
-	if !n.isActive() {
+// obey passes on an order from a topic.
+func (o *owner) obey(order func() error) error {
+	if !o.isActive() {
 		return errors.New("ignored: " + inactiveDetail)
 	}
-	n.refusals.stoppedFor = ""
+	o.stoppedFor = ""
 	return order()
 }
 
@@ -50,12 +49,12 @@ func (n *node) obey(order func() error) error {
 func (l *listener) refuseOrder(topic string, err error) {
 	l.refuse(topic, err)
 	if errors.Is(err, rosio.ErrUnreadable) {
-		l.useCore(func(time.Duration) {
-			l.refusals.stoppedFor = fmt.Sprintf("dropped the goal: %s: %v", topic, err)
-			if l.paths != nil {
-				l.paths.follower.Abort(nav2.TimedOut, l.refusals.stoppedFor)
+		l.do(func(o *owner) {
+			o.stoppedFor = fmt.Sprintf("dropped the goal: %s: %v", topic, err)
+			if o.follower != nil {
+				o.follower.Abort(nav2.TimedOut, o.stoppedFor)
 			}
-			l.bridge.Stop()
+			o.bridge.Stop()
 		})
 	}
 }

@@ -3,6 +3,7 @@
 package node
 
 import (
+	"errors"
 	"sync"
 	"time"
 
@@ -14,9 +15,6 @@ const refusalMemory = 3 * time.Second
 
 // refusals remembers the messages that were not used.
 type refusals struct {
-	// stoppedFor is why the goal was dropped, if for an unreadable message. It is under the core's lock.
-	stoppedFor string
-
 	mu     sync.Mutex
 	latest map[string]refusal // by topic
 	count  int
@@ -29,6 +27,9 @@ type refusal struct {
 
 // refuse reports a message that was not used.
 func (n *node) refuse(topic string, err error) {
+	if errors.Is(err, errExiting) {
+		return
+	}
 	n.log.Throttled(topic, rcl.Warn, "%s: %v", topic, err)
 	r := &n.refusals
 	r.mu.Lock()

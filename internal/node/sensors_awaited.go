@@ -9,6 +9,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/world"
+	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/rcl"
 )
@@ -16,7 +17,7 @@ import (
 // spinUpTime is longer than a laser takes to send its first scan.
 const spinUpTime = 15 * time.Second
 
-// roll is what the graph says that the robot senses with, against what has been heard. It is under the core's lock.
+// roll is what the graph says that the robot senses with, against what has been heard.
 type roll struct {
 	scans, clouds graph.Sensor
 	// unreachable says why no publisher of the markers or of the map can be received, and bases are the state's publishers.
@@ -30,36 +31,40 @@ type roll struct {
 }
 
 // subscribeToSensor takes the messages of a topic of the roll, and notes who sends them.
-func (n *node) subscribeToSensor(e *rcl.Executor, sensor *graph.Sensor, in input, limit int, refuse func(string, error)) error {
+func (n *node) subscribeToSensor(e *rcl.Executor, in input, limit int, refuse func(string, error)) (graph.Topic, error) {
 	var subscription *rcl.Subscription
+	_, clouds := in.message.(*sensormsg.PointCloud2)
 	take := in.take
 	in.take = func() error {
-		defer n.useCore(func(now time.Duration) {
-			// The core drops what comes before the first state.
-			isKind := func(s world.Sensor) bool { return s.Clouds == (sensor == &n.roll.clouds) }
-			if slices.ContainsFunc(n.core.Sensors(), isKind) && sensor.Hear(subscription.Sender()) {
-				n.callRoll(now)
-			}
-		})
-		return take()
+		err, sender := take(), subscription.Sender()
+		n.do(func(o *owner) { o.hear(clouds, sender) })
+		return err
 	}
 	topic, handle, err := n.decoding(in, limit, refuse)
-	if sensor.Topic = topic; err == nil {
+	if err == nil {
 		subscription, err = e.Subscribe(in.topic, topic.Type, in.qos, handle)
 	}
-	return err
+	return topic, err
+}
+
+// hear notes the sender of a scan or a cloud, unless that came before the first state and was dropped.
+func (o *owner) hear(clouds bool, sender string) {
+	sensor := &o.roll.scans
+	if clouds {
+		sensor = &o.roll.clouds
+	}
+	isKind := func(s world.Sensor) bool { return s.Clouds == clouds }
+	if slices.ContainsFunc(o.controller.Sensors(), isKind) && sensor.Hear(sender) {
+		o.callRoll()
+	}
 }
 
 // findSensors reads the roll from the graph.
 func (l *listener) findSensors() {
-	if time.Since(l.lastRoll) < graphPeriod/2 {
-		return
-	}
-	l.lastRoll = time.Now()
-	g, r := graph.Graph{Source: l.ros}, &l.roll
-	scans, clouds := g.Senders(r.scans.Resolved), g.Senders(r.clouds.Resolved)
+	g := graph.Graph{Source: l.ros}
+	scans, clouds := g.Senders(l.scans.Resolved), g.Senders(l.clouds.Resolved)
 	var bases []rcl.Endpoint
-	for _, state := range l.driver.states {
+	for _, state := range l.states {
 		bases = append(bases, g.Senders(state.Resolved)...)
 	}
 	var unreachable string
@@ -68,18 +73,19 @@ func (l *listener) findSensors() {
 			unreachable = withCure(why, in)
 		}
 	}
-	l.useCore(func(now time.Duration) {
+	l.do(func(o *owner) {
+		r := &o.roll
 		r.scans.See(scans)
 		r.clouds.See(clouds)
 		r.bases, r.unreachable = bases, unreachable
-		l.callRoll(now)
+		o.callRoll()
 	})
 }
 
-// callRoll has the core wait for what is advertised and not heard. It needs the core's lock.
-func (n *node) callRoll(now time.Duration) {
-	r, why := &n.roll, n.roll.unreachable
-	if unheard := r.scans.Unheard(); !n.excusesScans(now) && unheard != "" {
+// callRoll has the controller wait for what is advertised and not heard.
+func (o *owner) callRoll() {
+	r, why := &o.roll, o.roll.unreachable
+	if unheard := r.scans.Unheard(); !o.excusesScans(o.Now()) && unheard != "" {
 		why = withCure(unheard, r.scans.Topic)
 	}
 	if unheard := r.clouds.Unheard(); unheard != "" {
@@ -89,15 +95,15 @@ func (n *node) callRoll(now time.Duration) {
 	if why != "" {
 		cause = supervisor.Cause{Reason: supervisor.NoSensor, Detail: why}
 	}
-	n.core.AwaitSensor(cause)
+	o.controller.AwaitSensor(cause)
 }
 
 // excusesScans reports whether the scans' publisher is taken to have no laser behind it. A simulator or a bridge
 // advertises all that it could send. So one that also sends the state is in doubt while TF has no place for a laser.
 // Only a wheeled robot that knows nothing else of its surroundings waits for it, and that for spinUpTime.
-func (n *node) excusesScans(now time.Duration) bool {
-	r, c := &n.roll, n.core
-	if _, _, located := c.Pose(); !located || !r.scans.IsOnlyOffered(r.bases) || n.bridge.HasIdleMount(r.child) {
+func (o *owner) excusesScans(now time.Duration) bool {
+	r, c := &o.roll, o.controller
+	if _, _, located := c.Pose(); !located || !r.scans.IsOnlyOffered(r.bases) || o.bridge.HasIdleMount(r.child) {
 		r.inDoubt = false
 		return false
 	}
@@ -106,7 +112,7 @@ func (n *node) excusesScans(now time.Duration) bool {
 	}
 	if !r.excused && (!c.Body().Wheeled || c.Sensors() != nil || c.Status().Obstacles > 0 || (now-r.doubted).Abs() > spinUpTime) {
 		r.excused = true
-		n.log.Printf(rcl.Warn, "not waiting for %s: the state's publisher advertises it but sends nothing, and TF has no frame for a laser", r.scans.Resolved)
+		o.log.Printf(rcl.Warn, "not waiting for %s: the state's publisher advertises it but sends nothing, and TF has no frame for a laser", r.scans.Resolved)
 	}
 	return r.excused
 }

@@ -3,11 +3,11 @@
 package node
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"time"
 
+	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/internal/node/graph"
@@ -21,45 +21,39 @@ const (
 	mapDepth   = 2
 )
 
-// setUpPerceiver gives clouds and maps a goroutine of their own, which takes the core's lock only to
-// fetch a pose and to hand over its result. They then delay no command, goal or scan. It returns the map's topic, if there is one.
-func (n *node) setUpPerceiver() ([]graph.Topic, error) {
-	executor, err := n.ros.NewExecutor()
+// setUpPerceiver gives clouds and maps a goroutine of their own, which needs the owner only to
+// fetch a pose and to hand over its result. They then delay no command, goal or scan.
+func (l *listener) setUpPerceiver() error {
+	executor, err := l.ros.NewExecutor()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	// The core must hear even of what cannot be read, since the robot would otherwise drive on without it.
-	refusing := func(reject func(time.Duration, error) error) func(string, error) {
-		return func(topic string, err error) {
-			if errors.Is(err, rosio.ErrUnreadable) {
-				err = n.withCore(func(now time.Duration) error { return reject(now, err) })
+	// The controller must hear even of what cannot be read, since the robot would otherwise drive on without it.
+	refusing := func(reject func(*wire.Bridge, time.Duration, error) error) func(string, error) {
+		return func(topic string, why error) {
+			if errors.Is(why, rosio.ErrUnreadable) {
+				why = l.ask(func(o *owner) error { return reject(o.bridge, o.Now(), why) })
 			}
-			n.refuse(topic, err)
+			l.refuse(topic, why)
 		}
 	}
-	points := sharing(n, "points", rcl.QoS{Depth: cloudDepth, BestEffort: true}, n.bridge.PointsUnder)
-	if err := n.subscribeToSensor(executor, &n.roll.clouds, points, sensormsg.MaxBytes, refusing(n.bridge.RejectPoints)); err != nil {
-		return nil, err
+	points := inputOf("points", rcl.QoS{Depth: cloudDepth, BestEffort: true}, wire.Remote(l.remote).Points)
+	l.clouds, err = l.subscribeToSensor(executor, points, sensormsg.MaxBytes, refusing((*wire.Bridge).RejectPoints))
+	if err != nil {
+		return err
 	}
 
-	var topics []graph.Topic
-	var maps *scene
-	if name := n.Settings().Sensors.MapTopic; name != "" {
-		in := sharing(n, name, rcl.QoS{Depth: mapDepth}, n.bridge.MapUnder)
-		if maps, err = n.subscribeToScene(executor, in, sensormsg.MaxBytes, refusing(n.bridge.RejectMap)); err != nil {
-			return nil, fmt.Errorf("map.topic: %w", err)
+	var chores []func()
+	if name := l.Settings().Sensors.MapTopic; name != "" {
+		in := inputOf(name, rcl.QoS{Depth: mapDepth}, wire.Remote(l.remote).Map)
+		maps, err := l.subscribeToScene(executor, in, sensormsg.MaxBytes, refusing((*wire.Bridge).RejectMap))
+		if err != nil {
+			return fmt.Errorf("map.topic: %w", err)
 		}
-		topics = append(topics, maps.topic)
+		l.scenes, chores = append(l.scenes, maps.topic), append(chores, maps.findLatched)
 	}
-	n.jobs = append(n.jobs, func(ctx context.Context) {
-		for ctx.Err() == nil {
-			if maps != nil {
-				maps.findLatched()
-			}
-			n.spin(executor, graphPeriod)
-		}
-	})
-	return topics, nil
+	l.jobs = append(l.jobs, l.spinning(executor, chores...))
+	return nil
 }
 
 // decoding returns an input's topic, and the handler of its serialized messages of up to limit bytes.

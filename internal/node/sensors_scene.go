@@ -5,7 +5,6 @@ package node
 import (
 	"hash/maphash"
 	"slices"
-	"time"
 
 	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/rcl"
@@ -16,13 +15,12 @@ import (
 // even be warned of it. So the second is added once a latching publisher shows in the graph.
 type scene struct {
 	*node
-	executor   *rcl.Executor
-	in         input
-	topic      graph.Topic
-	handle     func([]byte)
-	latched    bool
-	lastLookUp time.Time
-	twins      twins
+	executor *rcl.Executor
+	in       input
+	topic    graph.Topic
+	handle   func([]byte)
+	latched  bool
+	twins    twins
 }
 
 func (n *node) subscribeToScene(e *rcl.Executor, in input, limit int, refuse func(string, error)) (_ *scene, err error) {
@@ -46,10 +44,9 @@ func (s *scene) subscribe(latched bool) error {
 
 // findLatched belongs to the executor's goroutine.
 func (s *scene) findLatched() {
-	if s.latched || time.Since(s.lastLookUp) < graphPeriod/2 {
+	if s.latched {
 		return
 	}
-	s.lastLookUp = time.Now()
 	senders, err := s.ros.Publishers(s.topic.Resolved)
 	if err == nil && slices.ContainsFunc(senders, func(e rcl.Endpoint) bool { return e.QoS.TransientLocal }) {
 		s.latched, err = true, s.subscribe(true)

@@ -3,7 +3,6 @@
 package node
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -19,36 +18,30 @@ func (n *node) setUpServices() (err error) {
 	if n.services, err = n.ros.NewExecutor(); err != nil {
 		return err
 	}
+	n.jobs = append(n.jobs, n.spinning(n.services))
 	return errors.Join(
 		rosio.Serve(n.services, "~/stop", "std_srvs/srv/Trigger", n.stop),
 		params.Serve(n.ros, n.services, n.log, n),
 	)
 }
 
-func (n *node) serve(ctx context.Context) {
-	for ctx.Err() == nil {
-		n.spin(n.services, time.Second)
-	}
-}
-
 // stop obeys even a request that is malformed.
 func (n *node) stop(*msgs.TriggerRequest, error) cdr.Value {
 	response := &msgs.TriggerResponse{Success: true, Message: "there was no goal"}
-	n.useCore(func(now time.Duration) {
-		if n.core.Status().HasGoal {
+	n.do(func(o *owner) {
+		if o.controller.Status().HasGoal {
 			response.Message = "dropped the goal"
 		}
-		n.bridge.Halt(now)
-		n.refusals.stoppedFor = ""
+		o.bridge.Halt(o.Now())
+		o.stoppedFor, o.urgent = "", true
 	})
-	n.driver.hurry()
 	return response
 }
 
 // Settings returns the settings in force.
 func (n *node) Settings() controller.Settings { return *n.settings.Load() }
 
-// Now returns the ROS time.
+// Now returns the ROS time. Until /clock speaks, simulated time is zero.
 func (n *node) Now() time.Duration {
 	now, _ := n.clock.now()
 	return now
@@ -60,20 +53,19 @@ func (n *node) Configure(s controller.Settings) error {
 	if err := n.commands.check(s.Node.CommandType); err != nil {
 		return fmt.Errorf("command.type %s: %w", s.Node.CommandType, err)
 	}
-	if err := n.configureCore(s); err != nil {
+	if err := n.configureController(s); err != nil {
 		return err
 	}
 	// The publisher comes last, since a robot feels even a change that is taken back.
 	if err := n.commands.configure(s.Node.CommandType); err != nil {
-		return errors.Join(fmt.Errorf("command.type %s: %w", s.Node.CommandType, err), n.configureCore(old))
+		return errors.Join(fmt.Errorf("command.type %s: %w", s.Node.CommandType, err), n.configureController(old))
 	}
-	n.driver.executor.Wake() // its rate or clock may have changed
 	return nil
 }
 
-func (n *node) configureCore(s controller.Settings) error {
-	return n.withCore(func(time.Duration) error {
-		err := n.core.Configure(s)
+func (n *node) configureController(s controller.Settings) error {
+	return n.ask(func(o *owner) error {
+		err := o.controller.Configure(s)
 		if err == nil {
 			n.adopt(s)
 		}
@@ -81,7 +73,7 @@ func (n *node) configureCore(s controller.Settings) error {
 	})
 }
 
-// adopt makes the core's settings those of the rest of the node.
+// adopt makes the controller's settings those of the rest of the node.
 func (n *node) adopt(s controller.Settings) {
 	n.settings.Store(&s)
 	n.clock.simulated.Store(s.Node.UseSimTime)

@@ -37,7 +37,7 @@ func (n *node) setUpSolver() error {
 	return nil
 }
 
-// plan answers the core's requests, beside the command path.
+// plan answers the controller's requests, beside the command path.
 func (n *node) plan(ctx context.Context) {
 	for {
 		select {
@@ -45,7 +45,7 @@ func (n *node) plan(ctx context.Context) {
 			return
 		case request := <-n.requests:
 			result := n.solve(request)
-			n.useCore(func(now time.Duration) { n.core.Deliver(now, result) })
+			n.do(func(o *owner) { o.controller.Deliver(o.Now(), result) })
 		}
 	}
 }

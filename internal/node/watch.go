@@ -40,7 +40,7 @@ func (h *hints) all() []string {
 	return slices.DeleteFunc(append([]string{h.clock, h.state, h.command}, h.others...), func(hint string) bool { return hint == "" })
 }
 
-// watcher reads the graph, and stands in for the command path if that stalls. It never needs the core.
+// watcher reads the graph, and stands in for the command path if that stalls. It never needs the owner.
 type watcher struct {
 	*node
 	graph   graph.Graph
@@ -74,7 +74,7 @@ func (w *watcher) run(ctx context.Context) {
 	}
 }
 
-// checkCommandPath keeps a robot from running on its last command while the core is stuck.
+// checkCommandPath keeps a robot from running on its last command while the owner is stuck.
 func (w *watcher) checkCommandPath() {
 	s := w.Settings()
 	limit := max(s.StateTimeout, stallPeriods/s.ControlRate, leastStall)
@@ -89,7 +89,7 @@ func (w *watcher) followRobot() {
 	if !auto {
 		return
 	}
-	wanted := w.graph.Wanted(w.commands.topics, present, w.driver.states)
+	wanted := w.graph.Wanted(w.commands.topics, present, w.states)
 	if wanted == present {
 		return
 	}
@@ -112,8 +112,9 @@ func (w *watcher) look() *hints {
 	} else if senders := w.graph.Senders(clock); !s.Node.UseSimTime && len(senders) > 0 {
 		h.others = append(h.others, fmt.Sprintf("%s publishes %s, but use_sim_time is false", senders[0].Node, clock))
 	}
-	if silence := (w.Now() - time.Duration(w.driver.lastState.Load())).Abs(); !w.driver.hasState.Load() || silence > grace && silence.Seconds() > s.StateTimeout {
-		h.state = w.graph.WhySilent(w.driver.states)
+	arrived := w.latest.Load().arrivals
+	if silence := (w.Now() - arrived.last).Abs(); arrived.count == 0 || silence > grace && silence.Seconds() > s.StateTimeout {
+		h.state = w.graph.WhySilent(w.states)
 	}
 	// With command.applied_topic, the node's own commands are meant to go nowhere.
 	if present, _ := w.commands.state(); s.Node.AppliedTopic == "" {
@@ -124,7 +125,7 @@ func (w *watcher) look() *hints {
 			h.others = append(h.others, fmt.Sprintf("%s also advertises %s; if it publishes, the robot obeys both in turn", rivals[0].Node, out))
 		}
 	}
-	for _, in := range w.listener.topics {
+	for _, in := range w.inputs {
 		h.others = append(h.others, w.graph.Mismatch(in))
 	}
 	return h
@@ -155,9 +156,9 @@ func (w *watcher) annotate(s controller.Status) string {
 		parts = append(parts, h.clock)
 	case controller.NoState, controller.StaleState:
 		parts = append(parts, h.state)
-		// The core explains the states that it refused, but it never saw those that could not be read.
+		// The controller explains the states that it refused, but it never saw those that could not be read.
 		refused, _ := w.refusals.recent()
-		for _, topic := range w.driver.states {
+		for _, topic := range w.states {
 			if err := refused[topic.Resolved]; err != nil && !strings.Contains(s.Detail, strings.TrimPrefix(err.Error(), "ignored: ")) {
 				parts = append(parts, fmt.Sprintf("%s: %v", topic.Resolved, err))
 			}

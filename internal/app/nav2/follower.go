@@ -62,9 +62,9 @@ type Ending[G any] struct {
 // Follower takes FollowPath goals, of any type G that names one, to their ends. At
 // most one is open. Like the bridge, it is not safe for concurrent use.
 type Follower[G comparable] struct {
-	core   *controller.Controller
-	bridge *wire.Bridge
-	layout Layout
+	controller *controller.Controller
+	bridge     *wire.Bridge
+	layout     Layout
 
 	goal G
 	open bool
@@ -81,7 +81,7 @@ type Follower[G comparable] struct {
 
 // NewFollower returns a follower without a goal.
 func NewFollower[G comparable](c *controller.Controller, b *wire.Bridge, l Layout) *Follower[G] {
-	return &Follower[G]{core: c, bridge: b, layout: l}
+	return &Follower[G]{controller: c, bridge: b, layout: l}
 }
 
 // Begin opens a goal in place of any other, with no pause in the motion. A path
@@ -91,16 +91,16 @@ func (f *Follower[G]) Begin(now time.Duration, goal G, path *msgs.Path, err erro
 	if f.open {
 		f.over = append(f.over, Ending[G]{f.goal, Aborted, None, "pre-empted by a newer goal"})
 	}
-	if !f.open || !f.core.IsClaimed() { // a newer path does not restart the clocks
+	if !f.open || !f.controller.IsClaimed() { // a newer path does not restart the clocks
 		f.going, f.progressed, f.reviewed = now, now, now
-		f.spot, f.facing, _ = f.core.Pose()
+		f.spot, f.facing, _ = f.controller.Pose()
 	}
 	f.goal, f.open = goal, true
 	if err == nil {
 		err = check(path)
 	}
 	if err != nil {
-		f.core.Claim()
+		f.controller.Claim()
 		f.Abort(InvalidPath, err.Error())
 		return
 	}
@@ -128,7 +128,7 @@ func check(path *msgs.Path) error {
 func (f *Follower[G]) Cancel(goal G) {
 	if f.open && goal == f.goal {
 		f.bridge.Withdraw()
-		f.core.ExplainStop("the follow_path goal was cancelled")
+		f.controller.ExplainStop("the follow_path goal was cancelled")
 		f.end(Canceled, None, "")
 	}
 }
@@ -137,13 +137,13 @@ func (f *Follower[G]) Cancel(goal G) {
 func (f *Follower[G]) Abort(code Code, text string) {
 	if f.open {
 		f.bridge.Stop()
-		f.core.ExplainStop("the follow_path goal was aborted: " + text)
+		f.controller.ExplainStop("the follow_path goal was aborted: " + text)
 		f.end(Aborted, code, text)
 	}
 }
 
 func (f *Follower[G]) end(verdict Verdict, code Code, text string) {
-	f.core.Release()
+	f.controller.Release()
 	f.open, f.closing = false, append(f.closing, Ending[G]{f.goal, verdict, code, text})
 }
 
@@ -156,22 +156,22 @@ func (f *Follower[G]) Review(now time.Duration) (endings []Ending[G]) {
 		f.judge(now)
 	}
 	endings, f.over = f.over, nil
-	if f.core.HasYielded() || !f.core.IsShared() {
+	if f.controller.HasYielded() || !f.controller.IsShared() {
 		endings, f.closing = append(endings, f.closing...), nil
 	}
 	return endings
 }
 
 func (f *Follower[G]) judge(now time.Duration) {
-	s, settings := f.bridge.Status(), &f.core.Body().Settings.Nav
+	s, settings := f.bridge.Status(), &f.controller.Body().Settings.Nav
 	f.noteProgress(now, s)
 	code, hindered := codes[s.Reason]
 	switch {
-	case !f.core.IsShared():
+	case !f.controller.IsShared():
 		f.end(Aborted, None, "pre-empted by an order on a topic")
-	case f.core.HasArrived():
+	case f.controller.HasArrived():
 		f.end(Succeeded, None, "")
-	case !f.core.IsClaimed():
+	case !f.controller.IsClaimed():
 		f.end(Aborted, InvalidController, "stopped on request")
 	case s.Reason == wire.NoTransform && !f.bridge.HasOrder():
 		f.end(Aborted, TFError, s.Detail)
@@ -189,8 +189,8 @@ func (f *Follower[G]) noteProgress(now time.Duration, s controller.Status) {
 	if f.reviewed = now; s.Phase != supervisor.Stopped && s.Phase != supervisor.Waiting {
 		f.going = now
 	}
-	here, heading, _ := f.core.Pose()
-	_, captured, _ := f.core.Tracking()
+	here, heading, _ := f.controller.Pose()
+	_, captured, _ := f.controller.Tracking()
 	// At the goal only the turn is left, and each radian of it counts as a metre.
 	turned := captured && math.Abs(geom.Wrap(heading-f.facing)) > f.progressRadius()
 	if turned || geom.Distance(here, f.spot) > f.progressRadius() {
@@ -199,7 +199,7 @@ func (f *Follower[G]) noteProgress(now time.Duration, s controller.Status) {
 }
 
 func (f *Follower[G]) progressRadius() float64 {
-	return min(progressRadius, progressShare*f.core.TopSpeed()*f.core.Body().Settings.Nav.ProgressTimeout)
+	return min(progressRadius, progressShare*f.controller.TopSpeed()*f.controller.Body().Settings.Nav.ProgressTimeout)
 }
 
 // Feedback returns the open goal and how it is going, if that is known.
@@ -207,13 +207,13 @@ func (f *Follower[G]) Feedback(now time.Duration) (goal G, feedback Feedback, kn
 	if !f.open {
 		return goal, feedback, false
 	}
-	t, _, known := f.core.Tracking()
-	here, heading, _ := f.core.Pose()
+	t, _, known := f.controller.Tracking()
+	here, heading, _ := f.controller.Pose()
 	return f.goal, Feedback{
 		Robot: msgs.PoseStamped{
 			Header: f.bridge.Header(now),
 			Pose:   msgs.Pose{Position: msgs.Vector3(here), Orientation: wire.Orientation(0, 0, heading)},
 		},
-		Speed: f.core.Speed(), Left: t.Left, Distance: t.Distance, Aside: t.Aside, Astray: t.Astray, Index: t.Waypoint,
+		Speed: f.controller.Speed(), Left: t.Left, Distance: t.Distance, Aside: t.Aside, Astray: t.Astray, Index: t.Waypoint,
 	}, known
 }

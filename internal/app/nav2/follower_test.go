@@ -126,7 +126,7 @@ func TestASpeedLimitSlowsTheRobotWithoutStoppingIt(t *testing.T) {
 			percentage bool
 			want       float64
 		}{{0.1, false, 0.1}, {50, true, 0.25}, {0, false, 0.5}, {9, false, 0.5}} {
-			must(t, r.core.LimitSpeed(c.limit, c.percentage))
+			must(t, r.ctrl.LimitSpeed(c.limit, c.percentage))
 			first := len(r.commands)
 			r.run(6)
 			for i, u := range r.commands[first:] {
@@ -135,7 +135,7 @@ func TestASpeedLimitSlowsTheRobotWithoutStoppingIt(t *testing.T) {
 				}
 			}
 		}
-		if r.core.LimitSpeed(math.NaN(), false) == nil || r.core.LimitSpeed(-1, false) == nil {
+		if r.ctrl.LimitSpeed(math.NaN(), false) == nil || r.ctrl.LimitSpeed(-1, false) == nil {
 			t.Error("a senseless limit was taken")
 		}
 	}
@@ -158,7 +158,7 @@ func TestACollisionMonitorIsNoDisturbance(t *testing.T) {
 		if !r.until(60, func() bool { return r.at.X > x }) || r.ctrl.Policy() == nil {
 			t.Fatalf("the robot is at %.2f: %+v", r.at, r.endings)
 		}
-		return math.Sqrt(r.ctrl.Policy().Tube[2][0]), r.core.Fit().Response[0].Gain
+		return math.Sqrt(r.ctrl.Policy().Tube[2][0]), r.ctrl.Fit().Response[0].Gain
 	}
 	r.send(pathOf(through(0, 0, 10, 0), 0))
 	before, _ := learntBy(3.9)

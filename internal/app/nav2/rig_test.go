@@ -29,7 +29,6 @@ type base struct {
 type rig struct {
 	t        testing.TB
 	ctrl     *controller.Controller
-	core     *controller.Controller
 	bridge   *wire.Bridge
 	follower *nav2.Follower[int]
 	solver   controller.Solver
@@ -87,7 +86,7 @@ func newRig(t testing.TB, values params) *rig {
 	must(t, err)
 	layout, err := nav2.NewLayout(jazzy)
 	must(t, err)
-	r.core, r.bridge = r.ctrl, wire.New(r.ctrl)
+	r.bridge = wire.New(r.ctrl)
 	r.follower = nav2.NewFollower[int](r.ctrl, r.bridge, layout)
 	r.run(0.5)
 	return r
@@ -146,7 +145,7 @@ func (r *rig) tick() {
 	}
 	if r.filter != nil {
 		u = r.filter(u)
-		must(r.t, r.core.Final(r.now, u[:]))
+		must(r.t, r.ctrl.Final(r.now, u[:]))
 	}
 	r.queue = append(r.queue, u)
 	for _, e := range r.follower.Review(r.now) {

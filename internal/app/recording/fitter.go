@@ -58,21 +58,21 @@ func (r *Recording) newFitter() (*fitter, error) {
 	// Where the recording does not show the delay, that which the node starts from holds.
 	forgetful := *s
 	forgetful.Learning.Memory = ""
-	core, err := controller.New(forgetful)
+	c, err := controller.New(forgetful)
 	if err != nil {
 		return nil, err
 	}
 	model := wire.Model(s)
 	fit, err := estimator.NewRecording(estimator.Settings{
 		Model: model, Dt: s.Dt, Horizon: s.Horizon, Coverage: s.Disturbance.Coverage,
-		Delay: core.Disturbance().Delay, FixedDelay: s.Disturbance.Delay >= 0,
+		Delay: c.Disturbance().Delay, FixedDelay: s.Disturbance.Delay >= 0,
 	})
 	if err != nil {
 		return nil, err
 	}
 	nx, _ := model.Dims()
 	r.clock = logClock{}
-	return &fitter{Recording: r, estimator: fit, bridge: wire.New(core), x: make([]float64, nx), lastCommand: math.MinInt64}, nil
+	return &fitter{Recording: r, estimator: fit, bridge: wire.New(c), x: make([]float64, nx), lastCommand: math.MinInt64}, nil
 }
 
 // span returns the bounds of the times that count, given that of the first state.

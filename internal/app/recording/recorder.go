@@ -55,16 +55,19 @@ func (p *Publisher) Tick(now time.Duration, cmd controller.Command) {
 		}
 		p.Publish(topic, now, wire.Command(msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: b.Body()}, cmd, kind))
 	}
-	if policy := p.Controller.Policy(); policy != p.policy {
-		if p.policy = policy; policy != nil {
-			p.Publish(TopicPolicy, now, b.PolicyMessage(policy))
+	r := b.Report(now)
+	if r.Policy != p.policy {
+		p.policy = r.Policy
+		if r.Policy != nil {
+			p.Publish(TopicPolicy, now, r.PolicyMessage())
 		}
-		p.Publish(TopicPath, now, b.PathMessage(now, policy))
-		p.Publish(TopicTube, now, b.TubeMessage(now, policy))
+		p.Publish(TopicPath, now, r.PathMessage())
+		p.Publish(TopicTube, now, r.TubeMessage())
 	}
-	if s := b.Status(); s.Steps != p.status.Steps || s.Phase != p.status.Phase || s.Reason != p.status.Reason {
-		s.SolveTime, p.status = 0, s
-		p.Publish(TopicStatus, now, b.StatusMessage(now, s))
+	r.Status.SolveTime = 0
+	if s := r.Status; s.Steps != p.status.Steps || s.Phase != p.status.Phase || s.Reason != p.status.Reason {
+		p.status = s
+		p.Publish(TopicStatus, now, r.StatusMessage())
 		p.Publish(TopicDisturbance, now, b.DisturbanceMessage(now, s))
 		p.Publish(TopicLearnt, now, b.LearntMessage(now, s))
 	}

@@ -23,7 +23,7 @@ type forecastLine struct {
 type forecaster struct {
 	out     *json.Encoder
 	horizon int
-	// origin is the recording's own time at the start, from which the core counts its seconds.
+	// origin is the recording's own time at the start, from which the controller counts its seconds.
 	origin  float64
 	sent    learn.Commands
 	waiting []outset

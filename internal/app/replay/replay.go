@@ -1,4 +1,4 @@
-// Package replay feeds a recording through the controller's core, and compares
+// Package replay feeds a recording through the controller, and compares
 // what comes out with an earlier run.
 //
 // The robot of a recording does not obey us: the controller learns from the

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/core/flight"
 	"github.com/nrto-go/nrto/internal/core/settings"
@@ -33,14 +32,12 @@ type PX4 struct {
 	modeHeard         time.Duration
 }
 
-func (b *Bridge) flier() *controller.Controller { return b.controller }
-
 // TakeOff has a quadcopter take off, or says why it cannot.
-func (b *Bridge) TakeOff(now time.Duration) error { return b.flier().TakeOff(now) }
+func (b *Bridge) TakeOff(now time.Duration) error { return b.controller.TakeOff(now) }
 
 // Land drops the goal and has a quadcopter land, or says why it cannot.
 func (b *Bridge) Land(now time.Duration) error {
-	err := b.flier().Land(now)
+	err := b.controller.Land(now)
 	if err == nil {
 		b.mission = nil
 	}
@@ -50,7 +47,7 @@ func (b *Bridge) Land(now time.Duration) error {
 // MavrosState takes the autopilot's mode.
 func (b *Bridge) MavrosState(_ time.Duration, m *flightmsg.State) error {
 	targets := settings.SendsTargets(b.controller.Settings().Node.CommandType)
-	b.flier().HearAutopilot(flight.FromMavros(m.Connected, m.Armed, m.Mode, targets))
+	b.controller.HearAutopilot(flight.FromMavros(m.Connected, m.Armed, m.Mode, targets))
 	return nil
 }
 
@@ -73,20 +70,20 @@ func (b *Bridge) hearLanded(landed bool) {
 	if landed {
 		claim = flight.Landed
 	}
-	b.flier().HearLandDetector(claim)
+	b.controller.HearLandDetector(claim)
 }
 
 // ControlMode takes PX4's mode.
 func (b *PX4) ControlMode(now time.Duration, m *flightmsg.VehicleControlMode) error {
 	b.hasMode, b.modeHeard = true, now
-	b.flier().HearAutopilot(flight.Report{Firmware: flight.PX4, Connected: true, Armed: m.Armed, Offboard: m.Offboard})
+	b.controller.HearAutopilot(flight.Report{Firmware: flight.PX4, Connected: true, Armed: m.Armed, Offboard: m.Offboard})
 	return nil
 }
 
 // VehicleStatus takes PX4's mode, unless that comes by ControlMode.
 func (b *PX4) VehicleStatus(now time.Duration, m *flightmsg.VehicleStatus) error {
 	if !b.hasMode || (now-b.modeHeard).Abs() > controlModeLife {
-		b.flier().HearAutopilot(flight.Report{
+		b.controller.HearAutopilot(flight.Report{
 			Firmware: flight.PX4, Connected: true, Armed: m.ArmingState == flightmsg.ArmingArmed, Offboard: m.NavState == flightmsg.NavOffboard,
 		})
 	}
@@ -128,7 +125,7 @@ func (b *PX4) VehicleOdometry(now time.Duration, m *flightmsg.VehicleOdometry) e
 		twist = nil
 	}
 	if b.hasState && m.ResetCounter != b.resets {
-		b.flier().ExpectJump()
+		b.controller.ExpectJump()
 	}
 	b.hasState, b.resets = true, m.ResetCounter
 	stamp := m.TimestampSample
@@ -171,7 +168,7 @@ func (b *Bridge) AppliedTarget(now time.Duration, m *flightmsg.PositionTarget) e
 		t.Acceleration = array(r3.Vec(m.Acceleration))
 	}
 	if m.TypeMask&flightmsg.IgnoreYaw != 0 {
-		_, t.Yaw, _ = b.flier().Pose()
+		_, t.Yaw, _ = b.controller.Pose()
 	}
-	return b.flier().SentTarget(now, t)
+	return b.controller.SentTarget(now, t)
 }

@@ -53,7 +53,7 @@ func (s Base) differs(other Base, planar bool) bool {
 // BaseOf returns the base of a state that gives child's pose in frame, by the transforms known so far.
 // final is false while a transform to come could make it another frame. The error says that base_frame cannot be reached.
 func (b *Bridge) BaseOf(frame, child string, stamp time.Duration) (_ Base, final bool, _ error) {
-	s := &b.core().Body().Settings
+	s := &b.controller.Body().Settings
 	frame, child = frameName(frame), frameName(child)
 	named := frameName(s.Node.BaseFrame)
 	wanted, own := cmp.Or(named, usualBase), Base{cmp.Or(child, b.base.Frame), identity}
@@ -78,8 +78,8 @@ func (b *Bridge) BaseOf(frame, child string, stamp time.Duration) (_ Base, final
 // announce tells the controller, before a state of base, if the robot's frame is no longer where it
 // was on the robot. The step is then a jump, and no motion.
 func (b *Bridge) announce(base Base) {
-	if b.seen && (b.remounted || base.Frame != b.base.Frame) && base.differs(b.base, b.core().Body().Dim == 2) {
-		b.core().ExpectJump()
+	if b.seen && (b.remounted || base.Frame != b.base.Frame) && base.differs(b.base, b.controller.Body().Dim == 2) {
+		b.controller.ExpectJump()
 	}
 }
 

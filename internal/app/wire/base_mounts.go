@@ -6,7 +6,7 @@ import "slices"
 // that carries no other, and is neither the base, nor the odometry's child frame, nor that of a sensor that has been heard.
 func (b *Bridge) HasIdleMount(child string) bool {
 	taken := []string{b.robotFrame(), frameName(child)}
-	for _, s := range b.core().Sensors() {
+	for _, s := range b.controller.Sensors() {
 		taken = append(taken, s.Frame)
 	}
 	for _, l := range b.frames {

@@ -38,7 +38,7 @@ func (r *rig) track(child string, mount pose) (err error) {
 
 func (r *rig) expectBase(frame string, want pose) {
 	r.Helper()
-	position, heading, _ := r.core().Pose()
+	position, heading, _ := r.controller.Pose()
 	if r.near("the robot", array(position), want.shift.X, want.shift.Y); r.Body() != frame || math.Abs(heading-want.yaw()) > 1e-6 {
 		r.Errorf("the robot's frame is %q with heading %g, want %q with %g", r.Body(), heading, frame, want.yaw())
 	}
@@ -87,7 +87,7 @@ func TestTheBasesTwistHasNoLeverArm(t *testing.T) {
 	}
 	_, twist := base.Carry(camera.Pose, camera.Twist)
 	r.ok(r.Odometry(r.now, &camera))
-	position, _, _ := r.core().Pose()
+	position, _, _ := r.controller.Pose()
 	for what, miss := range map[string]r3.Vec{
 		"velocity": r3.Sub(r3.Vec(twist.Linear), r3.Vec{X: 1}), "body rates": r3.Sub(r3.Vec(r.angular), r3.Vec{Z: 2}), "position": r3.Sub(position, spot.shift),
 	} {

@@ -130,7 +130,7 @@ func (b *Bridge) observe(now time.Duration, h msgs.Header, child string, at msgs
 		o.Linear, o.Angular = array(r3.Vec(motion.Linear)), array(r3.Vec(motion.Angular))
 	}
 	if !b.seen && slices.Contains(worldFrames, path.Base(frame)) {
-		b.core().Anchor()
+		b.controller.Anchor()
 	}
 	b.announce(base)
 	if err := b.controller.Observe(now, o); err != nil {
@@ -156,7 +156,7 @@ func (b *Bridge) observe(now time.Duration, h msgs.Header, child string, at msgs
 // placeAll places what waits for a transform or follows one. While an obstacle or a map cannot be placed,
 // the robot stops, which is reported once.
 func (b *Bridge) placeAll(now time.Duration) error {
-	if b.core().IsEditingMarkers() {
+	if b.controller.IsEditingMarkers() {
 		return nil // the end of the message places all
 	}
 	blind, refused := b.placeMarkers(now)
@@ -166,8 +166,6 @@ func (b *Bridge) placeAll(now time.Duration) error {
 	b.blind = blind
 	return errors.Join(refused, b.placeMission(now))
 }
-
-func (b *Bridge) core() *controller.Controller { return b.controller }
 
 // anchor is the frame in which something was given.
 type anchor struct {

@@ -53,11 +53,9 @@ type mission struct {
 
 func (m *mission) end() msgs.Pose { return m.poses[len(m.poses)-1] }
 
-func (b *Bridge) orders() *controller.Controller { return b.controller }
-
 // Goal replaces the goal or path. One that is refused also drops the old one.
 func (b *Bridge) Goal(now time.Duration, m *msgs.PoseStamped) error {
-	b.orders().Reclaim()
+	b.controller.Reclaim()
 	return b.begin(now, &mission{anchor: anchorOf(m.Header), poses: []msgs.Pose{m.Pose}})
 }
 
@@ -71,7 +69,7 @@ func (b *Bridge) Path(now time.Duration, m *msgs.Path) error {
 	if b.holdsAgainst(now, next, false) {
 		return ErrHalted
 	}
-	b.orders().Reclaim()
+	b.controller.Reclaim()
 	return b.begin(now, next)
 }
 
@@ -83,7 +81,7 @@ func (b *Bridge) Follow(now time.Duration, m *msgs.Path, heeds bool) error {
 	if b.holdsAgainst(now, next, heeds) {
 		return ErrHalted
 	}
-	b.orders().Claim()
+	b.controller.Claim()
 	return b.begin(now, next)
 }
 
@@ -104,7 +102,7 @@ func (b *Bridge) Stop() {
 		b.mission.dropped = true
 	}
 	b.refused = nil
-	b.orders().Release()
+	b.controller.Release()
 	b.controller.Stop()
 }
 
@@ -139,7 +137,7 @@ func (b *Bridge) holdsAgainst(now time.Duration, next *mission, heeds bool) bool
 		limit = min(max(toldPause, 2*m.period), streamPause)
 	}
 	if !m.halted {
-		if b.orders().IsClaimed() {
+		if b.controller.IsClaimed() {
 			next.period = pause
 		}
 		return false
@@ -160,7 +158,7 @@ func (b *Bridge) endTogether(m, other *mission) bool {
 	} else if m.frame != other.frame {
 		return m.halted // in doubt, a stop holds
 	}
-	body := b.orders().Body()
+	body := b.controller.Body()
 	offset := array(r3.Sub(p, q))
 	return r3.Norm(body.Position(offset[:])) <= max(sameEnd, body.Settings.Goal.Tolerance)
 }
@@ -169,7 +167,7 @@ func (b *Bridge) begin(now time.Duration, next *mission) error {
 	next.heard = now
 	if m := b.mission; m != nil && !m.dropped && m.frame == next.frame {
 		// Paths that keep coming without a transform do not prolong the wait for it.
-		if m.waiting && b.orders().IsClaimed() && b.locate(&next.anchor) != nil {
+		if m.waiting && b.controller.IsClaimed() && b.locate(&next.anchor) != nil {
 			next.waiting, next.since = true, m.since
 			b.mission = next
 			return nil //nolint:nilerr // it was reported for the first of them
@@ -211,7 +209,7 @@ func (b *Bridge) placeMission(now time.Duration) error {
 		order.Oriented = order.Oriented || i < len(m.poses)-1 && p.Orientation.Z != 0
 	}
 	m.given, m.sent, m.givenInto = true, true, m.into
-	err := b.orders().SetOrder(now, order)
+	err := b.controller.SetOrder(now, order)
 	if err != nil {
 		b.mission = nil
 	}
@@ -234,7 +232,7 @@ func (b *Bridge) await(now time.Duration, cause error) error {
 func (b *Bridge) hasMoved(m *mission) bool {
 	settings := b.controller.Settings()
 	// A frame that turns about the goal moves only the rest of the path.
-	tracking, _, _ := b.orders().Tracking()
+	tracking, _, _ := b.controller.Tracking()
 	var shift float64
 	for _, p := range []msgs.Pose{m.poses[min(tracking.Waypoint, len(m.poses)-1)], m.end()} {
 		shift = max(shift, r3.Norm(r3.Sub(m.into.apply(r3.Vec(p.Position)), m.givenInto.apply(r3.Vec(p.Position)))))

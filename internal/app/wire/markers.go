@@ -47,15 +47,15 @@ type marker struct {
 // and lifetime. While one is refused, or cannot be placed for lack of a transform,
 // the robot stops. The error is that of the first marker that was refused.
 func (b *Bridge) Obstacles(now time.Duration, m *msgs.MarkerArray) error {
-	return b.ObstaclesUnder(unlocked(now), m)
+	return b.inline(now).Obstacles(m)
 }
 
-// ObstaclesUnder is Obstacles for a bridge that is shared. It holds the lock for a few markers at a time, and
-// the robot meets the message whole or not at all. Only one goroutine may call it.
-func (b *Bridge) ObstaclesUnder(lock Lock, m *msgs.MarkerArray) error {
+// Obstacles is [Bridge.Obstacles] from another goroutine. The owner takes a few markers at a time, and
+// the robot meets the message whole or not at all.
+func (r Remote) Obstacles(m *msgs.MarkerArray) error {
 	var first error
 	rest := m.Markers
-	take := func(now time.Duration) {
+	take := func(b *Bridge, now time.Duration) {
 		count := min(markerBatch, len(rest))
 		for i := range count {
 			first = cmp.Or(first, b.marker(now, &rest[i]))
@@ -63,11 +63,14 @@ func (b *Bridge) ObstaclesUnder(lock Lock, m *msgs.MarkerArray) error {
 		rest = rest[count:]
 	}
 	for len(rest) > markerBatch {
-		_ = lock(func(now time.Duration) error { b.core().BeginMarkers(now); take(now); return nil })
+		err := r(func(b *Bridge, now time.Duration) error { b.controller.BeginMarkers(now); take(b, now); return nil })
+		if err != nil {
+			return err
+		}
 	}
-	return lock(func(now time.Duration) error {
-		take(now)
-		b.core().EndMarkers()
+	return r(func(b *Bridge, now time.Duration) error {
+		take(b, now)
+		b.controller.EndMarkers()
 		return errors.Join(first, b.placeAll(now))
 	})
 }
@@ -111,7 +114,7 @@ func (b *Bridge) marker(now time.Duration, m *msgs.Marker) error {
 	if len(id)+len(entry.frame) > 4*maxFrameName {
 		return reject(controller.BadObstacle, errors.New("its namespace or frame has too long a name"))
 	}
-	if limit := b.core().Body().Settings.Obstacles.MaxCount; len(b.markers) > limit {
+	if limit := b.controller.Body().Settings.Obstacles.MaxCount; len(b.markers) > limit {
 		return reject(controller.TooManyObstacles, fmt.Errorf("there are more obstacles than obstacles.max_count, %d", limit))
 	}
 	b.markers[id] = entry
@@ -125,7 +128,7 @@ func (m *marker) isOutdated() bool {
 
 // give hands a placed marker to the controller.
 func (b *Bridge) give(now time.Duration, m *marker) error {
-	given := world.Marker{ID: m.id, Shape: m.cover(m.into, b.core().Body().Dim == 2), Stamp: m.stamp, Carried: m.given}
+	given := world.Marker{ID: m.id, Shape: m.cover(m.into, b.controller.Body().Dim == 2), Stamp: m.stamp, Carried: m.given}
 	if m.given, m.givenInto = true, m.into; m.lifetime > 0 {
 		given.Lifetime = m.lifetime - (now - m.added)
 	}
@@ -134,7 +137,7 @@ func (b *Bridge) give(now time.Duration, m *marker) error {
 			given.Ground = new(ground.rigid())
 		}
 	}
-	return b.core().SetMarker(now, given)
+	return b.controller.SetMarker(now, given)
 }
 
 // drift bounds how far a change of its frame's pose moves a point within reach of centre.

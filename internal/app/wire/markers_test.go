@@ -102,7 +102,7 @@ func TestACorrectionOfTheMapMovesNoMarker(t *testing.T) {
 		r.link("map", "odom", at(0.1*float64(i/5%2), 0, math.Pi/2))
 		r.ok(r.wait(100 * time.Millisecond))
 		r.ok(r.send(r.cylinder("map", "post", 5, 5), r.cylinder("map", "walker", 0.1*float64(i), 8)))
-		moving := r.core().Movers()
+		moving := r.controller.Movers()
 		if i > 0 && (len(moving) != 1 || geom.Distance(moving[0].Motion.Velocity, r3.Vec{Y: -1}) > 0.05) {
 			t.Fatalf("after %d messages %d things move, the last at %+v", i+1, len(moving), moving[len(moving)-1].Motion)
 		}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/format/msgs"
-	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 // A prediction is drawn at drawnSteps times, drawnStep apart.
@@ -16,15 +15,12 @@ const (
 
 var predictionColor = msgs.ColorRGBA{R: 0.85, G: 0.37, A: 0.2}
 
-// PredictionsMessage returns markers that replace the last predictions of moving obstacles.
-func (b *Bridge) PredictionsMessage(now time.Duration) *msgs.MarkerArray {
-	return predictionMarkers(b.Header(now), now, b.controller.Movers())
-}
-
-// predictionMarkers draws each mover as it is now, and the ellipsoids that should hold its centre.
-func predictionMarkers(header msgs.Header, now time.Duration, moving []geom.Obstacle) *msgs.MarkerArray {
+// PredictionsMessage returns markers that replace the last predictions of moving obstacles: each
+// as it is now, and the ellipsoids that should hold its centre.
+func (r *Report) PredictionsMessage() *msgs.MarkerArray {
+	header, now := r.Header, stampOf(r.Header)
 	markers := []msgs.Marker{{Header: header, Action: msgs.MarkerDeleteAll}}
-	for _, o := range moving {
+	for _, o := range r.movers {
 		for step := range drawnSteps + 1 {
 			moved, spread := o.At(now + drawnStep*time.Duration(step))
 			m := msgs.Marker{Header: header, Namespace: "predictions", ID: int32(len(markers)), Type: msgs.MarkerSphere, Color: predictionColor}

@@ -14,7 +14,8 @@ import (
 func TestPredictionsAreDrawnAlongTheMoversWay(t *testing.T) {
 	motion := &geom.Motion{Since: time.Second, Velocity: r3.Vec{Y: 1}, Along: geom.Growth{0, 0.2}, Across: geom.Growth{0, 0.1}}
 	walker := geom.Obstacle{Center: r3.Vec{X: 3}, Radius: 0.25, Cylinder: true, Motion: motion}
-	markers := predictionMarkers(msgs.Header{}, 2*time.Second, []geom.Obstacle{walker}).Markers
+	report := Report{Header: msgs.Header{Stamp: msgs.TimeAt(2e9)}, movers: []geom.Obstacle{walker}}
+	markers := report.PredictionsMessage().Markers
 	if len(markers) != 6 || markers[0].Action != msgs.MarkerDeleteAll {
 		t.Fatalf("the markers are %+v", markers)
 	}

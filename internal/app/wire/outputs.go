@@ -11,6 +11,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 // NoTransform is the reason for a stop while base_frame, or the frame of a goal or an
@@ -42,17 +43,46 @@ func (b *Bridge) Status() controller.Status {
 	return s
 }
 
-// StatusMessage returns s, from [Bridge.Status], as a message.
-func (b *Bridge) StatusMessage(now time.Duration, s controller.Status) *msgs.Status {
+// A Report is a controller as it was at one moment. It never changes, so any goroutine may turn it into messages.
+type Report struct {
+	// Header holds the moment and the frame of the state, and Body names the robot's frame.
+	Header   msgs.Header
+	Body     string
+	Settings controller.Settings
+	Status   controller.Status
+	// Policy is nil if none is in force.
+	Policy *controller.Policy
+
+	movers []geom.Obstacle
+	// corrected is the pose of the corrected frame in that of the state.
+	corrected pose
+}
+
+// Report returns the controller as it is now.
+func (b *Bridge) Report(now time.Duration) Report {
+	c := b.controller
+	return Report{
+		Header: b.Header(now), Body: b.Body(), Settings: c.Settings(), Status: b.Status(), Policy: c.Policy(),
+		movers: c.Movers(), corrected: poseFrom(c.Correction().Inverse().Rigid()),
+	}
+}
+
+func (r *Report) headerAt(stamp time.Duration) msgs.Header {
+	return msgs.Header{Stamp: msgs.TimeAt(int64(stamp)), FrameID: r.Header.FrameID}
+}
+
+// StatusMessage returns the status as a message.
+func (r *Report) StatusMessage() *msgs.Status {
+	s := &r.Status
 	m := &msgs.Status{
-		Header: b.Header(now), Phase: string(s.Phase), Reason: string(s.Reason), Detail: s.Detail,
+		Header: r.Header, Phase: string(s.Phase), Reason: string(s.Reason), Detail: s.Detail,
 		HasGoal: s.HasGoal, GoalDistance: s.Distance, Obstacles: uint32(s.Obstacles), Clearance: s.Clearance,
 		Steps: uint64(s.Steps), Plans: uint64(s.Plans), Certified: uint64(s.Certified),
 		Margin: s.Margin, SolveSeconds: s.SolveTime.Seconds(),
 		ObservedCoverage: s.Coverage, StateAge: s.StateAge.Seconds(), Rejected: uint64(s.Rejected),
 	}
-	if p := b.controller.Policy(); p != nil {
-		m.Policy = uint64(p.Sequence)
+	if r.Policy != nil {
+		m.Policy = uint64(r.Policy.Sequence)
 	}
 	return m
 }
@@ -69,10 +99,11 @@ func (b *Bridge) DisturbanceMessage(now time.Duration, s controller.Status) *msg
 	}
 }
 
-// PolicyMessage returns p, which must not be nil, as a message.
-func (b *Bridge) PolicyMessage(p *controller.Policy) *msgs.Policy {
+// PolicyMessage returns the policy, which must not be nil, as a message.
+func (r *Report) PolicyMessage() *msgs.Policy {
+	p := r.Policy
 	return &msgs.Policy{
-		Header: b.Header(p.Start), ID: uint64(p.Sequence), Model: b.controller.Settings().Model,
+		Header: r.headerAt(p.Start), ID: uint64(p.Sequence), Model: r.Settings.Model,
 		Dt: p.Dt.Seconds(), Delay: p.Delay.Seconds(),
 		Horizon: uint32(len(p.UBar)), StateSize: uint32(len(p.XBar[0])), CommandSize: uint32(len(p.UBar[0])),
 		UBar: slices.Concat(p.UBar...), Gains: slices.Concat(slices.Concat(p.Gains...)...), XBar: slices.Concat(p.XBar...),
@@ -80,28 +111,28 @@ func (b *Bridge) PolicyMessage(p *controller.Policy) *msgs.Policy {
 	}
 }
 
-// PathMessage returns p's nominal path, each pose stamped with when it is due.
-// A nil p gives an empty path, which clears the display.
-func (b *Bridge) PathMessage(now time.Duration, p *controller.Policy) *msgs.Path {
-	m := &msgs.Path{Header: b.Header(now)}
+// PathMessage returns the policy's nominal path, each pose stamped with when it is due.
+// Without a policy it is empty, which clears the display.
+func (r *Report) PathMessage() *msgs.Path {
+	m, p := &msgs.Path{Header: r.Header}, r.Policy
 	if p == nil {
 		return m
 	}
 	m.Poses = make([]msgs.PoseStamped, len(p.XBar))
 	for k, x := range p.XBar {
-		m.Poses[k].Header = b.Header(p.Start + p.Delay + time.Duration(k)*p.Dt)
+		m.Poses[k].Header = r.headerAt(p.Start + p.Delay + time.Duration(k)*p.Dt)
 		m.Poses[k].Pose, _ = PoseOf(x)
 	}
 	return m
 }
 
-// TubeMessage returns markers that replace the last tube with that of p, which
-// may be nil: at each step, the ellipsoid that holds the robot's centre.
+// TubeMessage returns markers that replace the last tube with that of the policy,
+// if there is one: at each step, the ellipsoid that holds the robot's centre.
 // The footprint and the area follow, if there are any.
-func (b *Bridge) TubeMessage(now time.Duration, p *controller.Policy) *msgs.MarkerArray {
+func (r *Report) TubeMessage() *msgs.MarkerArray {
 	// RViz rejects an array in which two markers share a namespace and an ID.
-	m := &msgs.MarkerArray{Markers: []msgs.Marker{{Header: b.Header(now), Action: msgs.MarkerDeleteAll}}}
-	outlines := b.outlineMarkers(now, p)
+	m := &msgs.MarkerArray{Markers: []msgs.Marker{{Header: r.Header, Action: msgs.MarkerDeleteAll}}}
+	outlines, p := r.outlineMarkers(), r.Policy
 	if p == nil {
 		m.Markers = append(m.Markers, outlines...)
 		return m
@@ -109,7 +140,7 @@ func (b *Bridge) TubeMessage(now time.Duration, p *controller.Policy) *msgs.Mark
 	m.Markers = slices.Grow(m.Markers, len(p.Tube))
 	for k, shape := range p.Tube {
 		x := p.XBar[k]
-		marker := msgs.Marker{Header: b.Header(now), Namespace: "tube", ID: int32(k), Type: msgs.MarkerSphere, Color: tubeColor}
+		marker := msgs.Marker{Header: r.Header, Namespace: "tube", ID: int32(k), Type: msgs.MarkerSphere, Color: tubeColor}
 		var variances [3]float64
 		if len(x) < quadStates {
 			marker.Type, marker.Pose.Position = msgs.MarkerCylinder, msgs.Vector3{X: x[0], Y: x[1]}

@@ -1,11 +1,8 @@
 package wire
 
 import (
-	"time"
-
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 )
@@ -19,12 +16,11 @@ var (
 )
 
 // outlineMarkers returns limits.area, and a polygonal footprint on the robot and at
-// each step of p, which may be nil. A round robot without an area has none.
-func (b *Bridge) outlineMarkers(now time.Duration, p *controller.Policy) (markers []msgs.Marker) {
-	given := b.controller.Settings()
+// each step of the policy. A round robot without an area has none.
+func (r *Report) outlineMarkers() (markers []msgs.Marker) {
 	loop := func(namespace string, corners []r2.Vec, colour msgs.ColorRGBA) *msgs.Marker {
 		m := msgs.Marker{
-			Header: b.Header(now), Namespace: namespace, ID: int32(len(markers)), Type: msgs.MarkerLineStrip,
+			Header: r.Header, Namespace: namespace, ID: int32(len(markers)), Type: msgs.MarkerLineStrip,
 			Pose: msgs.Pose{Orientation: msgs.Quaternion{W: 1}}, Scale: msgs.Vector3{X: lineWidth}, Color: colour,
 		}
 		for i := range len(corners) + 1 {
@@ -33,21 +29,21 @@ func (b *Bridge) outlineMarkers(now time.Duration, p *controller.Policy) (marker
 		markers = append(markers, m)
 		return &markers[len(markers)-1]
 	}
-	if a := settings.Area(&given); a != nil {
+	if a := settings.Area(&r.Settings); a != nil {
 		loop("area", []r2.Vec{{X: a[0], Y: a[1]}, {X: a[2], Y: a[1]}, {X: a[2], Y: a[3]}, {X: a[0], Y: a[3]}}, obstacleColor).Pose =
-			poseFrom(b.core().Correction().Inverse().Rigid()).message()
+			r.corrected.message()
 	}
-	outline, _ := settings.Outline(&given)
+	outline, _ := settings.Outline(&r.Settings)
 	if outline.IsRound() {
 		return markers
 	}
-	if b.Body() != "" {
+	if r.Body != "" {
 		// With a zero stamp and the lock, RViz carries it along between messages.
 		m := loop("outline", outline.Vertices, outlineColor)
-		m.Header, m.FrameLocked = msgs.Header{FrameID: b.Body()}, true
+		m.Header, m.FrameLocked = msgs.Header{FrameID: r.Body}, true
 	}
-	if p != nil {
-		for _, x := range p.XBar {
+	if r.Policy != nil {
+		for _, x := range r.Policy.XBar {
 			loop("planned_outline", outline.Vertices, plannedColor).Pose, _ = PoseOf(x[:3])
 		}
 	}

@@ -52,14 +52,15 @@ func TestEveryCommandMessageCarriesTheSameCommand(t *testing.T) {
 }
 
 func TestTubeMarkersHaveTheTubesShape(t *testing.T) {
-	b := newRig(t, nil).Bridge
+	report := newRig(t, nil).Report(0)
 	rapid.Check(t, func(t *rapid.T) {
 		nx := rapid.SampledFrom([]int{3, 12}).Draw(t, "nx")
 		dim := min(3, nx-1)
 		var shape mat.Dense
 		root := mat.NewDense(nx, 3, rapid.SliceOfN(rapid.Float64Range(-1, 1), 3*nx, 3*nx).Draw(t, "root"))
 		shape.Mul(root, root.T())
-		markers := b.TubeMessage(0, &controller.Policy{XBar: [][]float64{make([]float64, nx)}, Tube: [][]float64{shape.RawMatrix().Data}}).Markers
+		report.Policy = &controller.Policy{XBar: [][]float64{make([]float64, nx)}, Tube: [][]float64{shape.RawMatrix().Data}}
+		markers := report.TubeMessage().Markers
 		turn, _ := poseOf(msgs.Vector3{}, markers[1].Pose.Orientation)
 		size := markers[1].Scale
 		for i := range dim {
@@ -80,28 +81,31 @@ func TestTubeMarkersHaveTheTubesShape(t *testing.T) {
 func TestPolicyAndPathMessages(t *testing.T) {
 	r := newRig(t, nil)
 	r.ok(r.wait(time.Second))
-	p := &controller.Policy{
+	report := r.Report(r.now)
+	report.Policy = &controller.Policy{
 		Sequence: 7, Start: 5 * time.Second, Dt: time.Second, Delay: time.Second / 4,
 		UBar: [][]float64{{1, 2}}, Gains: [][][]float64{{{1, 2, 3}, {4, 5, 6}}}, XBar: [][]float64{{0, 0, 0}, {1, 2, 3}},
 	}
-	m := r.PolicyMessage(p)
+	m := report.PolicyMessage()
 	if m.ID != 7 || m.Horizon != 1 || m.StateSize != 3 || m.CommandSize != 2 || m.Header.FrameID != "odom" || m.Header.Stamp.Sec != 5 ||
 		!floats.Equal(m.Gains, []float64{1, 2, 3, 4, 5, 6}) || !floats.Equal(m.XBar, []float64{0, 0, 0, 1, 2, 3}) {
 		t.Errorf("policy %+v", m)
 	}
-	if end := r.PathMessage(r.now, p).Poses[1]; end.Header.Stamp.Nanos() != 6.25e9 || end.Pose != at(1, 2, 3) {
+	if end := report.PathMessage().Poses[1]; end.Header.Stamp.Nanos() != 6.25e9 || end.Pose != at(1, 2, 3) {
 		t.Errorf("the path ends with %+v", end)
 	}
-	if len(r.PathMessage(r.now, nil).Poses) != 0 || r.TubeMessage(r.now, nil).Markers[0].Action != msgs.MarkerDeleteAll {
+	report.Policy = nil
+	if len(report.PathMessage().Poses) != 0 || report.TubeMessage().Markers[0].Action != msgs.MarkerDeleteAll {
 		t.Error("no policy does not clear the display")
 	}
 }
 
 func TestTheTubeShowsTheFootprintAndTheArea(t *testing.T) {
 	r := newRig(t, map[string]any{"footprint": "[[0.3, 0], [-0.1, 0.2], [-0.1, -0.2]]", "limits.area": []float64{-1, -2, 3, 4}})
-	policy := &controller.Policy{XBar: [][]float64{{1, 2, math.Pi / 2}}, Tube: [][]float64{make([]float64, 9)}}
+	report := InFrames(r.controller, "odom", "base").Report(0)
+	report.Policy = &controller.Policy{XBar: [][]float64{{1, 2, math.Pi / 2}}, Tube: [][]float64{make([]float64, 9)}}
 	found := map[string]msgs.Marker{}
-	for _, m := range InFrames(r.controller, "odom", "base").TubeMessage(0, policy).Markers {
+	for _, m := range report.TubeMessage().Markers {
 		found[m.Namespace] = m
 	}
 	planned := found["planned_outline"]

@@ -18,14 +18,6 @@ import (
 // level is the cosine of the tilt, 26°, up to which a laser or a map counts as level.
 const level = 0.9
 
-// A Lock calls f with the bridge and its controller to itself.
-type Lock func(f func(now time.Duration) error) error
-
-// unlocked is the Lock of a program that has one goroutine.
-func unlocked(now time.Duration) Lock {
-	return func(f func(time.Duration) error) error { return f(now) }
-}
-
 // robotFrame leaves the robot's frame to convention if the state has no child frame.
 func (b *Bridge) robotFrame() string { return cmp.Or(b.base.Frame, usualBase) }
 
@@ -35,12 +27,12 @@ func sensorFrame(h msgs.Header) string {
 	return name[:min(len(name), maxFrameName+1)]
 }
 
-// sense takes a sensor's message. It holds the lock to begin and to end, but not for the work that grows with the message.
-func (b *Bridge) sense(lock Lock, begin func(now time.Duration) (*world.Intake, error)) error {
+// sense takes a sensor's message. The owner begins and ends the intake, and the caller runs it.
+func (r Remote) sense(begin func(b *Bridge, now time.Duration) (*world.Intake, error)) error {
 	var intake *world.Intake
-	err := lock(func(now time.Duration) (err error) {
+	err := r(func(b *Bridge, now time.Duration) (err error) {
 		if b.seen {
-			intake, err = begin(now)
+			intake, err = begin(b, now)
 		}
 		return err
 	})
@@ -48,17 +40,17 @@ func (b *Bridge) sense(lock Lock, begin func(now time.Duration) (*world.Intake, 
 		return err
 	}
 	intake.Run()
-	return lock(func(now time.Duration) error { b.core().EndIntake(now, intake); return nil })
+	return r(func(b *Bridge, now time.Duration) error { b.controller.EndIntake(now, intake); return nil })
 }
 
 // Scan takes a sweep of a laser that is fixed to the robot.
 func (b *Bridge) Scan(now time.Duration, m *msgs.LaserScan) error {
-	return b.ScanUnder(unlocked(now), m)
+	return b.inline(now).Scan(m)
 }
 
-// ScanUnder is Scan for a bridge that is shared. Only one goroutine may call it.
-func (b *Bridge) ScanUnder(lock Lock, m *msgs.LaserScan) error {
-	return b.sense(lock, func(now time.Duration) (*world.Intake, error) { return b.beginScan(now, m) })
+// Scan is [Bridge.Scan] from another goroutine.
+func (r Remote) Scan(m *msgs.LaserScan) error {
+	return r.sense(func(b *Bridge, now time.Duration) (*world.Intake, error) { return b.beginScan(now, m) })
 }
 
 func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake, error) {
@@ -69,10 +61,10 @@ func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake,
 		err = fmt.Errorf("frame %.80q is not level on frame %.80q", frame, b.robotFrame())
 	}
 	if err != nil {
-		return nil, b.core().RejectSensor(now, world.Sensor{Frame: frame}, err)
+		return nil, b.controller.RejectSensor(now, world.Sensor{Frame: frame}, err)
 	}
 	side := math.Copysign(1, up)
-	return b.core().BeginScan(now, world.Scan{
+	return b.controller.BeginScan(now, world.Scan{
 		Frame: frame, Stamp: stampOf(m.Header), TimeIncrement: float64(m.TimeIncrement), X: mount.shift.X, Y: mount.shift.Y, Yaw: mount.yaw(),
 		AngleMin: side * float64(m.AngleMin), AngleIncrement: side * float64(m.AngleIncrement),
 		RangeMin: float64(m.RangeMin), RangeMax: float64(m.RangeMax), Ranges: m.Ranges,
@@ -81,24 +73,24 @@ func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake,
 
 // Points takes a cloud.
 func (b *Bridge) Points(now time.Duration, m *sensormsg.PointCloud2) error {
-	return b.PointsUnder(unlocked(now), m)
+	return b.inline(now).Points(m)
 }
 
-// PointsUnder is Points for a bridge that is shared. Only one goroutine may call it.
-func (b *Bridge) PointsUnder(lock Lock, m *sensormsg.PointCloud2) error {
+// Points is [Bridge.Points] from another goroutine.
+func (r Remote) Points(m *sensormsg.PointCloud2) error {
 	points, fault := m.Points()
-	return b.sense(lock, func(now time.Duration) (*world.Intake, error) {
+	return r.sense(func(b *Bridge, now time.Duration) (*world.Intake, error) {
 		cloud := sensor.Cloud{Frame: sensorFrame(m.Header), Stamp: stampOf(m.Header), Points: points}
 		if err := cmp.Or(fault, b.mount(&cloud)); err != nil {
-			return nil, b.core().RejectSensor(now, world.Sensor{Frame: cloud.Frame, Clouds: true}, err)
+			return nil, b.controller.RejectSensor(now, world.Sensor{Frame: cloud.Frame, Clouds: true}, err)
 		}
-		return b.core().BeginCloud(now, cloud)
+		return b.controller.BeginCloud(now, cloud)
 	})
 }
 
 // RejectPoints records a cloud that could not be read, and returns the refusal.
 func (b *Bridge) RejectPoints(now time.Duration, why error) error {
-	return b.core().RejectSensor(now, world.Sensor{Clouds: true}, why)
+	return b.controller.RejectSensor(now, world.Sensor{Clouds: true}, why)
 }
 
 // mount places a cloud's frame.
@@ -108,7 +100,7 @@ func (b *Bridge) mount(cloud *sensor.Cloud) error {
 		target = b.frame
 	}
 	p, err := b.frames.lookup(target, cloud.Frame, cloud.Stamp)
-	if cloud.Mount = p.rigid(); b.core().Body().Dim == 2 {
+	if cloud.Mount = p.rigid(); b.controller.Body().Dim == 2 {
 		// The controller has a wheeled robot at height 0.
 		if cloud.Mount.Shift.Z += b.base.rise(); cloud.Detached {
 			cloud.Mount.Shift.Z -= b.height
@@ -119,7 +111,3 @@ func (b *Bridge) mount(cloud *sensor.Cloud) error {
 	}
 	return err
 }
-
-// ForgetSensed empties the memory of lasers and clouds, and keeps markers and maps. A robot that relies on a
-// sensor waits for its next message.
-func (b *Bridge) ForgetSensed(time.Duration) { b.core().ForgetSensed() }

@@ -29,13 +29,13 @@ func hall(header msgs.Header, x float64, count int, rng *rand.Rand) *sensormsg.P
 	return sensormsg.Cloud(header, points)
 }
 
-// meter reports the processor time of some work, and of its longest part under the lock, and the memory that stays.
+// meter reports the processor time of some work, and of its longest event, and the memory that stays.
 type meter struct {
 	*rig
 	total time.Duration
-	// held is the longest hold of the lock for the present message, and locked the sum of those.
-	held, locked time.Duration
-	heap         uint64
+	// held is the longest event of the present message, and owned the sum of those.
+	held, owned time.Duration
+	heap        uint64
 }
 
 func liveHeap() uint64 {
@@ -52,23 +52,23 @@ func newMeter(b *testing.B, values map[string]any) *meter {
 	return &meter{heap: liveHeap(), rig: newRig(b, values)}
 }
 
-func (m *meter) lock(f func(time.Duration) error) error {
+func (m *meter) own(e Event) error {
 	start := cputime.Thread()
 	defer func() { m.held = max(m.held, cputime.Thread()-start) }()
-	return f(m.now)
+	return e(m.Bridge, m.now)
 }
 
 func (m *meter) measure(data []byte, into msgs.Message, take func() error) {
 	start := cputime.Thread()
 	m.ok(msgs.Unmarshal(data, into))
 	m.ok(take())
-	m.ok(m.lock(func(time.Duration) error { m.snapshot(); return nil }))
-	m.total, m.locked, m.held = m.total+cputime.Thread()-start, m.locked+m.held, 0
+	m.ok(m.own(func(*Bridge, time.Duration) error { m.snapshot(); return nil }))
+	m.total, m.owned, m.held = m.total+cputime.Thread()-start, m.owned+m.held, 0
 }
 
 func (m *meter) report(b *testing.B, kept ...any) {
 	b.ReportMetric(1e3*m.total.Seconds()/float64(b.N), "cpu-ms/op")
-	b.ReportMetric(1e3*m.locked.Seconds()/float64(b.N), "longest-hold-ms/op")
+	b.ReportMetric(1e3*m.owned.Seconds()/float64(b.N), "longest-hold-ms/op")
 	b.ReportMetric(float64(liveHeap()-m.heap)/1e6, "live-MB")
 	runtime.KeepAlive(kept)
 	runtime.KeepAlive(m)
@@ -95,7 +95,7 @@ func BenchmarkCloud(b *testing.B) {
 					x := m.driveTo(i)
 					data := msgs.Append(nil, hall(m.header("lidar"), x, count, rng))
 					b.StartTimer()
-					m.measure(data, &cloud, func() error { return m.PointsUnder(m.lock, &cloud) })
+					m.measure(data, &cloud, func() error { return Remote(m.own).Points(&cloud) })
 				}
 				m.expectOccupied(true, r3.Vec{X: 1, Y: 2, Z: 1})
 				b.ReportMetric(100*10*m.total.Seconds()/float64(b.N), "%core-at-10Hz")
@@ -121,7 +121,7 @@ func BenchmarkScan(b *testing.B) {
 				}
 				data := msgs.Append(nil, &sent)
 				b.StartTimer()
-				m.measure(data, &received, func() error { return m.ScanUnder(m.lock, &received) })
+				m.measure(data, &received, func() error { return Remote(m.own).Scan(&received) })
 			}
 			m.expectOccupied(true, r3.Vec{X: 1, Y: 2})
 			m.report(b, &received)
@@ -141,7 +141,7 @@ func BenchmarkMap(b *testing.B) {
 	m.ok(m.wait(time.Second))
 	var received sensormsg.OccupancyGrid
 	for b.Loop() {
-		m.measure(data, &received, func() error { return m.MapUnder(m.lock, &received) })
+		m.measure(data, &received, func() error { return Remote(m.own).Map(&received) })
 	}
 	m.expectOccupied(true, r3.Vec{X: 195.1, Y: 197})
 	m.report(b, &received, data)
@@ -160,7 +160,7 @@ func BenchmarkMarkers(b *testing.B) {
 	data := msgs.Append(nil, &scene)
 	for b.Loop() {
 		m.now += 10 * time.Millisecond
-		m.measure(data, &received, func() error { return m.ObstaclesUnder(m.lock, &received) })
+		m.measure(data, &received, func() error { return Remote(m.own).Obstacles(&received) })
 	}
 	m.expectOccupied(true, r3.Vec{X: 41, Y: 24})
 	m.report(b, &received, data)

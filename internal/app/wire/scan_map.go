@@ -39,39 +39,39 @@ type chart struct {
 // Map replaces the map or costmap of a frame. One of no cells removes it. While the
 // latest is refused, or cannot be placed for lack of a transform, the robot stops.
 func (b *Bridge) Map(now time.Duration, m *sensormsg.OccupancyGrid) error {
-	return b.MapUnder(unlocked(now), m)
+	return b.inline(now).Map(m)
 }
 
-// MapUnder is Map for a bridge that is shared. It holds the lock for no work that grows with the map.
-func (b *Bridge) MapUnder(lock Lock, m *sensormsg.OccupancyGrid) error {
+// Map is [Bridge.Map] from another goroutine.
+func (r Remote) Map(m *sensormsg.OccupancyGrid) error {
 	next := &chart{anchor: anchorOf(m.Header)}
 	next.frame = sensorFrame(m.Header)
 	isSame := func(c *chart) bool { return c.frame == next.frame }
 	var chosen byte
-	err := lock(func(now time.Duration) error {
+	err := r(func(b *Bridge, now time.Duration) error {
 		if i := slices.IndexFunc(b.maps, isSame); i >= 0 {
 			next.threshold = b.maps[i].threshold
 		} else if len(b.maps) == maxMaps && len(m.Data) > 0 {
 			return b.RejectMap(now, fmt.Errorf("frame %.80q is over the limit of %d frames with maps", next.frame, maxMaps))
 		}
-		chosen = byte(b.core().Body().Settings.Sensors.MapThreshold)
+		chosen = byte(b.controller.Body().Settings.Sensors.MapThreshold)
 		return nil
 	})
 	if err != nil {
 		return err
 	}
 	fault := next.read(m, chosen)
-	return lock(func(now time.Duration) error {
+	return r(func(b *Bridge, now time.Duration) error {
 		b.maps = slices.DeleteFunc(b.maps, isSame)
 		switch {
 		case fault != nil:
-			b.maps, fault = append(b.maps, next), b.core().RejectMap(next.frame, fault)
+			b.maps, fault = append(b.maps, next), b.controller.RejectMap(next.frame, fault)
 		case next.grid != nil:
 			b.maps = append(b.maps, next)
-			b.core().DeleteMap(unknownMap)
+			b.controller.DeleteMap(unknownMap)
 		default:
-			b.core().DeleteMap(next.frame)
-			b.core().DeleteMap(unknownMap)
+			b.controller.DeleteMap(next.frame)
+			b.controller.DeleteMap(unknownMap)
 		}
 		return errors.Join(fault, b.placeAll(now))
 	})
@@ -79,7 +79,7 @@ func (b *Bridge) MapUnder(lock Lock, m *sensormsg.OccupancyGrid) error {
 
 // RejectMap records a map that could not be read, and returns the refusal. The robot stops until another is taken.
 func (b *Bridge) RejectMap(_ time.Duration, why error) error {
-	return b.core().RejectMap(unknownMap, why)
+	return b.controller.RejectMap(unknownMap, why)
 }
 
 // read checks a map and keeps its occupied cells. A threshold of zero is found from the values.
@@ -116,10 +116,10 @@ func (b *Bridge) placeMaps() (blind error) {
 		case !c.placed:
 			blind = cmp.Or(blind, fmt.Errorf("the map cannot be placed, so the robot stops: %w; to drive without it, leave map.topic empty", err))
 		case !c.given:
-			b.core().SetMap(c.frame, grid)
+			b.controller.SetMap(c.frame, grid)
 			c.given, c.givenInto = true, c.into
 		case drift(c.givenInto, c.into, c.origin.shift, c.size) >= followDrift:
-			b.core().MoveMap(c.frame, grid)
+			b.controller.MoveMap(c.frame, grid)
 			c.givenInto = c.into
 		}
 	}

@@ -45,7 +45,7 @@ func panel(header msgs.Header, centre r3.Vec) *sensormsg.PointCloud2 {
 	return sensormsg.Cloud(header, points)
 }
 
-func (r *rig) snapshot() *world.Snapshot { return r.core().Snapshot() }
+func (r *rig) snapshot() *world.Snapshot { return r.controller.Snapshot() }
 
 func (r *rig) expectOccupied(occupied bool, p r3.Vec) {
 	if r.Helper(); r.snapshot().Clearance(p, 1) < 0.03 != occupied {

@@ -65,6 +65,7 @@ type Executor struct {
 
 	mu     sync.Mutex
 	posted []func() error
+	closed bool
 }
 
 // NewExecutor returns an executor with nothing to wait for yet.
@@ -90,6 +91,14 @@ func (n *Node) NewExecutor() (*Executor, error) {
 	if err != nil {
 		return nil, err
 	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.onClose(func() error {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		e.closed = true
+		return nil
+	})
 	return e, nil
 }
 
@@ -143,10 +152,14 @@ func (e *Executor) Post(job func() error) {
 	e.Wake()
 }
 
-// Wake makes the Spin in progress, or else the next one, stop waiting.
+// Wake makes the Spin in progress, or else the next one, stop waiting. Once the node is closed it does nothing.
 func (e *Executor) Wake() {
-	// This fails only on a closed node, where nothing waits.
-	_ = call("wake", func() C.rcl_ret_t { return C.rcl_trigger_guard_condition(e.wake) })
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if !e.closed {
+		// This fails only for a guard condition that is not valid.
+		_ = call("wake", func() C.rcl_ret_t { return C.rcl_trigger_guard_condition(e.wake) })
+	}
 }
 
 // keptBufferSize is the most memory that an executor holds on to between messages.

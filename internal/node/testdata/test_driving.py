@@ -100,8 +100,8 @@ def test_stops_on_sigterm():
     stop_by(signal.SIGTERM)
 
 
-def test_stops_on_a_panic():
-    with Rig(env={"NRTO_TEST_FAULT": "panic"}) as rig:
+def stop_on(fault):
+    with Rig(env={"NRTO_TEST_FAULT": fault}) as rig:
         rig.start()
         rig.go_to(9, 0)
         rig.until_moving()
@@ -110,6 +110,14 @@ def test_stops_on_a_panic():
             rig.step()
         expect_last_stop(rig, 1)
         assert "panic: a fault on request" in rig.controller.output()
+
+
+def test_stops_on_a_panic_of_the_solver():
+    stop_on("panic")
+
+
+def test_stops_on_a_panic_of_the_owner():
+    stop_on("owner panic")
 
 
 def test_commands_and_exit_do_not_wait_for_a_solve():
@@ -125,8 +133,8 @@ def test_commands_and_exit_do_not_wait_for_a_solve():
         expect_last_stop(rig, 0)
 
 
-def test_stops_and_exits_when_the_core_is_stuck():
-    with Rig(env={"NRTO_TEST_FAULT": "deadlock"}) as rig:
+def test_stops_and_exits_when_the_owner_is_stuck():
+    with Rig(env={"NRTO_TEST_FAULT": "owner hang"}) as rig:
         rig.start()
         rig.go_to(9, 0)
         rig.until_moving()

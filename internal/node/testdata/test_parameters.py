@@ -119,7 +119,7 @@ def test_a_refused_change_leaves_the_commands_alone():
             rig.go_to(9, 0)
             rig.until_moving()
             rig.run(2)
-        # The settings take this file's set, and only the core finds fault with the rest.
+        # The settings take this file's set, and only the controller finds fault with the rest.
         memory.write_text(re.sub(r"gain: [\d.]+", "gain: -1", memory.read_text()))
         with Rig(parameters={"command.type": "twist_stamped"}) as rig:
             rig.start()
