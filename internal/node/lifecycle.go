@@ -5,13 +5,13 @@ package node
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
-	"fmt"
 	"path"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/google/uuid"
 
 	"github.com/nrto-go/nrto/internal/app/nav2"
 	"github.com/nrto-go/nrto/internal/core/settings"
@@ -110,11 +110,9 @@ func (l *lifecycle) setBond(active bool) {
 	if active == l.bond.Active {
 		return
 	}
-	if l.bond.Active = active; active {
-		var id [16]byte
-		rand.Read(id[:])
-		id[6], id[8] = id[6]&0x0f|0x40, id[8]&0x3f|0x80 // a random UUID
-		l.bond.Instance = fmt.Sprintf("%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:])
+	l.bond.Active = active
+	if active {
+		l.bond.Instance = uuid.NewString()
 	}
 	l.beat()
 }

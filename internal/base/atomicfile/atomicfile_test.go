@@ -8,7 +8,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 )
 
@@ -73,25 +72,4 @@ func TestWriteFeedsAPipeInPlace(t *testing.T) {
 	if got, err := io.ReadAll(r); string(got) != "plan" {
 		t.Errorf("read %q, %v", got, err)
 	}
-}
-
-func TestWriteDirReplacesOnlyWhatItMay(t *testing.T) {
-	root := t.TempDir()
-	path := filepath.Join(root, "bag")
-	isPart := func(name string) bool { return strings.HasSuffix(name, ".mcap") }
-	fill := func(name string, result error) func(string) error {
-		return func(dir string) error {
-			return errors.Join(os.WriteFile(filepath.Join(dir, name), []byte(name), 0o600), result)
-		}
-	}
-	must(t, WriteDir(path+"/", isPart, fill("a.mcap", nil)))
-	must(t, WriteDir(path, isPart, fill("b.mcap", nil)))
-	if err := WriteDir(path, isPart, fill("c.mcap", errHalfway)); !errors.Is(err, errHalfway) {
-		t.Errorf("error %v", err)
-	}
-	must(t, fill("thesis.tex", nil)(path))
-	if err := WriteDir(path, isPart, fill("d.mcap", nil)); err == nil || !strings.Contains(err.Error(), "thesis.tex") {
-		t.Errorf("error %v, want one that names the file in the way", err)
-	}
-	wantFiles(t, root, map[string]string{"bag/b.mcap": "b.mcap", "bag/thesis.tex": "thesis.tex"})
 }

@@ -3,7 +3,10 @@ package suggest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+
+	"github.com/agnivade/levenshtein"
 )
 
 // maxLength bounds the work: nothing longer is a slip of the hand.
@@ -51,25 +54,11 @@ func extends(long, short string) bool {
 	return strings.HasPrefix(long, short+"_") || strings.HasSuffix(long, "_"+short)
 }
 
-// distance counts the insertions, deletions, substitutions and swaps of neighbours that turn a into b.
+// distance is the edit distance, but letters that are only out of order count as one slip.
 func distance(a, b string) int {
-	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
+	edits := levenshtein.ComputeDistance(a, b)
+	if slices.Equal(slices.Sorted(slices.Values([]byte(a))), slices.Sorted(slices.Values([]byte(b)))) {
+		return min(edits, 1)
 	}
-	for i := range len(a) {
-		older, old, row = old, row, older
-		row[0] = i + 1
-		for j := range len(b) {
-			keep := old[j]
-			if a[i] != b[j] {
-				keep++
-			}
-			row[j+1] = min(keep, old[j+1]+1, row[j]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], older[j-1]+1)
-			}
-		}
-	}
-	return row[len(b)]
+	return edits
 }

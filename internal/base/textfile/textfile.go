@@ -1,10 +1,9 @@
-// Package textfile reads text as editors and spreadsheets save it: UTF-8 or UTF-16, with or without a
+// Package textfile reads text as editors and spreadsheets save it: UTF-8, or UTF-16 with a
 // byte-order mark, and with LF, CRLF or CR line ends. What comes out has no mark and only LF. UTF-16
 // becomes UTF-8; other bytes pass unchanged, so that a comment in a legacy code page does no harm.
 package textfile
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -12,18 +11,20 @@ import (
 	"os"
 
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 )
 
 // Read returns the text of the file at path. It refuses a file of more than limit bytes, and one that
 // is not text. Errors name the path.
 func Read(path string, limit int64) ([]byte, error) {
-	f, err := open(path)
+	f, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
 	}
 	defer f.Close()
+	if info, err := f.Stat(); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("cannot read %s: it is a folder, not a file", path)
+	}
 	raw, err := io.ReadAll(io.LimitReader(f, limit+1))
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", path, err)
@@ -38,57 +39,12 @@ func Read(path string, limit int64) ([]byte, error) {
 	return text, nil
 }
 
-// Open returns the text of the file at path as a stream, for files of any size.
-func Open(path string) (io.ReadCloser, error) {
-	f, err := open(path)
-	if err != nil {
-		return nil, err
-	}
-	return struct {
-		io.Reader
-		io.Closer
-	}{NewReader(f), f}, nil
-}
-
-func open(path string) (*os.File, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
-	}
-	if info, err := f.Stat(); err == nil && info.IsDir() {
-		f.Close()
-		return nil, fmt.Errorf("cannot read %s: it is a folder, not a file", path)
-	}
-	return f, nil
-}
-
 // ErrBinary is the error for input that holds a NUL character.
-var ErrBinary = errors.New("not a text file")
+var ErrBinary = errors.New("not a text file in UTF-8, or in UTF-16 with a byte-order mark; save it as UTF-8")
 
 // NewReader returns the text of r. Reading fails with ErrBinary at a NUL character.
 func NewReader(r io.Reader) io.Reader {
-	in := bufio.NewReader(r)
-	head, _ := in.Peek(4) // a short or failed read shows again on the first Read
-	var decoder transform.Transformer
-	switch {
-	case bytes.HasPrefix(head, []byte("\xef\xbb\xbf")):
-		_, _ = in.Discard(3)
-	case bytes.Equal(head, []byte("\xff\xfe\x00\x00")), bytes.Equal(head, []byte("\x00\x00\xfe\xff")):
-		decoder = utf32.UTF32(utf32.BigEndian, utf32.UseBOM).NewDecoder()
-	case bytes.HasPrefix(head, []byte("\xff\xfe")), asciiPair(head, 0):
-		decoder = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()
-	case bytes.HasPrefix(head, []byte("\xfe\xff")), asciiPair(head, 1):
-		decoder = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()
-	}
-	if decoder == nil {
-		return transform.NewReader(in, &lineEnds{})
-	}
-	return transform.NewReader(in, transform.Chain(decoder, &lineEnds{}))
-}
-
-// asciiPair reports whether head is two UTF-16 code units under 256 with their low bytes at offset low.
-func asciiPair(head []byte, low int) bool {
-	return len(head) == 4 && head[low] != 0 && head[low+2] != 0 && head[1-low] == 0 && head[3-low] == 0
+	return transform.NewReader(r, transform.Chain(unicode.BOMOverride(transform.Nop), &lineEnds{}))
 }
 
 // lineEnds turns CRLF and CR into LF.
@@ -108,7 +64,8 @@ func (l *lineEnds) Transform(dst, src []byte, _ bool) (written, read int, err er
 		case written == len(dst):
 			return written, read, transform.ErrShortDst
 		}
-		if l.afterCR = c == '\r'; l.afterCR {
+		l.afterCR = c == '\r'
+		if l.afterCR {
 			c = '\n'
 		}
 		dst[written] = c

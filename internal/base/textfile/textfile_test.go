@@ -10,7 +10,6 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 func TestEveryEncodingAndLineEndGivesTheSameText(t *testing.T) {
@@ -20,9 +19,6 @@ func TestEveryEncodingAndLineEndGivesTheSameText(t *testing.T) {
 		"UTF-8, marked":    unicode.UTF8BOM,
 		"UTF-16LE, marked": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
 		"UTF-16BE, marked": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		"UTF-16LE":         unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"UTF-16BE":         unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-		"UTF-32LE, marked": utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
 	} {
 		for _, end := range []string{"\n", "\r\n", "\r"} {
 			saved, err := enc.NewEncoder().String(strings.ReplaceAll(want, "\n", end))
@@ -40,7 +36,7 @@ func TestEveryEncodingAndLineEndGivesTheSameText(t *testing.T) {
 
 func TestReadNamesWhatIsWrong(t *testing.T) {
 	dir := t.TempDir()
-	for name, content := range map[string]string{"full": "0123456789", "long": "0123456789a", "binary": "\x7fELF\x00"} {
+	for name, content := range map[string]string{"full": "0123456789", "long": "0123456789a", "binary": "\x7fELF\x00", "wide": "d\x00t\x00"} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -48,7 +44,7 @@ func TestReadNamesWhatIsWrong(t *testing.T) {
 	if text, err := Read(filepath.Join(dir, "full"), 10); err != nil || len(text) != 10 {
 		t.Errorf("a file at the limit: %q, %v", text, err)
 	}
-	for name, want := range map[string]string{"long": "limit of 10 bytes", "binary": "not a text file", "absent": "no such file", "": "folder"} {
+	for name, want := range map[string]string{"long": "limit of 10 bytes", "binary": "not a text file", "wide": "byte-order mark", "absent": "no such file", "": "folder"} {
 		path := filepath.Join(dir, name)
 		if _, err := Read(path, 10); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), path) {
 			t.Errorf("%s: error %v, want the path and %q", name, err, want)

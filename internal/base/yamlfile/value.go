@@ -1,7 +1,7 @@
 // Package yamlfile reads YAML that people type, strictly. Every error has the form
 // "file:line: key: cause", and an unknown key comes with the likely one.
 //
-// Read fills a struct. Load returns the document as a Value, for files whose keys are not fixed.
+// Load returns the document as a Value, whose Decode fills a struct.
 package yamlfile
 
 import (
@@ -38,15 +38,6 @@ type Value struct {
 type Entry struct {
 	Key   string
 	Value Value
-}
-
-// Read decodes the file at path into the struct that out points to; see Value.Decode.
-func Read(path string, out any) error {
-	doc, err := Load(path)
-	if err != nil {
-		return err
-	}
-	return doc.Decode(out)
 }
 
 // Load parses the file at path, which may be in any encoding that package textfile reads.
