@@ -3,7 +3,6 @@
 package flightmsg
 
 import (
-	"github.com/nrto-go/nrto/internal/format/cdr"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
@@ -17,14 +16,6 @@ type State struct {
 
 // TypeName implements [msgs.Message].
 func (*State) TypeName() string { return "mavros_msgs/msg/State" }
-
-// Fields lists the fields for the codec.
-func (m *State) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	bools(c, &m.Connected, &m.Armed, &m.Guided, &m.ManualInput)
-	c.String(&m.Mode)
-	c.Uint8(&m.SystemStatus)
-}
 
 // Values of [ExtendedState.LandedState]. The others are for a vehicle that is off the ground.
 const (
@@ -40,13 +31,6 @@ type ExtendedState struct {
 
 // TypeName implements [msgs.Message].
 func (*ExtendedState) TypeName() string { return "mavros_msgs/msg/ExtendedState" }
-
-// Fields lists the fields for the codec.
-func (m *ExtendedState) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	c.Uint8(&m.VTOLState)
-	c.Uint8(&m.LandedState)
-}
 
 // FrameLocal is the [PositionTarget.CoordinateFrame] of the autopilot's local
 // frame. MAVROS calls it NED, but takes its values as east, north and up.
@@ -73,18 +57,6 @@ type PositionTarget struct {
 // TypeName implements [msgs.Message].
 func (*PositionTarget) TypeName() string { return "mavros_msgs/msg/PositionTarget" }
 
-// Fields lists the fields for the codec.
-func (m *PositionTarget) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	c.Uint8(&m.CoordinateFrame)
-	c.Uint16(&m.TypeMask)
-	m.Position.Fields(c)
-	m.Velocity.Fields(c)
-	m.Acceleration.Fields(c)
-	c.Float32(&m.Yaw)
-	c.Float32(&m.YawRate)
-}
-
 // TakeoffService is the type of MAVROS's cmd/takeoff.
 const TakeoffService = "mavros_msgs/srv/CommandTOL"
 
@@ -94,27 +66,8 @@ type TakeoffRequest struct {
 	MinPitch, Yaw, Latitude, Longitude, Altitude float32
 }
 
-// Fields lists the fields for the codec.
-func (m *TakeoffRequest) Fields(c *cdr.Codec) {
-	for _, v := range []*float32{&m.MinPitch, &m.Yaw, &m.Latitude, &m.Longitude, &m.Altitude} {
-		c.Float32(v)
-	}
-}
-
 // TakeoffResponse is the response of a [TakeoffService]. Result is a MAV_RESULT.
 type TakeoffResponse struct {
 	Success bool
 	Result  uint8
-}
-
-// Fields lists the fields for the codec.
-func (m *TakeoffResponse) Fields(c *cdr.Codec) {
-	c.Bool(&m.Success)
-	c.Uint8(&m.Result)
-}
-
-func bools(c *cdr.Codec, fields ...*bool) {
-	for _, v := range fields {
-		c.Bool(v)
-	}
 }

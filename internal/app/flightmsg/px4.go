@@ -1,7 +1,5 @@
 package flightmsg
 
-import "github.com/nrto-go/nrto/internal/format/cdr"
-
 // PX4's messages change from release to release, but at their ends. Those that
 // are only read here list just the fields that lie alike from 1.14 to 1.18.
 // Times are in microseconds.
@@ -28,18 +26,6 @@ type VehicleOdometry struct {
 // TypeName implements [msgs.Message].
 func (*VehicleOdometry) TypeName() string { return "px4_msgs/msg/VehicleOdometry" }
 
-// Fields lists the fields for the codec.
-func (m *VehicleOdometry) Fields(c *cdr.Codec) {
-	c.Uint64(&m.Timestamp)
-	c.Uint64(&m.TimestampSample)
-	c.Uint8(&m.PoseFrame)
-	floats(c, m.Position[:], m.Q[:])
-	c.Uint8(&m.VelocityFrame)
-	floats(c, m.Velocity[:], m.AngularVelocity[:], m.Variances[:])
-	c.Uint8(&m.ResetCounter)
-	c.Uint8(&m.Quality)
-}
-
 // The values of [VehicleStatus.ArmingState] and [VehicleStatus.NavState] in which PX4 obeys.
 const (
 	ArmingArmed = 2
@@ -57,19 +43,6 @@ type VehicleStatus struct {
 // TypeName implements [msgs.Message].
 func (*VehicleStatus) TypeName() string { return "px4_msgs/msg/VehicleStatus" }
 
-// Fields lists the fields for the codec.
-func (m *VehicleStatus) Fields(c *cdr.Codec) {
-	c.Uint64(&m.Timestamp)
-	c.Uint64(&m.ArmedTime)
-	c.Uint64(&m.TakeoffTime)
-	c.Uint8(&m.ArmingState)
-	c.Uint8(&m.ArmingReason)
-	c.Uint8(&m.DisarmingReason)
-	c.Uint64(&m.NavStateTimestamp)
-	c.Uint8(&m.UserIntention)
-	c.Uint8(&m.NavState)
-}
-
 // VehicleControlMode is the beginning of px4_msgs/msg/VehicleControlMode.
 type VehicleControlMode struct {
 	Timestamp                                      uint64
@@ -79,12 +52,6 @@ type VehicleControlMode struct {
 // TypeName implements [msgs.Message].
 func (*VehicleControlMode) TypeName() string { return "px4_msgs/msg/VehicleControlMode" }
 
-// Fields lists the fields for the codec.
-func (m *VehicleControlMode) Fields(c *cdr.Codec) {
-	c.Uint64(&m.Timestamp)
-	bools(c, &m.Armed, &m.PositionControl, &m.Manual, &m.Auto, &m.Offboard)
-}
-
 // VehicleLandDetected is the beginning of px4_msgs/msg/VehicleLandDetected.
 type VehicleLandDetected struct {
 	Timestamp                                    uint64
@@ -93,12 +60,6 @@ type VehicleLandDetected struct {
 
 // TypeName implements [msgs.Message].
 func (*VehicleLandDetected) TypeName() string { return "px4_msgs/msg/VehicleLandDetected" }
-
-// Fields lists the fields for the codec.
-func (m *VehicleLandDetected) Fields(c *cdr.Codec) {
-	c.Uint64(&m.Timestamp)
-	bools(c, &m.Freefall, &m.GroundContact, &m.MaybeLanded, &m.Landed)
-}
 
 // OffboardControlMode is px4_msgs/msg/OffboardControlMode, the heartbeat of offboard mode.
 type OffboardControlMode struct {
@@ -111,12 +72,6 @@ type OffboardControlMode struct {
 // TypeName implements [msgs.Message].
 func (*OffboardControlMode) TypeName() string { return "px4_msgs/msg/OffboardControlMode" }
 
-// Fields lists the fields for the codec.
-func (m *OffboardControlMode) Fields(c *cdr.Codec) {
-	c.Uint64(&m.Timestamp)
-	bools(c, &m.Position, &m.Velocity, &m.Acceleration, &m.Lower[0], &m.Lower[1], &m.Lower[2], &m.Lower[3])
-}
-
 // TrajectorySetpoint is px4_msgs/msg/TrajectorySetpoint, in north, east and down. NaN leaves a term out.
 type TrajectorySetpoint struct {
 	Timestamp                              uint64
@@ -126,19 +81,3 @@ type TrajectorySetpoint struct {
 
 // TypeName implements [msgs.Message].
 func (*TrajectorySetpoint) TypeName() string { return "px4_msgs/msg/TrajectorySetpoint" }
-
-// Fields lists the fields for the codec.
-func (m *TrajectorySetpoint) Fields(c *cdr.Codec) {
-	c.Uint64(&m.Timestamp)
-	floats(c, m.Position[:], m.Velocity[:], m.Acceleration[:], m.Jerk[:])
-	c.Float32(&m.Yaw)
-	c.Float32(&m.YawSpeed)
-}
-
-func floats(c *cdr.Codec, arrays ...[]float32) {
-	for _, array := range arrays {
-		for i := range array {
-			c.Float32(&array[i])
-		}
-	}
-}

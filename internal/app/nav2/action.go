@@ -65,43 +65,24 @@ func knownMembers(members func(string) ([]string, error), typeName string, known
 // HasCodes reports whether a result can say why a goal failed. Humble's cannot.
 func (l Layout) HasCodes() bool { return slices.Contains(l.result, "error_code") }
 
-// fields is a function as a [cdr.Value].
-type fields func(*cdr.Codec)
-
-func (f fields) Fields(c *cdr.Codec) { f(c) }
-
-func goalID(c *cdr.Codec, id *[16]byte) {
-	for i := range id {
-		c.Uint8(&id[i])
-	}
-}
-
 // ReadGoal returns the path of a serialized goal request. The names of plugins
 // that follow it are of no use to a server that has none.
 func ReadGoal(request []byte) (*msgs.Path, error) {
-	var path msgs.Path
-	_, err := cdr.Decode(request, fields(func(c *cdr.Codec) {
-		goalID(c, new([16]byte))
-		path.Fields(c)
-	}))
-	return &path, err
+	var goal struct {
+		ID   [16]byte
+		Path msgs.Path
+	}
+	_, err := cdr.Decode(request, &goal)
+	return &goal.Path, err
 }
 
 // Result serializes the answer to a request for a goal's result. status is that of action_msgs/GoalStatus.
 func (l Layout) Result(status uint8, code Code, text string) []byte {
-	return cdr.Append(nil, fields(func(c *cdr.Codec) {
-		c.Uint8(&status)
-		for _, name := range l.result {
-			switch name {
-			case "result":
-				c.Uint8(new(uint8)) // ROS gives an empty structure one byte
-			case "error_code":
-				c.Uint16((*uint16)(&code))
-			case "error_msg":
-				c.String(&text)
-			}
-		}
-	}))
+	members := map[string]cdr.Value{
+		"result":     new(uint8), // ROS gives an empty structure one byte
+		"error_code": &code, "error_msg": &text,
+	}
+	return serialize(&status, l.result, members)
 }
 
 // Feedback is how a goal is going.
@@ -117,26 +98,23 @@ type Feedback struct {
 
 // Feedback serializes a feedback message of a goal.
 func (l Layout) Feedback(id [16]byte, f Feedback) []byte {
-	numbers := map[string]float64{
-		"position_tracking_error": f.Aside, "heading_tracking_error": f.Astray,
-		"distance_to_goal": f.Left, "speed": f.Speed, "remaining_path_length": f.Left,
-	}
+	toGoal := f.Left
 	if slices.Contains(l.feedback, "remaining_path_length") {
-		numbers["distance_to_goal"] = f.Distance
+		toGoal = f.Distance
 	}
-	return cdr.Append(nil, fields(func(c *cdr.Codec) {
-		goalID(c, &id)
-		for _, name := range l.feedback {
-			switch name {
-			case "header":
-				f.Robot.Header.Fields(c)
-			case "robot_pose":
-				f.Robot.Fields(c)
-			case "current_path_index":
-				c.Uint32(new(uint32(f.Index)))
-			default:
-				c.Float32(new(float32(numbers[name])))
-			}
-		}
-	}))
+	members := map[string]cdr.Value{
+		"header": &f.Robot.Header, "robot_pose": &f.Robot, "current_path_index": new(uint32(f.Index)),
+		"position_tracking_error": new(float32(f.Aside)), "heading_tracking_error": new(float32(f.Astray)),
+		"distance_to_goal": new(float32(toGoal)), "speed": new(float32(f.Speed)), "remaining_path_length": new(float32(f.Left)),
+	}
+	return serialize(&id, l.feedback, members)
+}
+
+// serialize returns a message of head, and then the members that are named.
+func serialize(head cdr.Value, names []string, members map[string]cdr.Value) []byte {
+	values := []cdr.Value{head}
+	for _, name := range names {
+		values = append(values, members[name])
+	}
+	return cdr.Append(nil, values...)
 }

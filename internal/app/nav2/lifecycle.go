@@ -1,19 +1,9 @@
 package nav2
 
-import (
-	"github.com/nrto-go/nrto/internal/format/cdr"
-)
-
 // State is lifecycle_msgs/msg/State, and also Transition, which has the same fields.
 type State struct {
 	ID    uint8
 	Label string
-}
-
-// Fields lists the fields for the codec.
-func (m *State) Fields(c *cdr.Codec) {
-	c.Uint8(&m.ID)
-	c.String(&m.Label)
 }
 
 // The states of a managed node. The changes between them take no time here, so it is never in another.
@@ -26,13 +16,6 @@ var (
 
 // Transition is lifecycle_msgs/msg/TransitionDescription.
 type Transition struct{ Name, From, To State }
-
-// Fields lists the fields for the codec.
-func (m *Transition) Fields(c *cdr.Codec) {
-	m.Name.Fields(c)
-	m.From.Fields(c)
-	m.To.Fields(c)
-}
 
 var transitions = Transitions{
 	{State{1, "configure"}, Unconfigured, Inactive},
@@ -47,14 +30,8 @@ var transitions = Transitions{
 // Transitions is the response of lifecycle_msgs/srv/GetAvailableTransitions.
 type Transitions []Transition
 
-// Fields lists the fields for the codec.
-func (m *Transitions) Fields(c *cdr.Codec) { cdr.Sequence(c, (*[]Transition)(m), 15) }
-
 // States is the response of lifecycle_msgs/srv/GetAvailableStates.
 type States []State
-
-// Fields lists the fields for the codec.
-func (m *States) Fields(c *cdr.Codec) { cdr.Sequence(c, (*[]State)(m), 5) }
 
 // Exits returns the transitions out of a state.
 func Exits(from State) (exits Transitions) {
@@ -79,6 +56,3 @@ func Exit(from, request State) (Transition, bool) {
 
 // Changed is the response of lifecycle_msgs/srv/ChangeState.
 type Changed bool
-
-// Fields lists the fields for the codec.
-func (m *Changed) Fields(c *cdr.Codec) { c.Bool((*bool)(m)) }

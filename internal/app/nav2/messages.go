@@ -17,13 +17,6 @@ type SpeedLimit struct {
 // TypeName implements [msgs.Message].
 func (*SpeedLimit) TypeName() string { return "nav2_msgs/msg/SpeedLimit" }
 
-// Fields lists the fields for the codec.
-func (m *SpeedLimit) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	c.Bool(&m.Percentage)
-	c.Float64(&m.Limit)
-}
-
 // Heartbeat is bond/msg/Status.
 type Heartbeat struct {
 	Header          msgs.Header
@@ -35,16 +28,6 @@ type Heartbeat struct {
 // TypeName implements [msgs.Message].
 func (*Heartbeat) TypeName() string { return "bond/msg/Status" }
 
-// Fields lists the fields for the codec.
-func (m *Heartbeat) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	c.String(&m.ID)
-	c.String(&m.Instance)
-	c.Bool(&m.Active)
-	c.Float32(&m.Timeout)
-	c.Float32(&m.Period)
-}
-
 // Footprint is geometry_msgs/msg/PolygonStamped.
 type Footprint struct {
 	Header msgs.Header
@@ -53,16 +36,6 @@ type Footprint struct {
 
 // TypeName implements [msgs.Message].
 func (*Footprint) TypeName() string { return "geometry_msgs/msg/PolygonStamped" }
-
-// Fields lists the fields for the codec.
-func (m *Footprint) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	cdr.Each(c, &m.Points, 12, func(c *cdr.Codec, p *[3]float32) {
-		for i := range p {
-			c.Float32(&p[i])
-		}
-	})
-}
 
 // Costmap is nav2_msgs/msg/Costmap, with its metadata laid flat. Rows run along x.
 type Costmap struct {
@@ -78,24 +51,11 @@ type Costmap struct {
 // TypeName implements [msgs.Message].
 func (*Costmap) TypeName() string { return "nav2_msgs/msg/Costmap" }
 
-// Fields lists the fields for the codec.
-func (m *Costmap) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	m.Loaded.Fields(c)
-	m.Updated.Fields(c)
-	c.String(&m.Layer)
-	c.Float32(&m.Resolution)
-	c.Uint32(&m.Width)
-	c.Uint32(&m.Height)
-	m.Origin.Fields(c)
-	c.Bytes(&m.Cells)
-}
-
 // ClearType is the service by which Nav2's trees have a costmap forget what it has sensed.
 const ClearType = "nav2_msgs/srv/ClearEntireCostmap"
 
 // Cleared serializes that service's response, given its members: one empty field
 // up to Kilted, and then whether it worked.
 func Cleared(members []string) []byte {
-	return cdr.Append(nil, fields(func(c *cdr.Codec) { c.Bool(new(slices.Contains(members, "success"))) }))
+	return cdr.Append(nil, new(slices.Contains(members, "success")))
 }

@@ -216,7 +216,7 @@ func TestBadMessagesAreSetAsideAndCounted(t *testing.T) {
 	state(50).Pose.Position.X = math.NaN()
 	state(100).Pose.Orientation = msgs.Quaternion{}
 	records[3*150+1].Message.(*msgs.TwistStamped).Twist.Angular.Z = math.Inf(1)
-	records[3*200].Message = truncated{state(200)}
+	records[3*200].Message = &truncated{state(200).Header}
 	result, err := fitRecords(t, records, Options{})
 	if expectTruth(t, "damaged", result, err); result.States != 1200 || result.Report.SetAside != 4 || len(result.Warnings) != 1 {
 		t.Errorf("%d states, %d set aside, warnings %q", result.States, result.Report.SetAside, result.Warnings)

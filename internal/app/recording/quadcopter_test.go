@@ -9,16 +9,15 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/format/cdr"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
 	"github.com/nrto-go/nrto/model"
 )
 
 // truncated is odometry of which only the header is written.
-type truncated struct{ *msgs.Odometry }
+type truncated struct{ Header msgs.Header }
 
-func (m truncated) Fields(c *cdr.Codec) { m.Header.Fields(c) }
+func (*truncated) TypeName() string { return new(msgs.Odometry).TypeName() }
 
 const flownMass = 1.05 // kg, where the model has 1
 

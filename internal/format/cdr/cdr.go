@@ -1,53 +1,46 @@
 // Package cdr reads and writes the Common Data Representation in which ROS 2
 // sends and stores messages.
 //
-// A type lists its fields once, in a Fields method, and a [Codec] either fills
-// them or writes them out. Decoding reuses the value's slices and strings, and
-// never allocates for more elements than the input has bytes to hold.
+// A Go type is the definition: its fields travel in their order. They may be numbers of a stated
+// width, bools, strings, and arrays, slices and structures of these. Two kinds of field are special:
+//
+//   - A field "_ [0]T" stands for a T that is passed over when read, and empty when written. The
+//     sequences in T must hold only numbers of one width.
+//   - A bool with the tag `cdr:"older"` does not travel. If it is true, the blank fields after it that
+//     have the tag `cdr:"newer"` are absent, as in an older version of the message.
+//
+// Decoding reuses the value's slices and strings, and never allocates for more elements than the
+// input has bytes to hold.
 package cdr
 
 import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
+	"reflect"
 	"slices"
-	"sync"
+	"unsafe"
 )
 
-// Value is a structure that CDR can carry.
-type Value interface {
-	// Fields hands each field to c, in the order of the definition.
-	Fields(c *Codec)
-}
+// Value is a pointer to something that CDR can carry. Anything else causes a panic.
+type Value any
 
-// headerSize is the length of the encapsulation header. Alignment counts from
-// its end.
-const headerSize = 4
+const (
+	// headerSize is the length of the encapsulation header. Alignment counts from its end.
+	headerSize = 4
+	lengthSize = 4
+)
 
 // ErrTruncated reports a message that ends before its last field.
 var ErrTruncated = errors.New("the message ends before its last field")
 
-// Codec is one pass over a Value. After an error, what it decodes is undefined.
-type Codec struct {
-	buf       []byte
-	origin    int // where the payload starts in buf
-	at        int // the next byte to read
-	decoding  bool
-	bigEndian bool
-	err       error
-}
+var hostIsBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
-var codecs = sync.Pool{New: func() any { return new(Codec) }}
-
-// Append appends v to dst as a little-endian message, header included.
-func Append(dst []byte, v Value) []byte {
-	c := codecs.Get().(*Codec)
-	*c = Codec{buf: append(dst, 0, 1, 0, 0), origin: len(dst) + headerSize}
-	v.Fields(c)
-	dst, c.buf = c.buf, nil
-	codecs.Put(c)
-	return dst
+// Append appends to dst a little-endian message, header included, of the values in turn.
+func Append(dst []byte, values ...Value) []byte {
+	c := codec{buf: append(dst, 0, 1, 0, 0), origin: len(dst) + headerSize, swapped: hostIsBigEndian}
+	c.carryAll(values)
+	return c.buf
 }
 
 // Decode fills v from a message of either byte order and returns the number of
@@ -60,150 +53,101 @@ func Decode(data []byte, v Value) (rest int, err error) {
 	if data[0] != 0 || data[1] > 1 {
 		return 0, fmt.Errorf("encapsulation %#04x is not plain CDR", binary.BigEndian.Uint16(data))
 	}
-	c := codecs.Get().(*Codec)
-	*c = Codec{buf: data, origin: headerSize, at: headerSize, decoding: true, bigEndian: data[1] == 0}
-	v.Fields(c)
-	rest, err = len(data)-c.at, c.err
-	c.buf = nil
-	codecs.Put(c)
-	return rest, err
+	bigEndian := data[1] == 0
+	c := codec{buf: data, origin: headerSize, at: headerSize, decoding: true, swapped: bigEndian != hostIsBigEndian}
+	c.carryAll([]Value{v})
+	return len(data) - c.at, c.err
 }
 
-// Decoding reports whether c fills the fields that it is given.
-func (c *Codec) Decoding() bool { return c.decoding }
+// codec is one pass over a message. It fills the fields that it is given, or writes them out.
+type codec struct {
+	buf      []byte
+	origin   int // where the payload starts in buf
+	at       int // the next byte to read
+	decoding bool
+	swapped  bool // the message's byte order is not the machine's
+	older    bool
+	err      error
+}
+
+func (c *codec) carryAll(values []Value) {
+	for _, v := range values {
+		pointer := reflect.ValueOf(v)
+		c.carry(layoutOf(pointer.Type().Elem()), pointer.UnsafePointer())
+	}
+}
+
+// carry carries the value at base.
+func (c *codec) carry(l *layout, base unsafe.Pointer) {
+	for i := range l.steps {
+		s := &l.steps[i]
+		switch field := unsafe.Add(base, s.offset); s.kind {
+		case numbers:
+			c.numbers(field, s.size, s.width)
+		case boolean:
+			c.boolean((*bool)(field))
+		case text:
+			c.text((*string)(field))
+		case sequence:
+			c.sequence(s, field)
+		case omitted:
+			if !s.newer || !c.older {
+				c.omit(s.element)
+			}
+		case older:
+			c.older = *(*bool)(field)
+		}
+	}
+}
 
 // take returns the next n bytes, aligned to a power of two: those to read, or
 // room to write in. It returns nil after an error.
-func (c *Codec) take(n, align int) []byte {
+func (c *codec) take(n, align int) []byte {
 	if !c.decoding {
-		var zeros [8]byte
-		c.buf = append(c.buf, zeros[:(c.origin-len(c.buf))&(align-1)]...)
-		start := len(c.buf)
-		c.buf = slices.Grow(c.buf, n)[:start+n]
+		end := len(c.buf)
+		start := end + (c.origin-end)&(align-1)
+		c.buf = slices.Grow(c.buf, start+n-end)[:start+n]
+		if start > end {
+			clear(c.buf[end:start])
+		}
 		return c.buf[start:]
 	}
-	if c.err != nil {
-		return nil
-	}
 	start := c.at + (c.origin-c.at)&(align-1)
-	if n > len(c.buf)-start {
+	if c.err == nil && n > len(c.buf)-start {
 		c.err = ErrTruncated
+	}
+	if c.err != nil {
 		return nil
 	}
 	c.at = start + n
 	return c.buf[start:c.at]
 }
 
-// Uint8 carries a uint8, byte or char.
-func (c *Codec) Uint8(v *uint8) {
+// numbers carries size bytes of numbers of one width.
+func (c *codec) numbers(first unsafe.Pointer, size, width int) {
+	from, to := unsafe.Slice((*byte)(first), size), c.take(size, width)
+	if c.decoding {
+		from, to = to, from
+	}
+	copy(to, from)
+	for i := 0; c.swapped && i < len(from); i += width {
+		slices.Reverse(to[i : i+width])
+	}
+}
+
+func (c *codec) boolean(v *bool) {
 	switch b := c.take(1, 1); {
 	case b == nil:
 	case c.decoding:
-		*v = b[0]
+		*v = b[0] != 0
+	case *v:
+		b[0] = 1
 	default:
-		b[0] = *v
+		b[0] = 0
 	}
 }
 
-// Uint32 carries a uint32.
-func (c *Codec) Uint32(v *uint32) {
-	switch b := c.take(4, 4); {
-	case b == nil:
-	case !c.decoding:
-		binary.LittleEndian.PutUint32(b, *v)
-	case c.bigEndian:
-		*v = binary.BigEndian.Uint32(b)
-	default:
-		*v = binary.LittleEndian.Uint32(b)
-	}
-}
-
-// Uint64 carries a uint64.
-func (c *Codec) Uint64(v *uint64) {
-	switch b := c.take(8, 8); {
-	case b == nil:
-	case !c.decoding:
-		binary.LittleEndian.PutUint64(b, *v)
-	case c.bigEndian:
-		*v = binary.BigEndian.Uint64(b)
-	default:
-		*v = binary.LittleEndian.Uint64(b)
-	}
-}
-
-// Bool carries a bool.
-func (c *Codec) Bool(v *bool) {
-	var b uint8
-	if *v {
-		b = 1
-	}
-	if c.Uint8(&b); c.decoding {
-		*v = b != 0
-	}
-}
-
-// Int32 carries an int32.
-func (c *Codec) Int32(v *int32) {
-	bits := uint32(*v)
-	if c.Uint32(&bits); c.decoding {
-		*v = int32(bits)
-	}
-}
-
-// Int64 carries an int64.
-func (c *Codec) Int64(v *int64) {
-	bits := uint64(*v)
-	if c.Uint64(&bits); c.decoding {
-		*v = int64(bits)
-	}
-}
-
-// Float32 carries a float32.
-func (c *Codec) Float32(v *float32) {
-	bits := math.Float32bits(*v)
-	if c.Uint32(&bits); c.decoding {
-		*v = math.Float32frombits(bits)
-	}
-}
-
-// Float64 carries a float64.
-func (c *Codec) Float64(v *float64) {
-	// Most fields of most messages are doubles that follow a double.
-	if b := c.buf[c.at:]; c.decoding && !c.bigEndian && c.at&7 == headerSize && len(b) >= 8 {
-		*v = math.Float64frombits(binary.LittleEndian.Uint64(b))
-		c.at += 8
-		return
-	}
-	bits := math.Float64bits(*v)
-	if c.Uint64(&bits); c.decoding {
-		*v = math.Float64frombits(bits)
-	}
-}
-
-// Float64Array carries a float64[len(v)], which has no length on the wire.
-func (c *Codec) Float64Array(v []float64) {
-	if len(v) == 0 {
-		return
-	}
-	switch b := c.take(8*len(v), 8); {
-	case b == nil:
-	case !c.decoding:
-		for i, x := range v {
-			binary.LittleEndian.PutUint64(b[8*i:], math.Float64bits(x))
-		}
-	case c.bigEndian:
-		for i := range v {
-			v[i] = math.Float64frombits(binary.BigEndian.Uint64(b[8*i:]))
-		}
-	default:
-		for i := 0; i < len(v) && len(b) >= 8; i, b = i+1, b[8:] { // the form that needs no bounds checks
-			v[i] = math.Float64frombits(binary.LittleEndian.Uint64(b))
-		}
-	}
-}
-
-// String carries a string, whose length on the wire counts a final zero byte.
-func (c *Codec) String(v *string) {
+func (c *codec) text(v *string) {
 	b := c.take(c.length(len(*v)+1, 1), 1)
 	if !c.decoding {
 		b[copy(b, *v)] = 0
@@ -217,71 +161,64 @@ func (c *Codec) String(v *string) {
 	}
 }
 
-// length carries the length of a sequence whose elements take at least minSize
+// length carries the length of a sequence whose elements take at least so many
 // bytes each. It returns 0 after an error.
-func (c *Codec) length(n, minSize int) int {
-	count := uint32(n)
-	c.Uint32(&count)
-	if c.decoding && c.err == nil && uint64(count)*uint64(minSize) > uint64(len(c.buf)-c.at) {
-		c.err = fmt.Errorf("%w: %d elements cannot fit in %d bytes", ErrTruncated, count, len(c.buf)-c.at)
+func (c *codec) length(n, least int) int {
+	b := c.take(lengthSize, lengthSize)
+	if !c.decoding {
+		binary.LittleEndian.PutUint32(b, uint32(n))
+		return n
 	}
-	if c.err != nil {
+	if b == nil {
+		return 0
+	}
+	count := binary.LittleEndian.Uint32(b)
+	if c.swapped != hostIsBigEndian {
+		count = binary.BigEndian.Uint32(b)
+	}
+	if uint64(count)*uint64(least) > uint64(len(c.buf)-c.at) {
+		c.err = fmt.Errorf("%w: %d elements cannot fit in %d bytes", ErrTruncated, count, len(c.buf)-c.at)
 		return 0
 	}
 	return int(count)
 }
 
-// resize carries the length of *v and, when decoding, gives it that length.
-func resize[T any](c *Codec, v *[]T, minSize int) []T {
-	if n := c.length(len(*v), minSize); c.decoding {
-		*v = slices.Grow((*v)[:0], n)[:n]
-	}
-	return *v
-}
-
-// Bytes carries a uint8[] or byte[].
-func (c *Codec) Bytes(v *[]byte) {
-	s := resize(c, v, 1)
-	if b := c.take(len(s), 1); c.decoding {
-		copy(s, b)
-	} else {
-		copy(b, s)
-	}
-}
-
-// Float64s carries a float64[].
-func (c *Codec) Float64s(v *[]float64) { c.Float64Array(resize(c, v, 8)) }
-
-// SkipString passes over a string, or writes an empty one.
-func (c *Codec) SkipString() {
+func (c *codec) sequence(s *step, field unsafe.Pointer) {
+	// Every slice has a header of this form. It counts elements, whatever their size.
+	header, element := (*[]struct{})(field), s.element
+	n := c.length(len(*header), element.least)
 	if c.decoding {
-		c.SkipSequence(1)
-	} else {
-		c.String(new(string))
+		if n > cap(*header) {
+			reflect.NewAt(s.slice, field).Elem().Grow(n - len(*header))
+		}
+		*header = (*header)[:n]
+	}
+	first := unsafe.Pointer(unsafe.SliceData(*header))
+	if n > 0 && element.isRun() {
+		c.numbers(first, n*element.least, element.steps[0].width)
+		return
+	}
+	for i := 0; i < n && c.err == nil; i++ {
+		c.carry(element, unsafe.Add(first, uintptr(i)*element.size))
 	}
 }
 
-// SkipSequence passes over a sequence whose elements take size bytes and are
-// aligned to four at most, or writes an empty one.
-func (c *Codec) SkipSequence(size int) { c.take(size*c.length(0, size), 1) }
-
-// Each carries a sequence through a function for one element, such as
-// (*Codec).String. An element takes at least minSize bytes on the wire.
-func Each[T any](c *Codec, v *[]T, minSize int, element func(*Codec, *T)) {
-	s := resize(c, v, minSize)
-	for i := 0; i < len(s) && c.err == nil; i++ {
-		element(c, &s[i])
-	}
-}
-
-// Sequence carries a sequence of structures, each of which takes at least
-// minSize bytes on the wire.
-func Sequence[T any, P interface {
-	*T
-	Value
-}](c *Codec, v *[]T, minSize int) {
-	s := resize(c, v, minSize)
-	for i := 0; i < len(s) && c.err == nil; i++ {
-		P(&s[i]).Fields(c)
+// omit passes over a value, or writes an empty one.
+func (c *codec) omit(l *layout) {
+	for i := range l.steps {
+		var b []byte
+		switch s := &l.steps[i]; s.kind {
+		case text:
+			b = c.take(c.length(1, 1), 1)
+		case sequence:
+			if n := c.length(0, s.element.least); n > 0 {
+				c.take(n*s.element.least, s.element.steps[0].width)
+			}
+		default:
+			b = c.take(max(s.size, 1), max(s.width, 1))
+		}
+		if !c.decoding {
+			clear(b)
+		}
 	}
 }

@@ -79,7 +79,7 @@ func Open(path string, options Options) (*Log, error) {
 	}
 	log := &Log{path: path, actuators: map[int]float64{}}
 	if err := log.open(&options); errors.Is(err, textfile.ErrBinary) {
-		return nil, fmt.Errorf("%s is neither a rosbag2 recording (sqlite3 or MCAP) nor a CSV file; save a workbook, or text in UTF-16 with no byte-order mark, as CSV in UTF-8", path)
+		return nil, fmt.Errorf("%s is neither a rosbag2 recording (sqlite3 or MCAP) nor a CSV file; save a workbook as CSV, and UTF-16 text with no byte-order mark as UTF-8", path)
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -3,9 +3,11 @@
 package mcap
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
-	"maps"
+	"reflect"
 	"slices"
 )
 
@@ -17,25 +19,22 @@ const prefixSize = 9
 
 var errShort = errors.New("a record ends before its last field")
 
-// Record is a pointer to one of this package's record types.
-type Record interface {
-	Opcode() Opcode
-	// fields hands each field to c, in order, to be read or written.
-	fields(c *codec)
-}
+// Record is a pointer to a structure with a record's fields, in their order. A string, a slice of
+// bytes or a map has a length of four bytes before it, or of eight if it has the tag `mcap:"long"`.
+type Record interface{ Opcode() Opcode }
 
 // Parse fills r from a record's body, to which its byte slices then refer.
 // Fields that a later version of the format appends are ignored.
 func Parse(body []byte, r Record) error {
 	c := codec{buf: body, reading: true}
-	r.fields(&c)
+	c.record(r)
 	return c.err
 }
 
 // Append appends r to dst, with its opcode and length.
 func Append(dst []byte, r Record) []byte {
 	c := codec{buf: append(dst, byte(r.Opcode()), 0, 0, 0, 0, 0, 0, 0, 0)}
-	r.fields(&c)
+	c.record(r)
 	binary.LittleEndian.PutUint64(c.buf[len(dst)+1:], uint64(len(c.buf)-len(dst)-prefixSize))
 	return c.buf
 }
@@ -69,59 +68,73 @@ func integer[T ~uint8 | ~uint16 | ~uint32 | ~uint64](c *codec, v *T, size uint64
 	c.buf = append(c.buf, b[:size]...)
 }
 
-func (c *codec) u16(v *uint16) { integer(c, v, 2) }
-func (c *codec) u32(v *uint32) { integer(c, v, 4) }
-func (c *codec) u64(v *uint64) { integer(c, v, 8) }
+// record reads or writes each field of r.
+func (c *codec) record(r Record) {
+	if m, ok := r.(*Message); ok {
+		m.fields(c)
+		return
+	}
+	for field, v := range reflect.ValueOf(r).Elem().Fields() {
+		if field.Tag.Get("mcap") == "long" {
+			c.bytes(v.Addr().Interface().(*[]byte), 8)
+		} else {
+			c.value(v)
+		}
+	}
+}
+
+func (c *codec) value(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Map:
+		c.dictionary(v)
+	case reflect.Slice:
+		c.bytes(v.Addr().Interface().(*[]byte), 4)
+	case reflect.String:
+		b := []byte(v.String())
+		c.bytes(&b, 4)
+		v.SetString(string(b))
+	default:
+		n := v.Uint()
+		integer(c, &n, uint64(v.Type().Size()))
+		v.SetUint(n)
+	}
+}
 
 // bytes carries v after its length, which takes lengthSize bytes.
 func (c *codec) bytes(v *[]byte, lengthSize uint64) {
 	n := uint64(len(*v))
-	if integer(c, &n, lengthSize); c.reading {
+	integer(c, &n, lengthSize)
+	if c.reading {
 		*v = c.take(n)
 	} else {
 		c.buf = append(c.buf, *v...)
 	}
 }
 
-// rest carries v as the remainder of the record.
-func (c *codec) rest(v *[]byte) {
-	if c.reading {
-		*v = c.take(uint64(len(c.buf)))
-	} else {
-		c.buf = append(c.buf, *v...)
-	}
-}
-
-func (c *codec) text(v *string) {
-	b := []byte(*v)
-	c.bytes(&b, 4)
-	*v = string(b)
-}
-
-// dictionary carries a map, written in the order of its keys.
-func dictionary[K uint16 | string, V any](c *codec, m *map[K]V, key func(*codec, *K), value func(*codec, *V)) {
-	inner := codec{reading: c.reading}
+// dictionary carries a map. Its entries are written in the order of their bytes, so that a file can be repeated.
+func (c *codec) dictionary(m reflect.Value) {
+	key, value := reflect.New(m.Type().Key()).Elem(), reflect.New(m.Type().Elem()).Elem()
 	if !c.reading {
-		for _, k := range slices.Sorted(maps.Keys(*m)) {
-			v := (*m)[k]
-			key(&inner, &k)
-			value(&inner, &v)
+		var entries [][]byte
+		for k, v := range m.Seq2() {
+			var entry codec
+			key.Set(k)
+			value.Set(v)
+			entry.value(key)
+			entry.value(value)
+			entries = append(entries, entry.buf)
 		}
-		c.bytes(&inner.buf, 4)
+		slices.SortFunc(entries, bytes.Compare)
+		c.bytes(new(slices.Concat(entries...)), 4)
 		return
 	}
-	c.bytes(&inner.buf, 4)
-	*m = map[K]V{}
-	for len(inner.buf) > 0 {
-		var (
-			k K
-			v V
-		)
-		key(&inner, &k)
-		value(&inner, &v)
-		(*m)[k] = v
+	entries := codec{reading: true}
+	c.bytes(&entries.buf, 4)
+	m.Set(reflect.MakeMap(m.Type()))
+	for len(entries.buf) > 0 {
+		entries.value(key)
+		entries.value(value)
+		m.SetMapIndex(key, value)
 	}
-	if inner.err != nil {
-		c.err = inner.err
-	}
+	c.err = cmp.Or(c.err, entries.err)
 }

@@ -19,7 +19,7 @@ import (
 func newRecord(op mcap.Opcode) mcap.Record {
 	for _, r := range []mcap.Record{
 		new(mcap.Header), new(mcap.Footer), new(mcap.Schema), new(mcap.Channel), new(mcap.Message), new(mcap.Chunk),
-		new(mcap.MessageIndex), new(mcap.ChunkIndex), new(mcap.Attachment), new(mcap.AttachmentIndex), new(mcap.Statistics),
+		new(mcap.MessageIndex), new(mcap.ChunkIndex), new(Attachment), new(AttachmentIndex), new(mcap.Statistics),
 		new(mcap.Metadata), new(mcap.MetadataIndex), new(mcap.SummaryOffset), new(mcap.DataEnd),
 	} {
 		if r.Opcode() == op {
@@ -126,3 +126,20 @@ func expected(t *testing.T, path string) (all []map[string]any) {
 	}
 	return all
 }
+
+// Attachment is a file within the file. The package passes over attachments, but the suite lists them.
+type Attachment struct {
+	LogTime, CreateTime uint64
+	Name, MediaType     string
+	Data                []byte `mcap:"long"`
+	CRC                 uint32
+}
+
+// AttachmentIndex locates an attachment.
+type AttachmentIndex struct {
+	Offset, Length, LogTime, CreateTime, DataSize uint64
+	Name, MediaType                               string
+}
+
+func (*Attachment) Opcode() mcap.Opcode      { return mcap.OpAttachment }
+func (*AttachmentIndex) Opcode() mcap.Opcode { return mcap.OpAttachmentIndex }

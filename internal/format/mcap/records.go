@@ -30,11 +30,6 @@ type Header struct {
 // Opcode implements [Record].
 func (*Header) Opcode() Opcode { return OpHeader }
 
-func (r *Header) fields(c *codec) {
-	c.text(&r.Profile)
-	c.text(&r.Library)
-}
-
 // Footer ends a file and locates its summary.
 type Footer struct {
 	SummaryStart, SummaryOffsetStart uint64
@@ -43,12 +38,6 @@ type Footer struct {
 
 // Opcode implements [Record].
 func (*Footer) Opcode() Opcode { return OpFooter }
-
-func (r *Footer) fields(c *codec) {
-	c.u64(&r.SummaryStart)
-	c.u64(&r.SummaryOffsetStart)
-	c.u32(&r.SummaryCRC)
-}
 
 // Schema describes a type of message.
 type Schema struct {
@@ -60,13 +49,6 @@ type Schema struct {
 // Opcode implements [Record].
 func (*Schema) Opcode() Opcode { return OpSchema }
 
-func (r *Schema) fields(c *codec) {
-	c.u16(&r.ID)
-	c.text(&r.Name)
-	c.text(&r.Encoding)
-	c.bytes(&r.Data, 4)
-}
-
 // Channel is a topic.
 type Channel struct {
 	ID, SchemaID           uint16
@@ -76,14 +58,6 @@ type Channel struct {
 
 // Opcode implements [Record].
 func (*Channel) Opcode() Opcode { return OpChannel }
-
-func (r *Channel) fields(c *codec) {
-	c.u16(&r.ID)
-	c.u16(&r.SchemaID)
-	c.text(&r.Topic)
-	c.text(&r.MessageEncoding)
-	dictionary(c, &r.Metadata, (*codec).text, (*codec).text)
-}
 
 // Message is one message of a channel. Times are in nanoseconds.
 type Message struct {
@@ -99,12 +73,17 @@ const messageHeadSize = 22
 // Opcode implements [Record].
 func (*Message) Opcode() Opcode { return OpMessage }
 
+// fields carries a message without reflection, since a file is nearly all messages. Its data is the rest of the record.
 func (r *Message) fields(c *codec) {
-	c.u16(&r.ChannelID)
-	c.u32(&r.Sequence)
-	c.u64(&r.LogTime)
-	c.u64(&r.PublishTime)
-	c.rest(&r.Data)
+	integer(c, &r.ChannelID, 2)
+	integer(c, &r.Sequence, 4)
+	integer(c, &r.LogTime, 8)
+	integer(c, &r.PublishTime, 8)
+	if c.reading {
+		r.Data = c.take(uint64(len(c.buf)))
+	} else {
+		c.buf = append(c.buf, r.Data...)
+	}
 }
 
 // ParseMessage is [Parse] for a message that a [Scanner] visits, without allocation.
@@ -118,24 +97,11 @@ type Chunk struct {
 	MessageStartTime, MessageEndTime, UncompressedSize uint64
 	UncompressedCRC                                    uint32
 	Compression                                        string
-	Records                                            []byte
+	Records                                            []byte `mcap:"long"`
 }
 
 // Opcode implements [Record].
 func (*Chunk) Opcode() Opcode { return OpChunk }
-
-func (r *Chunk) fields(c *codec) {
-	r.head(c)
-	c.bytes(&r.Records, 8)
-}
-
-func (r *Chunk) head(c *codec) {
-	c.u64(&r.MessageStartTime)
-	c.u64(&r.MessageEndTime)
-	c.u64(&r.UncompressedSize)
-	c.u32(&r.UncompressedCRC)
-	c.text(&r.Compression)
-}
 
 // MessageIndex follows a chunk and lists one channel's messages in it, as pairs of
 // 64-bit log time and offset.
@@ -146,11 +112,6 @@ type MessageIndex struct {
 
 // Opcode implements [Record].
 func (*MessageIndex) Opcode() Opcode { return OpMessageIndex }
-
-func (r *MessageIndex) fields(c *codec) {
-	c.u16(&r.ChannelID)
-	c.bytes(&r.Records, 4)
-}
 
 // ChunkIndex locates a chunk and its message indexes.
 type ChunkIndex struct {
@@ -164,57 +125,6 @@ type ChunkIndex struct {
 // Opcode implements [Record].
 func (*ChunkIndex) Opcode() Opcode { return OpChunkIndex }
 
-func (r *ChunkIndex) fields(c *codec) {
-	c.u64(&r.MessageStartTime)
-	c.u64(&r.MessageEndTime)
-	c.u64(&r.ChunkStartOffset)
-	c.u64(&r.ChunkLength)
-	dictionary(c, &r.MessageIndexOffsets, (*codec).u16, (*codec).u64)
-	c.u64(&r.MessageIndexLength)
-	c.text(&r.Compression)
-	c.u64(&r.CompressedSize)
-	c.u64(&r.UncompressedSize)
-}
-
-// Attachment is a file within the file.
-type Attachment struct {
-	LogTime, CreateTime uint64
-	Name, MediaType     string
-	Data                []byte
-	CRC                 uint32
-}
-
-// Opcode implements [Record].
-func (*Attachment) Opcode() Opcode { return OpAttachment }
-
-func (r *Attachment) fields(c *codec) {
-	c.u64(&r.LogTime)
-	c.u64(&r.CreateTime)
-	c.text(&r.Name)
-	c.text(&r.MediaType)
-	c.bytes(&r.Data, 8)
-	c.u32(&r.CRC)
-}
-
-// AttachmentIndex locates an attachment.
-type AttachmentIndex struct {
-	Offset, Length, LogTime, CreateTime, DataSize uint64
-	Name, MediaType                               string
-}
-
-// Opcode implements [Record].
-func (*AttachmentIndex) Opcode() Opcode { return OpAttachmentIndex }
-
-func (r *AttachmentIndex) fields(c *codec) {
-	c.u64(&r.Offset)
-	c.u64(&r.Length)
-	c.u64(&r.LogTime)
-	c.u64(&r.CreateTime)
-	c.u64(&r.DataSize)
-	c.text(&r.Name)
-	c.text(&r.MediaType)
-}
-
 // Statistics counts what the file holds.
 type Statistics struct {
 	MessageCount                                             uint64
@@ -227,18 +137,6 @@ type Statistics struct {
 // Opcode implements [Record].
 func (*Statistics) Opcode() Opcode { return OpStatistics }
 
-func (r *Statistics) fields(c *codec) {
-	c.u64(&r.MessageCount)
-	c.u16(&r.SchemaCount)
-	c.u32(&r.ChannelCount)
-	c.u32(&r.AttachmentCount)
-	c.u32(&r.MetadataCount)
-	c.u32(&r.ChunkCount)
-	c.u64(&r.MessageStartTime)
-	c.u64(&r.MessageEndTime)
-	dictionary(c, &r.ChannelMessageCounts, (*codec).u16, (*codec).u64)
-}
-
 // Metadata is a named set of keys and values.
 type Metadata struct {
 	Name     string
@@ -247,11 +145,6 @@ type Metadata struct {
 
 // Opcode implements [Record].
 func (*Metadata) Opcode() Opcode { return OpMetadata }
-
-func (r *Metadata) fields(c *codec) {
-	c.text(&r.Name)
-	dictionary(c, &r.Metadata, (*codec).text, (*codec).text)
-}
 
 // MetadataIndex locates a Metadata record.
 type MetadataIndex struct {
@@ -262,12 +155,6 @@ type MetadataIndex struct {
 // Opcode implements [Record].
 func (*MetadataIndex) Opcode() Opcode { return OpMetadataIndex }
 
-func (r *MetadataIndex) fields(c *codec) {
-	c.u64(&r.Offset)
-	c.u64(&r.Length)
-	c.text(&r.Name)
-}
-
 // SummaryOffset locates the summary's records of one kind.
 type SummaryOffset struct {
 	GroupOpcode             Opcode
@@ -277,12 +164,6 @@ type SummaryOffset struct {
 // Opcode implements [Record].
 func (*SummaryOffset) Opcode() Opcode { return OpSummaryOffset }
 
-func (r *SummaryOffset) fields(c *codec) {
-	integer(c, &r.GroupOpcode, 1)
-	c.u64(&r.GroupStart)
-	c.u64(&r.GroupLength)
-}
-
 // DataEnd separates the data from the summary.
 type DataEnd struct {
 	DataSectionCRC uint32
@@ -290,7 +171,3 @@ type DataEnd struct {
 
 // Opcode implements [Record].
 func (*DataEnd) Opcode() Opcode { return OpDataEnd }
-
-func (r *DataEnd) fields(c *codec) {
-	c.u32(&r.DataSectionCRC)
-}

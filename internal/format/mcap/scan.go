@@ -180,22 +180,29 @@ func (s *Scanner) chunk(w *window.Window, at, end int64, whole bool) error {
 	return nil
 }
 
+// chunkHead is a [Chunk] up to the length of its records.
+type chunkHead struct {
+	MessageStartTime, MessageEndTime, UncompressedSize uint64
+	UncompressedCRC                                    uint32
+	Compression                                        string
+	StoredSize                                         uint64
+}
+
+func (*chunkHead) Opcode() Opcode { return OpChunk }
+
 func (s *Scanner) openChunk(w *window.Window, at, end int64, whole bool) error {
 	head, err := w.At(at, min(chunkHeadSize, end-at))
 	if err != nil {
 		return err
 	}
-	var (
-		chunk  Chunk
-		stored uint64
-	)
+	var chunk chunkHead
 	c := codec{buf: head, reading: true}
-	chunk.head(&c)
-	if c.u64(&stored); c.err != nil {
+	c.record(&chunk)
+	if c.err != nil {
 		return errCut
 	}
 	at += int64(len(head) - len(c.buf))
-	end = at + int64(min(stored, uint64(end-at)))
+	end = at + int64(min(chunk.StoredSize, uint64(end-at)))
 
 	switch size := max(chunk.UncompressedSize, uint64(end-at)); {
 	case chunk.Compression == "" && (chunk.UncompressedCRC == 0 || !whole || size > MaxRecord):
@@ -218,7 +225,7 @@ func (s *Scanner) openChunk(w *window.Window, at, end int64, whole bool) error {
 
 // expand returns a chunk's records: checked if it is whole, or else as many as
 // can be had.
-func (s *Scanner) expand(chunk *Chunk, stored []byte, whole bool) (records []byte, err error) {
+func (s *Scanner) expand(chunk *chunkHead, stored []byte, whole bool) (records []byte, err error) {
 	switch chunk.Compression {
 	case "":
 		records = stored

@@ -34,57 +34,37 @@ type Marker struct {
 	FrameLocked      bool
 	Points           []Vector3
 	Colors           []ColorRGBA
+	_                [0]texture `cdr:"newer"`
 	Text             string
+	_                [0]string // mesh_resource
+	_                [0]file   `cdr:"newer"` // mesh_file
+	_                [0]bool   // mesh_use_embedded_materials
 }
 
-// minMarkerSize is the least that a marker takes on the wire, in either layout.
-const minMarkerSize = 150
+// texture is a marker's texture_resource, texture and uv_coordinates.
+type texture struct {
+	Resource string
+	Header   Header
+	Image    file
+	UV       [][2]float32
+}
 
-func (m *Marker) fields(c *cdr.Codec, foxy bool) {
-	m.Header.Fields(c)
-	c.String(&m.Namespace)
-	c.Int32(&m.ID)
-	c.Int32(&m.Type)
-	c.Int32(&m.Action)
-	m.Pose.Fields(c)
-	m.Scale.Fields(c)
-	m.Color.Fields(c)
-	m.Lifetime.Fields(c)
-	c.Bool(&m.FrameLocked)
-	cdr.Sequence(c, &m.Points, 24)
-	cdr.Sequence(c, &m.Colors, 16)
-	if !foxy {
-		c.SkipString() // texture_resource
-		new(Time).Fields(c)
-		c.SkipString()    // texture.header.frame_id
-		c.SkipString()    // texture.format
-		c.SkipSequence(1) // texture.data
-		c.SkipSequence(8) // uv_coordinates
-	}
-	c.String(&m.Text)
-	c.SkipString() // mesh_resource
-	if !foxy {
-		c.SkipString()    // mesh_file.filename
-		c.SkipSequence(1) // mesh_file.data
-	}
-	c.Bool(new(bool)) // mesh_use_embedded_materials
+// file is data with its name or format.
+type file struct {
+	Name string
+	Data []byte
 }
 
 // MarkerArray is visualization_msgs/msg/MarkerArray.
 type MarkerArray struct {
-	Markers []Marker
 	// Foxy selects the layout of Foxy and Galactic, to which Humble added
 	// fields. [Unmarshal] tells the two apart and sets it.
-	Foxy bool
+	Foxy    bool `cdr:"older"`
+	Markers []Marker
 }
 
 // TypeName implements [Message].
 func (*MarkerArray) TypeName() string { return "visualization_msgs/msg/MarkerArray" }
-
-// Fields lists the fields for the codec.
-func (m *MarkerArray) Fields(c *cdr.Codec) {
-	cdr.Each(c, &m.Markers, minMarkerSize, func(c *cdr.Codec, marker *Marker) { marker.fields(c, m.Foxy) })
-}
 
 // decode takes the Foxy layout only if the later one fails and Foxy's uses up
 // the message, but for padding: a later message cut short must not pass for it.

@@ -1,5 +1,5 @@
 // Package msgs holds the ROS 2 messages that nrto exchanges, as Go structures
-// with their wire format, and needs no ROS.
+// whose fields are in the order of the wire; see package cdr. It needs no ROS.
 package msgs
 
 import (
@@ -13,7 +13,6 @@ import (
 type Message interface {
 	// TypeName returns the ROS name, such as "nav_msgs/msg/Odometry".
 	TypeName() string
-	cdr.Value
 }
 
 // Append appends m to dst, serialized as ROS 2 sends and stores it.

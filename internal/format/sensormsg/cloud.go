@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/internal/format/cdr"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
@@ -43,14 +42,6 @@ type PointField struct {
 	Count    uint32
 }
 
-// Fields lists the fields for the codec.
-func (m *PointField) Fields(c *cdr.Codec) {
-	c.String(&m.Name)
-	c.Uint32(&m.Offset)
-	c.Uint8(&m.Datatype)
-	c.Uint32(&m.Count)
-}
-
 // PointCloud2 is sensor_msgs/msg/PointCloud2. Layout is its `fields`.
 type PointCloud2 struct {
 	Header             msgs.Header
@@ -64,19 +55,6 @@ type PointCloud2 struct {
 
 // TypeName implements [msgs.Message].
 func (*PointCloud2) TypeName() string { return "sensor_msgs/msg/PointCloud2" }
-
-// Fields lists the fields for the codec.
-func (m *PointCloud2) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	c.Uint32(&m.Height)
-	c.Uint32(&m.Width)
-	cdr.Sequence(c, &m.Layout, 13)
-	c.Bool(&m.BigEndian)
-	c.Uint32(&m.PointStep)
-	c.Uint32(&m.RowStep)
-	c.Bytes(&m.Data)
-	c.Bool(&m.Dense)
-}
 
 // Cloud returns the message that holds points, as one row of float32.
 func Cloud(header msgs.Header, points []r3.Vec) *PointCloud2 {

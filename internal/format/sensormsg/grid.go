@@ -3,7 +3,6 @@ package sensormsg
 import (
 	"fmt"
 
-	"github.com/nrto-go/nrto/internal/format/cdr"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
@@ -33,17 +32,6 @@ type OccupancyGrid struct {
 
 // TypeName implements [msgs.Message].
 func (*OccupancyGrid) TypeName() string { return "nav_msgs/msg/OccupancyGrid" }
-
-// Fields lists the fields for the codec.
-func (m *OccupancyGrid) Fields(c *cdr.Codec) {
-	m.Header.Fields(c)
-	m.LoadTime.Fields(c)
-	c.Float32(&m.Resolution)
-	c.Uint32(&m.Width)
-	c.Uint32(&m.Height)
-	m.Origin.Fields(c)
-	c.Bytes(&m.Data)
-}
 
 // Check says why the grid cannot be used, if it cannot. A grid of no cells can.
 func (m *OccupancyGrid) Check() error {

@@ -60,12 +60,9 @@ func Subscribe(e *rcl.Executor, topic string, qos rcl.QoS, m msgs.Message, handl
 
 // Serve has e answer a service. If a request is too large or malformed, handle gets an empty one
 // and the error.
-func Serve[R any, P interface {
-	*R
-	cdr.Value
-}](e *rcl.Executor, name, typeName string, handle func(request P, err error) cdr.Value) error {
+func Serve[R any](e *rcl.Executor, name, typeName string, handle func(request *R, err error) cdr.Value) error {
 	return e.Serve(name, typeName, func(data []byte) []byte {
-		request := P(new(R))
+		request := new(R)
 		err := CheckSize(data)
 		if err == nil {
 			_, err = cdr.Decode(data, request)
