@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>nrto_msgs</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>The policy, disturbance set and status that the nrto controller publishes.</description>
   <maintainer email="nrto@example.invalid">The nrto project</maintainer>
   <license>Apache-2.0</license>

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>nrto</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>A robust controller that learns how a robot departs from its model and plans for it, with a simulated robot.</description>
   <maintainer email="nrto@example.invalid">The nrto project</maintainer>
   <license>Apache-2.0</license>

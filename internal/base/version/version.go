@@ -4,7 +4,7 @@ package version
 import "runtime/debug"
 
 // Release is the version of this source tree. The ROS packages' manifests carry the same number.
-const Release = "0.2.0"
+const Release = "0.3.0"
 
 // String returns Release, followed by the commit if the build recorded one.
 func String() string {
