@@ -155,10 +155,6 @@ linters:
         - name: unreachable-code
   exclusions:
     presets: [std-error-handling]
-    rules:
-      # Our own names are deprecated for users, not for the programs of this module.
-      - linters: [staticcheck]
-        text: 'SA1019: .*is not meant for other programs'
 
 formatters:
   enable: [gofmt]

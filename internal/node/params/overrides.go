@@ -10,7 +10,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core/settings"
-	"github.com/nrto-go/nrto/internal/node/nodename"
 )
 
 // Given is the parameter files and the -p of a command line, in order.
@@ -80,7 +79,7 @@ func (g Given) For(node string) (overrides []settings.Override, warnings []strin
 		var others []string
 		var applies bool
 		for _, p := range s.parts {
-			if !nodename.Matches(p.pattern, node) {
+			if !nameMatches(p.pattern, node) {
 				others = append(others, p.pattern)
 				continue
 			}

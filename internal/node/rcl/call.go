@@ -3,7 +3,7 @@
 package rcl
 
 /*
-#cgo LDFLAGS: -lrcl -lrcl_yaml_param_parser -lrmw -lrmw_implementation -lrcutils -ldl
+#cgo LDFLAGS: -lrcl -lrmw -lrmw_implementation -lrcutils -ldl
 #include <stdlib.h>
 #include <rcl/rcl.h>
 */

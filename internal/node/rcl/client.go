@@ -8,16 +8,6 @@ package rcl
 #include <rcl/rcl.h>
 #include <rmw/rmw.h>
 
-static rcl_ret_t client_send(const rcl_client_t *client, void *request, const void *support,
-		uint8_t *data, size_t size, int64_t *sequence) {
-	rcl_serialized_message_t in = rmw_get_zero_initialized_serialized_message();
-	in.buffer = data;
-	in.buffer_length = in.buffer_capacity = size;
-	in.allocator = rcutils_get_default_allocator();
-	rcl_ret_t ret = rmw_deserialize(&in, support, request);
-	return ret == RCL_RET_OK ? rcl_send_request(client, request, sequence) : ret;
-}
-
 // client_take leaves the serialized response to a request in out, or nothing if it has not come.
 static rcl_ret_t client_take(const rcl_client_t *client, void *response, const void *support,
 		int64_t sequence, rcl_serialized_message_t *out) {
@@ -44,31 +34,25 @@ const pollPeriod = 10 * time.Millisecond
 // Client calls a service. It polls, so it needs no executor and suits rare calls. It belongs to
 // one goroutine at a time.
 type Client struct {
-	node              *Node
-	handle            *C.rcl_client_t
-	name              string
-	request, response nativeType
+	node   *Node
+	handle *C.rcl_client_t
+	name   string
+	serviceType
 }
 
 // NewClient returns a client of a service of a type such as "std_srvs/srv/Trigger".
 func (n *Node) NewClient(name, typeName string) (*Client, error) {
-	support, err := typeSupport("service", typeName)
+	types, err := loadServiceType(typeName)
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{node: n, name: name}
-	if c.request, err = loadNativeType(typeName + "_Request"); err != nil {
-		return nil, err
-	}
-	if c.response, err = loadNativeType(typeName + "_Response"); err != nil {
-		return nil, err
-	}
+	c := &Client{node: n, name: name, serviceType: types}
 	cName := C.CString(name)
 	defer free(cName)
 	options := C.rcl_client_get_default_options()
 	c.handle = inC(C.rcl_get_zero_initialized_client())
 	err = n.acquire("become a client of "+name, func() C.rcl_ret_t {
-		return C.rcl_client_init(c.handle, n.handle, (*C.rosidl_service_type_support_t)(support), cName, &options)
+		return C.rcl_client_init(c.handle, n.handle, c.support, cName, &options)
 	}, func() C.rcl_ret_t {
 		defer free(c.handle)
 		return C.rcl_client_fini(c.handle, n.handle)
@@ -92,13 +76,12 @@ func (c *Client) Call(ctx context.Context, request []byte) ([]byte, error) {
 	if len(request) < headerSize {
 		return nil, fmt.Errorf("rcl: call %s: %d bytes are too few for a request", c.name, len(request))
 	}
-	in, out, buf := c.request.create(), c.response.create(), newBuffer()
-	defer c.request.destroy(in)
+	out, buf := c.response.create(), newBuffer()
 	defer c.response.destroy(out)
 	defer buf.free()
 	var sequence C.int64_t
-	err := call("call "+c.name, func() C.rcl_ret_t {
-		return C.client_send(c.handle, in, c.request.support, (*C.uint8_t)(unsafe.SliceData(request)), C.size_t(len(request)), &sequence)
+	err := c.request.with(request, "call "+c.name, func(in unsafe.Pointer) C.rcl_ret_t {
+		return C.rcl_send_request(c.handle, in, &sequence)
 	})
 	if err != nil {
 		return nil, err

@@ -5,6 +5,4 @@
 // links against no message package, and compiles against the headers of Humble and later distros.
 //
 // It needs the build tag "ros" and the cgo flags that scripts/with-ros exports.
-//
-// Deprecated: this package is not meant for other programs; it changes with the needs of the node.
 package rcl

@@ -88,14 +88,9 @@ func (n *Node) Topics() (map[string][]string, error) {
 }
 
 func goStrings(data **C.char, size C.size_t) []string {
-	return convert(data, size, func(s *C.char) string { return C.GoString(s) })
-}
-
-// convert copies a C array to Go, element by element.
-func convert[From, To any](data *From, size C.size_t, f func(From) To) []To {
-	out := make([]To, size)
-	for i, element := range unsafe.Slice(data, size) {
-		out[i] = f(element)
+	texts := make([]string, size)
+	for i, text := range unsafe.Slice(data, size) {
+		texts[i] = C.GoString(text)
 	}
-	return out
+	return texts
 }

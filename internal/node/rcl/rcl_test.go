@@ -5,8 +5,6 @@ package rcl
 import (
 	"bytes"
 	"errors"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -89,29 +87,8 @@ func TestErrorsNameTheirCause(t *testing.T) {
 	}
 }
 
-func TestOverridesKeepOrderTypeAndScope(t *testing.T) {
-	file := filepath.Join(t.TempDir(), "params.yaml")
-	yaml := `
-/**: {ros__parameters: {a: 1, group: {b: [0.5, 2.0]}}}
-/*/probe: {ros__parameters: {a: text}}
-probe: {ros__parameters: {a: true}}
-/r1/**/probe: {ros__parameters: {c: [1, 2]}}
-`
-	if err := os.WriteFile(file, []byte(yaml), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	n := newTestNode(t, "stray", "--ros-args", "-r", "__ns:=/r1", "--params-file", file)
-	got, err := n.Overrides()
-	want := []Override{
-		{"/**", "a", int64(1), true},
-		{"/**", "group.b", []float64{0.5, 2}, true},
-		{"/*/probe", "a", "text", true},
-		{"probe", "a", true, false},
-		{"/r1/**/probe", "c", []int64{1, 2}, true},
-	}
-	if diff := cmp.Diff(want, got); diff != "" || err != nil {
-		t.Errorf("overrides: %v\n%s", err, diff)
-	}
+func TestArgsAreThoseThatROSDoesNotTake(t *testing.T) {
+	n := newTestNode(t, "stray", "--ros-args", "-r", "__ns:=/r1")
 	if args, err := n.Args(); !cmp.Equal(args, []string{"stray"}) || err != nil {
 		t.Errorf("Args() = %q, %v", args, err)
 	}

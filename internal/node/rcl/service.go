@@ -19,6 +19,7 @@ static rcl_ret_t take_request(const rcl_service_t *service, rmw_request_id_t *id
 import "C"
 
 import (
+	"cmp"
 	"fmt"
 	"unsafe"
 )
@@ -27,36 +28,43 @@ import (
 // clients send in bursts.
 const serviceDepth = 1000
 
+// serviceType is a service's type, and those of its two messages.
+type serviceType struct {
+	support           *C.rosidl_service_type_support_t
+	request, response nativeType
+}
+
+func loadServiceType(typeName string) (serviceType, error) {
+	support, err := typeSupport("service", typeName)
+	request, requestErr := loadNativeType(typeName + "_Request")
+	response, responseErr := loadNativeType(typeName + "_Response")
+	return serviceType{(*C.rosidl_service_type_support_t)(support), request, response}, cmp.Or(err, requestErr, responseErr)
+}
+
 // service bridges to bytes through the C layout, as rcl has no serialized calls for services.
 type service struct {
-	handle            *C.rcl_service_t
-	name              string
-	request, response nativeType
-	handler           func([]byte) []byte
+	handle *C.rcl_service_t
+	name   string
+	serviceType
+	handler func([]byte) []byte
 }
 
 // Serve has Spin answer a service of a type such as "std_srvs/srv/Trigger". The handler maps a
 // serialized request, valid until it returns, to a serialized response. Sending that can wait some
 // 100 ms for a new client, so services do not belong on an executor with deadlines.
 func (e *Executor) Serve(name, typeName string, handler func(request []byte) (response []byte)) error {
-	support, err := typeSupport("service", typeName)
+	types, err := loadServiceType(typeName)
 	if err != nil {
 		return err
 	}
-	s := &service{name: name, handler: handler}
-	if s.request, err = loadNativeType(typeName + "_Request"); err != nil {
-		return err
-	}
-	if s.response, err = loadNativeType(typeName + "_Response"); err != nil {
-		return err
-	}
+	s := &service{name: name, handler: handler, serviceType: types}
 	cName := C.CString(name)
 	defer free(cName)
 	options := C.rcl_service_get_default_options()
 	options.qos.depth = serviceDepth
 	s.handle = inC(C.rcl_get_zero_initialized_service())
 	err = e.node.acquire("offer "+name, func() C.rcl_ret_t {
-		return C.rcl_service_init(s.handle, e.node.handle, (*C.rosidl_service_type_support_t)(support), cName, &options)
+		return C.rcl_service_init(s.handle, e.node.handle, s.support, cName, &options)
 	}, func() C.rcl_ret_t {
 		defer free(s.handle)
 		return C.rcl_service_fini(s.handle, e.node.handle)

@@ -1,5 +1,3 @@
 // Package simnode is the nrto_sim node, which stands in for a robot. It simulates one of package sim's
 // scenarios, or plays a recording. It needs the build tag "ros".
-//
-// Deprecated: this package is not meant for other programs. Run nrto_sim, or use package sim.
 package simnode

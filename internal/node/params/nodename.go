@@ -1,10 +1,11 @@
-// Package nodename matches the names of ROS nodes.
-package nodename
+//go:build ros
+
+package params
 
 import "strings"
 
-// Matches reports whether a node's full name fits a pattern in which * is one segment and ** any number.
-func Matches(pattern, name string) bool { return matches(segments(pattern), segments(name)) }
+// nameMatches reports whether a node's full name fits a pattern in which * is one segment and ** any number.
+func nameMatches(pattern, name string) bool { return matches(segments(pattern), segments(name)) }
 
 func segments(name string) []string {
 	return strings.FieldsFunc(name, func(r rune) bool { return r == '/' })
