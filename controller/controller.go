@@ -16,26 +16,35 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/nrto-go/nrto/internal/core/guide"
-	"github.com/nrto-go/nrto/internal/core/quadcopter"
+	"github.com/nrto-go/nrto/internal/core/robot"
+	"github.com/nrto-go/nrto/internal/core/robot/ground"
+	"github.com/nrto-go/nrto/internal/core/robot/quadcopter"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/state"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
-	"github.com/nrto-go/nrto/internal/core/unicycle"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
+	"github.com/nrto-go/nrto/internal/learn"
 )
 
 // Controller turns timestamped events into commands. now is the driver's clock, from
 // any epoch. A method that returns an error has refused its input, and the
 // controller goes on. It is not safe for concurrent use.
 type Controller struct {
-	kind     Kind
+	kind     robot.Kind
 	settings settings.Settings
-	robot    guide.Robot
-	body     *vehicle.Body
+	learner  robot.Learner
+	// robot is the learner's, as of the present step, and body its description.
+	robot robot.Robot
+	body  *vehicle.Body
+	// replaying says that somebody else's commands are being recorded.
+	replaying bool
+
+	conduct conduct
+	wheels  *rolling
+	flight  *flying
 
 	clock state.Clock
-	learning
+	memory
 	states
 	correction
 	sensors
@@ -43,7 +52,6 @@ type Controller struct {
 	plans
 	stepper
 	holder
-	escaper
 	motion supervisor.MotionWatch
 
 	command vehicle.Command
@@ -53,29 +61,36 @@ type Controller struct {
 	scratch []float64
 }
 
-// A Kind makes the robot that settings describe.
-type Kind func(settings.Settings) guide.Robot
-
-var kinds = map[string]Kind{settings.Unicycle: unicycle.New, settings.Quadcopter: quadcopter.New}
+var kinds = map[string]robot.Kind{settings.Unicycle: ground.Differential, settings.Quadcopter: quadcopter.New}
 
 // New returns a controller that waits for a state.
 func New(s settings.Settings) (*Controller, error) { return NewOfKind(s, kinds[s.Model]) }
 
 // NewOfKind is New for any kind of robot.
-func NewOfKind(s settings.Settings, kind Kind) (*Controller, error) {
+func NewOfKind(s settings.Settings, kind robot.Kind) (*Controller, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	c := &Controller{kind: kind, settings: s, robot: kind(s)}
-	c.body = c.robot.Describe()
-	if err := c.setUpLearning(); err != nil {
+	c := &Controller{kind: kind, settings: s}
+	start, err := c.recall()
+	if err != nil {
 		return nil, err
 	}
-	c.setUpStates()
+	if c.learner, err = kind(s).NewLearner(&c.clock, start); err != nil {
+		return nil, err
+	}
+	c.takeRobot()
+	c.tracker = state.NewTracker(c.body.NX, &c.clock, c.learner)
+	c.setUpConduct()
 	c.setUpSensors()
 	c.setUpSteps()
 	c.scratch, c.command.U = make([]float64, c.body.NX), make([]float64, c.body.NU)
 	return c, nil
+}
+
+func (c *Controller) takeRobot() {
+	c.robot = c.learner.Robot()
+	c.body = c.robot.Describe()
 }
 
 // Settings returns the settings in force.
@@ -92,11 +107,20 @@ func (c *Controller) Configure(s settings.Settings) error {
 	if err := cmp.Or(s.Validate(), settings.CheckReadOnly(&s, &old), settings.CheckCommandType(old.Node.CommandType, s.Node.CommandType)); err != nil {
 		return err
 	}
-	robot := c.kind(s)
-	if err := c.configureLearning(robot.Describe()); err != nil {
+	var start *learn.Memory
+	var err error
+	newPrior := s.Disturbance.Prior != old.Disturbance.Prior
+	if newPrior {
+		start, err = givenMemory(&s)
+	}
+	if err == nil {
+		err = c.learner.Configure(c.kind(s), newPrior, start)
+	}
+	if err != nil {
 		return err
 	}
-	c.settings, c.robot, c.body = s, robot, robot.Describe()
+	c.settings = s
+	c.takeRobot()
 	c.configureSensors(&old)
 	if voidsPolicy(&old, &s) {
 		c.interrupt(supervisor.Cause{})
@@ -124,7 +148,8 @@ func (c *Controller) advance(now time.Duration) time.Duration {
 	if jump := c.clock.Advance(now); jump < 0 {
 		c.rewindSensors(jump)
 		c.rewindStates()
-		c.rewindLearning()
+		c.learner.Restart()
+		c.conduct.rewind()
 		c.motion.Forget()
 		c.noteProgress()
 		c.interrupt(supervisor.Cause{})

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/core/flight"
-	"github.com/nrto-go/nrto/internal/core/quadcopter"
+	"github.com/nrto-go/nrto/internal/core/robot/quadcopter"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 )
 
@@ -39,8 +39,8 @@ const (
 	descending
 )
 
-// manoeuvre is a take-off or a landing. Both are vertical, slow and without a certificate.
-type manoeuvre struct {
+// vertical is a take-off or a landing. Both are straight, slow and without a certificate.
+type vertical struct {
 	stage stage
 	began time.Duration
 	// top is the height to climb to, and gain that of the thrust before the climb.
@@ -66,7 +66,7 @@ func (c *Controller) TakeOff(now time.Duration) error {
 	if !f.ground.On {
 		return errors.New("the vehicle is already in the air")
 	}
-	return c.beginClimb(max(f.ground.Height+c.settings.Flight.TakeoffHeight, c.body.Floor+headroom))
+	return f.beginClimb(max(f.ground.Height+c.settings.Flight.TakeoffHeight, c.body.Floor+headroom))
 }
 
 // Land drops the goal and has a quadcopter descend until it stands, or says why it cannot.
@@ -85,7 +85,7 @@ func (c *Controller) Land(now time.Duration) error {
 		return errors.New("ArduPilot is making a climb of its own: ask again when that has ended")
 	}
 	spot := c.restingPoint()
-	if err := c.checkColumn(spot, c.body.Floor); err != nil {
+	if err := f.checkColumn(spot, c.body.Floor); err != nil {
 		return err
 	}
 	c.dropMission(supervisor.Cause{})
@@ -101,7 +101,7 @@ func (c *Controller) checkReady() error {
 	case c.isWatching():
 		return errors.New("with command.applied_topic the controller only watches")
 	}
-	if why := supervisor.First(c.blindness(), c.refusal()); why.Holds() {
+	if why := supervisor.First(c.blindness(), c.flight.refusal()); why.Holds() {
 		return errors.New(why.Detail)
 	}
 	if !c.running {
@@ -111,30 +111,30 @@ func (c *Controller) checkReady() error {
 }
 
 // checkColumn refuses a vertical flight from a point to a height if an obstacle is in its way.
-func (c *Controller) checkColumn(from r3.Vec, to float64) error {
+func (f *flying) checkColumn(from r3.Vec, to float64) error {
 	const spacing, mostPoints = 0.05, 400 // m
 	count := min(math.Ceil(math.Abs(to-from.Z)/spacing), mostPoints)
 	for i := 1.0; i <= count; i++ {
 		p := from
-		if p.Z += (to - from.Z) * i / count; p.Z > c.body.Floor && c.roomAt(p) < min(c.settings.Obstacles.Padding, p.Z-c.body.Floor) {
+		if p.Z += (to - from.Z) * i / count; p.Z > f.body.Floor && f.roomAt(p) < min(f.settings.Obstacles.Padding, p.Z-f.body.Floor) {
 			return fmt.Errorf("an obstacle is in the way, at a height of %.2f m", p.Z)
 		}
 	}
 	return nil
 }
 
-func (c *Controller) beginClimb(top float64) error {
-	f, here := c.flight, c.body.Position(c.tracker.Newest())
-	if why := supervisor.First(c.stateHindrance(), c.sensorHindrance()); why.Holds() {
+func (f *flying) beginClimb(top float64) error {
+	here := f.body.Position(f.tracker.Newest())
+	if why := supervisor.First(f.stateHindrance(), f.sensorHindrance()); why.Holds() {
 		return errors.New(why.Detail)
 	}
-	if err := c.checkColumn(here, top); err != nil {
+	if err := f.checkColumn(here, top); err != nil {
 		return err
 	}
-	c.interrupt(supervisor.Cause{})
-	c.trouble, c.holding, c.place = supervisor.Cause{}, true, here
-	f.manoeuvre = manoeuvre{stage: climbing, began: c.now(), top: top, gain: f.learner.Gain(), delegated: f.isArduPilot() && f.sendsTargets()}
-	c.anchor(here, r3.Vec{})
+	f.interrupt(supervisor.Cause{})
+	f.trouble, f.holding, f.place = supervisor.Cause{}, true, here
+	f.vertical = vertical{stage: climbing, began: f.now(), top: top, gain: f.learner.Gain(), delegated: f.isArduPilot() && f.sendsTargets()}
+	f.anchor(here, r3.Vec{})
 	return nil
 }
 
@@ -166,62 +166,62 @@ func (c *Controller) TakeOffUnaided() {
 }
 
 // reviewManoeuvre begins the take-off that a goal calls for, and ends what an order or a failure has overtaken.
-func (c *Controller) reviewManoeuvre() {
-	f, m := c.flight, c.mission
+func (f *flying) reviewManoeuvre() {
+	m := f.mission
 	switch {
-	case c.why.Reason == supervisor.StopRequested:
-		if c.trouble = (supervisor.Cause{}); f.stage != cruising {
-			f.stage, f.delegated, c.holding = cruising, false, false
+	case f.why.Reason == supervisor.StopRequested:
+		if f.trouble = (supervisor.Cause{}); f.stage != cruising {
+			f.stage, f.delegated, f.holding = cruising, false, false
 		}
 	case f.stage == descending && m != nil:
-		f.stage, c.holding = cruising, false
-	case f.stage == climbing && f.ground.On && c.now()-f.began > liftPatience && (f.reported || m == nil):
+		f.stage, f.holding = cruising, false
+	case f.stage == climbing && f.ground.On && f.now()-f.began > liftPatience && (f.reported || m == nil):
 		cure := "is it armed, and is vehicle.hover_throttle or vehicle.mass too low?"
 		if f.sendsTargets() {
 			cure = "is it armed, and does the autopilot take off in this mode?"
 		}
-		c.FailTakeOff(fmt.Errorf("the vehicle has not left the ground in %v; %s", liftPatience, cure))
+		f.FailTakeOff(fmt.Errorf("the vehicle has not left the ground in %v; %s", liftPatience, cure))
 	case f.stage == cruising && f.ground.On && m != nil && m.Resolved && m.Last().Position[2] != 0 &&
-		m.Goal.Z > f.ground.Height+c.settings.Goal.Tolerance && !c.refusal().Holds() && !c.hindrance().Holds():
+		m.Goal.Z > f.ground.Height+f.settings.Goal.Tolerance && !f.refusal().Holds() && !f.hindrance().Holds():
 		// The plans take over as soon as they have room.
-		top := max(f.ground.Height+c.settings.RobotRadius, c.body.Floor) + headroom
-		if err := c.beginClimb(min(top, m.Goal.Z)); err != nil {
-			c.trouble = supervisor.Because(supervisor.NoTakeoff, "cannot take off: %v", err)
+		top := max(f.ground.Height+f.settings.RobotRadius, f.body.Floor) + headroom
+		if err := f.beginClimb(min(top, m.Goal.Z)); err != nil {
+			f.trouble = supervisor.Because(supervisor.NoTakeoff, "cannot take off: %v", err)
 		}
 	}
 }
 
-func (c *Controller) climb(elapsed float64) {
-	f, height := c.flight, c.tracker.Newest()[2]
-	c.place.Z = min(c.place.Z+climbSpeed*elapsed, height+pull, f.top)
+func (f *flying) climb(elapsed float64) {
+	height := f.tracker.Newest()[2]
+	f.place.Z = min(f.place.Z+climbSpeed*elapsed, height+pull, f.top)
 	switch most := blindStrain; {
-	case f.ground.On && c.now()-f.began > time.Second:
+	case f.ground.On && f.now()-f.began > time.Second:
 		if f.reported {
 			most = mostStrain
 		}
 		f.learner.Assume(max(f.learner.Gain()-strainRate*elapsed, (1-most)*f.gain))
-	case !f.ground.On && c.place.Z == f.top && height > f.top-leash:
+	case !f.ground.On && f.place.Z == f.top && height > f.top-leash:
 		f.stage = cruising
-		c.noteProgress()
+		f.noteProgress()
 	}
 }
 
 // descend takes the vehicle to stand once it has stopped sinking, though it is pulled down hard.
-func (c *Controller) descend(elapsed float64) {
-	f, height := c.flight, c.tracker.Newest()[2]
-	if !c.holding {
-		c.hold()
+func (f *flying) descend(elapsed float64) {
+	height := f.tracker.Newest()[2]
+	if !f.holding {
+		f.hold()
 	}
-	c.place.Z = max(c.place.Z-quadcopter.SinkSpeed*elapsed, height-pull-leash)
-	if ended := f.descent.HasEnded(height, elapsed); ended && c.place.Z < height-pull || f.ground.On {
+	f.place.Z = max(f.place.Z-quadcopter.SinkSpeed*elapsed, height-pull-leash)
+	if ended := f.descent.HasEnded(height, elapsed); ended && f.place.Z < height-pull || f.ground.On {
 		f.ground.Touch(height)
 		f.learner.TouchDown()
-		f.stage, f.pressed = cruising, c.now()+pressTime
+		f.stage, f.pressed = cruising, f.now()+pressTime
 		return
 	}
-	here := c.body.Position(c.tracker.Newest())
-	if err := c.checkColumn(here, max(height-pull, c.body.Floor)); err != nil {
-		f.stage, c.holding = cruising, false
-		c.trouble = supervisor.Because(supervisor.TubeBlocked, "the landing was broken off: %v", err)
+	here := f.body.Position(f.tracker.Newest())
+	if err := f.checkColumn(here, max(height-pull, f.body.Floor)); err != nil {
+		f.stage, f.holding = cruising, false
+		f.trouble = supervisor.Because(supervisor.TubeBlocked, "the landing was broken off: %v", err)
 	}
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/core/flight"
-	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/mission"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
@@ -154,8 +153,8 @@ type airfield struct {
 	targets bool
 	ticks   int
 	random  *rand.Rand
-	solver  guide.Solver
-	result  *guide.Result
+	solver  controller.Solver
+	result  *controller.Result
 	// sense may change a state, and returns false to lose it. each is called at every tick.
 	sense func(*vehicle.Observation) bool
 	each  func()

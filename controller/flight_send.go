@@ -6,43 +6,40 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// sendFlight is send for a quadcopter.
-func (c *Controller) sendFlight(sighted bool, elapsed float64) {
-	f, cmd := c.flight, &c.command
+func (f *flying) send(sighted bool, elapsed float64) {
+	cmd := &f.command
 	last := cmd.Target
 	if cmd.Safe = !sighted; sighted {
-		c.tracker.At(c.scratch, c.now()+seconds.Duration(c.delay()))
-		c.robot.Actuate(cmd, c.scratch, c.u, elapsed, 0)
+		f.tracker.At(f.scratch, f.now()+seconds.Duration(f.learner.Delay()))
+		f.robot.Actuate(cmd, f.scratch, f.u, elapsed, 0)
 		t := &cmd.Target
 		cmd.Safe = !geom.Finite(cmd.U...) || !geom.Finite(cmd.BodyRates[:]...) || !geom.Finite(t.Yaw) ||
 			!geom.Finite(t.Position[:]...) || !geom.Finite(t.Velocity[:]...) || !geom.Finite(t.Acceleration[:]...)
 	}
 	if cmd.Safe {
 		cmd.Target = last
-		c.robot.Safe(cmd, c.set.Mean)
+		f.robot.Safe(cmd, f.learner.Set().Mean)
 	}
-	standing := c.restrain(cmd)
-	if !c.replay.active && c.tracker.Seen() && !standing {
-		f.learner.NoteCommand(c.estimator, c.clock.Seconds(c.now()), cmd, f.engaged && !f.ground.On)
+	standing := f.restrain(cmd)
+	if !f.replaying && f.tracker.Seen() && !standing {
+		f.learner.Sent(cmd, f.engaged && !f.ground.On)
 	}
 }
 
-// safeFlight makes cmd the safe command of a quadcopter.
-func (c *Controller) safeFlight(cmd *vehicle.Command) {
-	cmd.Target, cmd.Safe = c.command.Target, true
-	c.robot.Safe(cmd, c.set.Mean)
-	c.restrain(cmd)
+func (f *flying) safe(cmd *vehicle.Command) {
+	cmd.Target, cmd.Safe = f.command.Target, true
+	f.robot.Safe(cmd, f.learner.Set().Mean)
+	f.restrain(cmd)
 }
 
 // restrain keeps a command from starting or overriding a take-off, and from going to an
 // autopilot that must not get it. It reports whether the vehicle is to stay on the ground.
-func (c *Controller) restrain(cmd *vehicle.Command) (standing bool) {
-	f := c.flight
-	if standing = f.ground.On && (!f.engaged || cmd.Safe) && c.tracker.Has() && !c.isWatching(); standing {
-		f.learner.Idle(cmd, c.tracker.Newest())
+func (f *flying) restrain(cmd *vehicle.Command) (standing bool) {
+	if standing = f.ground.On && (!f.engaged || cmd.Safe) && f.tracker.Has() && !f.isWatching(); standing {
+		f.learner.Idle(cmd, f.tracker.Newest())
 	}
-	cmd.Standby = c.refusal().Holds()
+	cmd.Standby = f.refusal().Holds()
 	// ArduPilot needs no setpoint before a switch.
-	cmd.Silent = !c.tracker.Seen() || f.isArduPilot() && (cmd.Standby || !f.engaged && c.now() >= f.pressed)
+	cmd.Silent = !f.tracker.Seen() || f.isArduPilot() && (cmd.Standby || !f.engaged && f.now() >= f.pressed)
 	return standing
 }

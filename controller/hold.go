@@ -30,13 +30,13 @@ func (c *Controller) hold() {
 	if c.step.Boundary >= c.tracker.Since() {
 		copy(c.scratch, c.step.Z)
 	}
-	c.robot.Hold(c.u, c.scratch, c.set.Mean, c.place, c.heldHeading(c.scratch))
+	c.robot.Hold(c.u, c.scratch, c.learner.Set().Mean, c.place, c.conduct.heldHeading(c.scratch))
 }
 
 // finish lets the robot come to rest at its goal, and turns it there after the
 // one plan of mode once.
 func (c *Controller) finish(m *mission.Mission) {
-	if c.executor.HasPlan() || c.executor.IsAwaiting() || c.escaping {
+	if c.executor.HasPlan() || c.executor.IsAwaiting() {
 		c.interrupt(supervisor.Cause{})
 	}
 	c.why, c.braking = supervisor.Cause{}, false

@@ -1,235 +1,133 @@
 package controller
 
 import (
-	"math"
+	"fmt"
+	"slices"
+	"time"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/nrto-go/nrto/estimator"
-	"github.com/nrto-go/nrto/internal/core/executor"
-	"github.com/nrto-go/nrto/internal/core/guide"
-	"github.com/nrto-go/nrto/internal/core/state"
-	"github.com/nrto-go/nrto/internal/core/vehicle"
+	"github.com/nrto-go/nrto/internal/core/robot"
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/learn"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// learning is what is known of how the robot departs from its model.
-type learning struct {
-	estimator *estimator.Estimator
-	set       estimator.Set // as of the present step
-	replay    replay
-	arrival   []float64
-	wheeled
-	memory
-	override
+// memory is the link to the file of disturbance.memory. The controller reads it when it
+// is made. Writing it is left to whoever drives it: see [Controller.Remember].
+type memory struct {
+	// identity tells the robot from others, as it was at the start.
+	identity map[string][]float64
+	notice   string
 }
 
-func (c *Controller) setUpLearning() error {
-	start, err := c.recall()
-	if err != nil {
-		return err
+// Identity returns the parameters by which one robot's memory is told from another's.
+func Identity(s *settings.Settings) map[string][]float64 {
+	identity := map[string][]float64{"limits.min": s.Limits.Min, "limits.max": s.Limits.Max, "robot_radius": {s.RobotRadius}}
+	if s.Model == settings.Quadcopter {
+		identity["vehicle.mass"] = []float64{s.Vehicle.Mass}
 	}
-	var prior *estimator.Set
-	if c.start = start; start != nil {
-		prior = &start.Set
+	if settings.SendsTargets(s.Node.CommandType) {
+		identity["position_setpoints"] = []float64{1}
 	}
-	if c.estimator, err = newEstimator(c.body, prior); err != nil {
-		return err
-	}
-	c.estimator.Set(&c.set)
-	c.startLearner(c.body, start)
-	c.replay.u, c.replay.sum, c.arrival = make([]float64, c.body.NU), make([]float64, c.body.NU), make([]float64, c.body.NX)
-	return nil
+	return identity
 }
 
-func newEstimator(b *vehicle.Body, prior *estimator.Set) (*estimator.Estimator, error) {
-	d := &b.Settings.Disturbance
-	s := estimator.Settings{
-		Model: b.Commanded, Dt: b.Settings.Dt, Horizon: b.Settings.Horizon, Coverage: d.Coverage,
-		Prior: prior, Delay: b.Delay, FixedDelay: d.Delay >= 0 || !d.Adapt, OwnSteps: true,
-	}
-	switch {
-	case d.Delay >= 0:
-		s.Delay = d.Delay
-	case prior != nil:
-		s.Delay = prior.Delay
-	}
-	e, err := estimator.New(estimator.Settings{Model: s.Model, Dt: s.Dt, Horizon: s.Horizon})
-	if err != nil {
-		return nil, err
-	}
-	var usual estimator.Set
-	e.Set(&usual)
-	for i, factor := range b.Roughness {
-		s.Spread = append(s.Spread, factor*math.Sqrt(usual.Covariance.At(i, i)))
-	}
-	return estimator.New(s)
-}
-
-// configureLearning takes on the settings of b, or refuses and changes nothing.
-func (c *Controller) configureLearning(b *vehicle.Body) error {
-	old, s := &c.settings, &b.Settings
-	was, is := &old.Disturbance, &s.Disturbance
-	var start *learn.Memory
-	if is.Prior != was.Prior {
-		var err error
-		if start, err = givenMemory(s); err != nil {
-			return err
+// recall returns what the run starts from: the memory, or else the given set, or else nil.
+func (c *Controller) recall() (*learn.Memory, error) {
+	s := &c.settings
+	c.identity = Identity(s)
+	if s.Learning.Memory != "" {
+		m, notice, err := learn.Recall(s.Learning.Memory, s.Model, c.identity)
+		if err != nil {
+			return nil, fmt.Errorf("disturbance.memory: %w", err)
+		}
+		if notice != "" {
+			c.notice = "disturbance.memory: " + notice
+		}
+		if m != nil {
+			return m, nil
 		}
 	}
-	if s.Dt != old.Dt || s.Horizon != old.Horizon || is.Prior != was.Prior || is.Delay != was.Delay || is.Adapt != was.Adapt {
-		if err := c.restartFit(b, is.Prior != was.Prior); err != nil {
-			return err
+	return givenMemory(s)
+}
+
+// givenMemory returns the settings' set, with whatever else its file holds, or nil.
+func givenMemory(s *settings.Settings) (*learn.Memory, error) {
+	d := &s.Disturbance
+	if d.Prior == nil {
+		return nil, nil
+	}
+	m := &learn.Memory{Set: *d.Prior}
+	if d.File != "" {
+		file, err := learn.LoadMemory(d.File)
+		if err != nil {
+			return nil, fmt.Errorf("disturbance.file: %w", err)
 		}
+		m.Wheeled, m.Flying = file.Wheeled, file.Flying
 	}
-	c.estimator.SetCoverage(is.Coverage)
-	c.estimator.Set(&c.set)
-	c.configureLearner(b, is.Prior != was.Prior, start)
-	return nil
+	return m, nil
 }
 
-// restartFit replaces the estimator by one that starts from the settings' prior
-// if that is new, and otherwise from what has been learnt.
-func (c *Controller) restartFit(b *vehicle.Body, newPrior bool) error {
-	prior := b.Settings.Disturbance.Prior
-	if !newPrior && c.set.Residuals > 0 {
-		learnt := c.fittedSet()
-		prior = &learnt
-	}
-	fresh, err := newEstimator(b, prior)
-	if err != nil {
-		return err
-	}
-	if c.tracker.Seen() {
-		fresh.Command(c.clock.Seconds(c.now())-2*fresh.Delay()-c.settings.StateTimeout, c.command.U)
-	}
-	c.estimator = fresh
-	return nil
+// MemoryNotice says that the file of disturbance.memory was set aside, and why, or is empty.
+func (c *Controller) MemoryNotice() string { return c.notice }
+
+// Memory returns a copy of all that has been learnt.
+func (c *Controller) Memory() *learn.Memory {
+	m, _ := c.learner.Memory()
+	m.Robot = c.identity
+	return m
 }
 
-func (c *Controller) rewindLearning() {
-	c.estimator.Restart()
-	if c.learner != nil {
-		c.learner.Restart()
+// Remember returns the function that writes what is known now to the file of
+// disturbance.memory. Any goroutine may call it. It does nothing if there is no such
+// file to write, or if this run has learnt nothing.
+func (c *Controller) Remember() (write func() error) {
+	path := c.settings.Learning.Memory
+	m, learnt := c.learner.Memory()
+	if path == "" || !learnt {
+		return func() error { return nil }
 	}
-	c.override = override{}
+	m.Robot = c.identity
+	return func() error {
+		if err := m.Save(path); err != nil {
+			return fmt.Errorf("disturbance.memory: %w", err)
+		}
+		return nil
+	}
+}
+
+// Learnt is what has been learnt of the robot, for people.
+type Learnt = robot.Learnt
+
+// NamedResponse is the response to one command.
+type NamedResponse = robot.NamedResponse
+
+// Learnt returns what is known now.
+func (c *Controller) Learnt() Learnt {
+	out := c.learner.Learnt()
+	out.Overridden = c.conduct.isOverridden()
+	return out
 }
 
 // Disturbance returns a copy of the fitted set, before disturbance.scale.
 func (c *Controller) Disturbance() estimator.Set {
-	set := c.fittedSet()
-	c.calibrateFlight(&set)
+	set := *c.learner.Set()
+	covariance := mat.NewSymDense(len(set.Mean), nil)
+	covariance.CopySym(set.Covariance)
+	set.Mean, set.Covariance = slices.Clone(set.Mean), covariance
 	return set
 }
 
-// fittedSet returns a copy of the estimator's own set.
-func (c *Controller) fittedSet() (set estimator.Set) {
-	c.estimator.Set(&set)
-	return set
-}
-
-// Predict implements [state.Predictor].
-func (l *learning) Predict(dst, x []float64, from, to float64) { l.estimator.Predict(dst, x, from, to) }
-
-// delay returns the seconds from a command to its effect.
-func (l *learning) delay() float64 { return l.estimator.Delay() }
-
-// setpointDelay returns the seconds from a setpoint to its effect.
-func (c *Controller) setpointDelay() float64 {
-	if c.replay.active {
-		return c.delay()
+// Sent records the command that really went to the robot. From the first call
+// on, the controller's own commands are taken not to reach it, as in a replay.
+func (c *Controller) Sent(now time.Duration, u []float64) error {
+	c.advance(now)
+	if len(u) != c.body.NU || !geom.Finite(u...) {
+		return c.refuse(fmt.Errorf("a recorded command must be %d finite numbers, got %v", c.body.NU, u))
 	}
-	return c.delay() + c.body.Smoothing
-}
-
-func (c *Controller) learnState(u state.Update) {
-	t := c.clock.Seconds(u.Time)
-	c.estimator.State(t, u.X)
-	if c.learner == nil {
-		return
-	}
-	if u.Jump.Holds() {
-		c.learner.Jump()
-	}
-	c.learner.Pose(t, [3]float64(u.X))
-}
-
-// learnCommand notes the command that the controller is sending.
-func (c *Controller) learnCommand() {
-	switch {
-	case c.replay.active:
-	case !c.command.Silent:
-		c.noteCommand(c.command.U)
-	case c.learner != nil: // somebody else may be driving
-		c.noteCommand([]float64{0, 0})
-		c.learner.Silent(c.clock.Seconds(c.now()))
-	}
-}
-
-// noteCommand records that u goes to the robot from now on.
-func (c *Controller) noteCommand(u []float64) {
-	t := c.clock.Seconds(c.now())
-	c.estimator.Command(t, u)
-	if c.learner != nil {
-		c.learner.Command(t, u)
-	}
-}
-
-// learnStep writes the residual of the step that has just ended, and learns from it.
-func (c *Controller) learnStep(last endedStep) {
-	if c.learner == nil || !c.body.Optimised {
-		c.learnSet(&c.step, last)
-		return
-	}
-	// The set of the ideal robot is kept up too, on its own prediction of the state.
-	ideal := &c.idealStep
-	ideal.Boundary, last.delay, ideal.Delay = c.step.Boundary, ideal.Delay, c.step.Delay
-	copy(last.from, ideal.Z)
-	copy(ideal.Z, c.step.Z)
-	c.learnSet(ideal, last)
-	c.predictStep(last)
-}
-
-// learnSet writes a step's residual against the robot's plain model, and fits the set to it.
-func (c *Controller) learnSet(s *executor.Step, last endedStep) {
-	u, planned := c.u, c.body.Planned
-	if c.replay.active {
-		u, planned = c.replay.average(s.Boundary), c.body.Commanded
-	}
-	defer c.estimator.Set(&c.set)
-	if clear(s.Residual); !last.whole || last.interrupted && !c.replay.active {
-		c.body.AddTurned(s.Residual, c.set.Mean, 1, s.Z[c.body.Heading])
-		return
-	}
-	planned.Step(c.arrival, last.from, u, c.settings.Dt)
-	floats.SubTo(s.Residual, s.Z, c.arrival)
-	// A new estimate of the delay moves Z, which is no disturbance.
-	if !c.settings.Disturbance.Adapt || c.obedience() != learn.Obeying || math.Abs(s.Delay-last.delay) >= 0.05*c.settings.Dt {
-		return
-	}
-	if copy(c.arrival, s.Z); !c.replay.active {
-		u = c.robot.AsCommanded(last.from, c.arrival, u, s.Residual, c.mission != nil && !c.mission.Arrived)
-	}
-	c.estimator.Observe(last.from, u, c.arrival)
-}
-
-// describeLearning fills in what a job needs of the model and the set.
-func (c *Controller) describeLearning(job *guide.Job) {
-	job.Set = c.Disturbance()
-	if c.body.Optimised {
-		job.Fit, job.State = c.fit, c.predicted
-	}
-}
-
-func (c *Controller) reportLearning(s *Status) {
-	stats := c.estimator.Stats()
-	s.Windows, s.Covered, s.Coverage, s.Glitches = stats.Windows, stats.Covered, stats.Coverage, stats.SetAside
-	if c.isLearnt() {
-		tube := c.learner.Stats()
-		s.Windows, s.Covered, s.Coverage = tube.Windows, tube.Covered, tube.Coverage
-	}
-	if s.Windows == 0 {
-		s.Coverage = 1
-	}
-	c.reportOverride(s)
+	c.replaying = true
+	c.learner.Applied(u)
+	return nil
 }

@@ -3,14 +3,14 @@ package controller
 import (
 	"slices"
 
-	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/movers"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 // isSurprised reports whether a mover that could soon meet the robot is new to a job, or is now expected
 // farther from where the job expected it than predictions usually err.
-func (c *Controller) isSurprised(job *guide.Job) bool {
+func (c *Controller) isSurprised(job *mpc.Job) bool {
 	here, before := c.body.Position(c.step.Z), job.World.Moving()
 	for _, o := range c.Snapshot().Moving() {
 		reach := c.body.Outline.Circumscribed() + o.Radius + (c.body.TopSpeed+geom.Norm(o.Motion.Velocity))*movers.Horizon.Seconds()

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/mission"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
@@ -18,10 +18,10 @@ type orders struct {
 	mission *mission.Mission // nil without a goal
 	// unfinished is the last mission, if it was dropped on the way.
 	unfinished *mission.Mission
-	// missions counts the stretches that the guide has been given, and revision is the mission's own count.
+	// missions counts the stretches that the solver has been given, and revision is the mission's own count.
 	missions, revision int
 	// course is the route to the stretch's end, from the last result.
-	course *guide.Course
+	course *mpc.Course
 
 	// given is the goal as it came, and placedBy the correction of that moment.
 	given    mission.Goal
@@ -61,7 +61,7 @@ func (c *Controller) SetOrder(now time.Duration, order mission.Order) error {
 	order = c.placeOrder(order, asBefore)
 	path = order.Waypoints
 	if !order.Drifted {
-		c.goalSent()
+		c.conduct.goalSent()
 	}
 	// A repetition may neither restart nor unsettle the robot.
 	if c.mission != nil && c.mission.IsRepeatedBy(c.body, order) {
@@ -73,7 +73,7 @@ func (c *Controller) SetOrder(now time.Duration, order mission.Order) error {
 		c.motion.Resume()
 	}
 	c.mission, c.unfinished, c.given = mission.New(now, c.body, order, cmp.Or(c.mission, c.unfinished)), nil, given
-	if !c.escaping && (fresh || c.settings.Mode == settings.Once) {
+	if fresh || c.settings.Mode == settings.Once {
 		c.why = supervisor.Cause{}
 	}
 	if c.settings.Mode == settings.Once {
@@ -95,7 +95,7 @@ func (c *Controller) placeOrder(order, asBefore mission.Order) mission.Order {
 	return order.Placed(c.placedBy)
 }
 
-// restartCourse has the guide find its route anew. The policy in force goes on meanwhile.
+// restartCourse has the solver find its route anew. The policy in force goes on meanwhile.
 func (c *Controller) restartCourse(revision int) {
 	c.course, c.revision, c.retry = nil, revision, c.now()
 	c.missions++
@@ -155,7 +155,7 @@ func (c *Controller) checkGoal() {
 	}
 	m.CheckGoal(c.body, here, c.roomAt)
 	// In a crowd it is likely somebody who will walk on, and a robot that stands cannot give way.
-	if m.Blocked.Reason == supervisor.GoalBlocked && c.body.Wheeled && len(c.Snapshot().Moving()) > 0 {
+	if m.Blocked.Reason == supervisor.GoalBlocked && c.settings.Mode == settings.Receding && len(c.Snapshot().Moving()) > 0 {
 		m.Blocked = supervisor.Cause{}
 	}
 	c.followStretch()
@@ -173,7 +173,7 @@ func (c *Controller) checkArrival() bool {
 		return true
 	}
 	if c.course != nil {
-		s.Routed, s.Left, s.Rejoined = true, c.course.Left(), c.course.Along()
+		s.Routed, s.Left, s.Rejoined = true, c.course.Left, c.course.Along
 	}
 	c.mission.Travel(c.body, s)
 	c.followStretch()
@@ -199,11 +199,11 @@ func (c *Controller) goalHeading() float64 {
 }
 
 // describeOrders fills in what a job needs of the mission.
-func (c *Controller) describeOrders(job *guide.Job) {
+func (c *Controller) describeOrders(job *mpc.Job) {
 	m := c.mission
 	stretch := m.Stretch(c.body)
 	job.Goal, job.Heading, job.Wanted, job.Course = stretch.End, c.goalHeading(), stretch.Path, c.course
-	job.Robot, job.Along, job.Reverse = c.plannedRobot(), stretch.Along, stretch.Reverse
+	job.Along, job.Reverse = stretch.Along, stretch.Reverse
 	job.Aligning, job.Stalled, job.Mission = m.Captured, m.IsStalled(c.now()), c.missions
 }
 

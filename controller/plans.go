@@ -1,27 +1,19 @@
 package controller
 
 import (
-	"cmp"
-	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
 	"github.com/nrto-go/nrto/internal/core/executor"
-	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
-	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/core/world"
 	"github.com/nrto-go/nrto/planner"
 )
 
-const (
-	// retryTime passes between attempts of a robot that stands for want of a plan.
-	retryTime = 500 * time.Millisecond
-	// gripShare of the traction is asked of the wheels.
-	gripShare = 0.9
-)
+// retryTime, doubled with each failure, passes between attempts at the costly plan of mode once.
+const retryTime = 2 * time.Second
 
 // plans is the exchange with the solver.
 type plans struct {
@@ -39,32 +31,17 @@ func (c *Controller) Policy() *executor.Policy {
 	return c.shown
 }
 
-// plannedRobot returns the robot to plan for: under the speed limit, within the traction, and with the pose's error as a margin.
-func (c *Controller) plannedRobot() guide.Robot {
-	traction, margin := c.corrector.Traction(), c.corrector.Error()
-	if c.limit == 0 && traction == 0 && margin == 0 {
-		return c.robot
-	}
-	s := c.settings
-	if s.Obstacles.Padding += margin; traction > 0 {
-		most, declared := gripShare*traction/c.learner.Fit().Response[0].Gain, s.Limits.Acceleration
-		s.Limits.Acceleration = []float64{min(most, cmp.Or(declared[0], most)), declared[1]}
-	}
-	c.limitSpeed(&s)
-	return c.kind(s)
-}
-
 // interrupt drops every plan, made or under way, and has the robot stop at once.
 func (c *Controller) interrupt(why supervisor.Cause) {
-	if c.executor.IsExecuting() || c.escaping {
+	if c.executor.IsExecuting() {
 		c.holding = false
 	}
 	c.executor.Drop()
-	c.escaping, c.braking, c.interrupted, c.why = false, true, true, why
+	c.braking, c.interrupted, c.why = true, true, why
 }
 
 // request returns the job of planning from a coming step, or nil if none is due.
-func (c *Controller) request() *guide.Request {
+func (c *Controller) request() *Request {
 	e, now := &c.executor, c.now()
 	if !e.CanAsk() || !e.IsExecuting() && now < c.retry || e.IsExecuting() && c.settings.Mode == settings.Once {
 		return nil
@@ -74,66 +51,50 @@ func (c *Controller) request() *guide.Request {
 
 // amend returns the job of making the waiting plan again, if a mover has done what that did not
 // expect and there is time. To leave it to the next plan would add a step to the robot's reaction.
-func (c *Controller) amend() *guide.Request {
+func (c *Controller) amend() *Request {
 	waiting := c.executor.Amendable(&c.settings, &c.step, c.now())
-	if waiting == nil || waiting.Fit == nil || c.mission == nil || waiting.Mission != c.missions || !c.isSurprised(waiting) {
+	if waiting == nil || c.mission == nil || waiting.Mission != c.missions || !c.isSurprised(waiting) {
 		return nil
 	}
 	return c.ask(waiting.Step - c.step.Number)
 }
 
 // ask returns the job of planning from the step that is lead steps on.
-func (c *Controller) ask(lead int) *guide.Request {
-	job := guide.Job{Robot: c.robot, Lead: lead, Issued: c.now(), Traction: c.corrector.Traction()}
-	job.Step = c.step.Number + job.Lead
-	c.describeLearning(&job)
-	c.describeWorld(&job)
+func (c *Controller) ask(lead int) *Request {
+	job := mpc.Job{Step: c.step.Number + lead, Issued: c.now(), Plant: c.learner.Plant(c.conduct.planned(), &c.step, c.u)}
+	job.Time = c.step.Boundary + seconds.Duration(c.step.Delay+float64(lead)*c.settings.Dt)
+	job.World = c.surroundings()
 	c.describeOrders(&job)
-	job.Time = c.step.Boundary + seconds.Duration(c.step.Delay+float64(job.Lead)*c.settings.Dt)
-	if job.Fit != nil {
-		job.Setpoints = c.setpointsUntil(job.Step)
-	} else {
-		job.Start, job.Previous = c.stateAt(job.Step, job.Set.Mean)
+	// Until then the robot goes on by the policy in force, and stops where that ends.
+	_, u := job.Plant.Start()
+	for step := c.step.Number + 1; step < job.Step; step++ {
+		job.Plant = job.Plant.After(u)
+		u = c.executor.Nominal(step)
+		if u == nil {
+			x, _ := job.Plant.Start()
+			u = make([]float64, c.body.NU)
+			job.Plant.Brake(u, x)
+		}
 	}
+	job.Plant = job.Plant.After(u)
 	return c.executor.Ask(job)
 }
 
-// setpointsUntil returns the setpoints, from the present one to the last before a coming
-// step, of a robot that stops when its policy ends.
-func (c *Controller) setpointsUntil(coming int) [][]float64 {
-	setpoints := geom.Rows(coming-c.step.Number, c.body.NU)
-	for i, u := range setpoints {
-		copy(u, c.executor.Nominal(c.step.Number+i))
+// surroundings returns the world as plans meet it.
+func (c *Controller) surroundings() *world.Snapshot {
+	if c.settings.Mode == settings.Once {
+		return c.Snapshot().Frozen(c.now())
 	}
-	copy(setpoints[0], c.u)
-	return setpoints
-}
-
-// stateAt returns the state at a coming step, and the setpoint before it, if
-// nothing disturbs the robot but the set's centre.
-func (c *Controller) stateAt(coming int, mean []float64) (x, u []float64) {
-	b, executing := c.body, c.executor.IsExecuting()
-	x, u = slices.Clone(c.step.Z), slices.Clone(c.u)
-	for step := c.step.Number; step < coming; step++ {
-		if executing && step > c.step.Number {
-			c.robot.Hold(u, x, mean, b.Position(x), c.facing)
-			copy(u, c.executor.Nominal(step))
-		}
-		if b.Drifts || executing {
-			b.Advance(c.scratch, x, u, mean)
-			copy(x, c.scratch)
-		}
-	}
-	return x, u
+	return c.Snapshot()
 }
 
 // Deliver takes the result of a request.
-func (c *Controller) Deliver(now time.Duration, result *guide.Result) {
+func (c *Controller) Deliver(now time.Duration, result *Result) {
 	answers, current := c.executor.Receive(c.advance(now), result)
 	if !answers {
 		return
 	}
-	plan, outcome := result.Plan, guide.OutcomeOf(result)
+	plan, outcome := result.Plan, mpc.OutcomeOf(result)
 	certified := plan != nil && plan.Status == planner.Certified
 	if plan != nil {
 		c.tally.Plans++
@@ -145,40 +106,23 @@ func (c *Controller) Deliver(now time.Duration, result *guide.Result) {
 	if !current || outcome.Job.Mission != c.missions {
 		return
 	}
-	switch c.course = outcome.Course; {
-	case certified, outcome.Retreat:
-	case outcome.Job.Fit != nil:
-		// The policy in force ends at rest, and the next step tries again.
-		c.why = outcome.Why
-	default:
-		c.fail(outcome, plan != nil)
+	c.course = outcome.Course
+	if certified || outcome.Retreat {
+		return
 	}
-}
-
-// fail acts on a follower's request that gave no certified plan. solved says that the planner tried.
-func (c *Controller) fail(outcome *guide.Outcome, solved bool) {
-	wait, why := retryTime, outcome.Why
-	if c.settings.Mode == settings.Once && solved { // such an attempt is costly
-		wait <<= min(2+c.mission.Failures, 7)
+	// The policy in force goes on to its stop, and the next step tries again.
+	c.why = outcome.Why
+	if c.settings.Mode == settings.Once && plan != nil {
+		c.retry = c.now() + retryTime<<min(c.mission.Failures, 5)
 		c.mission.Failures++
-	}
-	if len(c.world.Predicted()) > 0 { // a robot that waits to try again cannot give way
-		wait = 0
-	}
-	c.why, c.retry, c.room = why, c.now()+wait, min(outcome.Room, max(mostRoom, 2*c.settings.RobotRadius))
-	if why.Reason == supervisor.NoProgress || why.Reason == supervisor.NoRoute {
-		c.interrupt(why)
-	}
-	if why.Reason == supervisor.TooClose && !c.executor.IsExecuting() && c.wayOut() != (r3.Vec{}) {
-		c.escaping, c.retry = true, c.now()
 	}
 }
 
 // adopt puts the pending policy in force when its step has come, and retires
 // the active one when it has run out.
 func (c *Controller) adopt() {
-	if due, began, why := c.executor.Adopt(c.body, &c.step); due {
-		c.why, c.escaping = why, c.escaping && !began
+	if due, why := c.executor.Adopt(c.body, &c.step); due {
+		c.why = why
 	}
 	c.retire()
 }
@@ -186,6 +130,7 @@ func (c *Controller) adopt() {
 // retire ends a policy that has run out. A pending one starts from where this
 // one would have led, so it stays only if this one ran to its end.
 func (c *Controller) retire() {
+	retreating := c.executor.IsRetreating()
 	ended, complete := c.executor.Retire(c.step.Number)
 	switch {
 	case !ended:
@@ -193,7 +138,7 @@ func (c *Controller) retire() {
 	case !complete:
 		c.interrupt(c.why)
 	case c.settings.Mode == settings.Once:
-		c.mission.Spent = true
+		c.mission.Spent = !retreating
 	case !c.why.Holds():
 		c.why = supervisor.Because(supervisor.LatePlan, "the plan ran out before the next one came")
 	}
@@ -206,18 +151,12 @@ func (c *Controller) execute() {
 	c.holding, c.braking = false, false
 }
 
-// checkTube gives up a policy whose tube is no longer clear.
-func (c *Controller) checkTube() {
+// checkPolicy gives up a policy whose tube is no longer clear.
+func (c *Controller) checkPolicy() {
 	if !c.executor.IsExecuting() {
 		return
 	}
-	var why supervisor.Cause
-	if c.body.Optimised {
-		why = c.executor.CheckSweep(c.body, &c.step, c.fit, c.predicted.X[:7], c.Snapshot())
-	} else {
-		why = c.executor.CheckTube(c.robot, &c.step, c.world.Grown(), c.world.Predicted())
-	}
-	if why.Holds() {
+	if why := c.executor.Check(c.learner.Plant(c.robot, &c.step, c.u), &c.step, c.surroundings()); why.Holds() {
 		c.why = why
 		c.retire()
 	}

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/world"
@@ -73,14 +72,6 @@ func (c *Controller) roomAt(p r3.Vec) float64 {
 	const ample = 10 // m
 	radius := c.body.Outline.Inscribed()
 	return min(c.Snapshot().StillClearance(p, ample+radius)-radius, p.Z-c.body.Floor)
-}
-
-// describeWorld fills in what a job needs of the world.
-func (c *Controller) describeWorld(job *guide.Job) {
-	job.World, job.Removals, job.Scanned = c.Snapshot(), c.world.Removals(), c.world.IsScanned()
-	if !c.body.Optimised {
-		job.Obstacles, job.Movers = c.world.Grown(), c.world.Predicted()
-	}
 }
 
 // SetObstacle adds or replaces an obstacle. One that is refused stops the robot.
@@ -155,3 +146,9 @@ func (c *Controller) RejectMap(frame string, why error) error {
 
 // ForgetSensed empties the memory of lasers and clouds. A robot that relies on them waits until each has sent again.
 func (c *Controller) ForgetSensed() { c.world.ForgetScans() }
+
+// AwaitSensor holds the robot for a sensor that its driver knows of, but that has not been heard. A cause that does not hold ends that.
+func (c *Controller) AwaitSensor(why supervisor.Cause) { c.world.Await(why) }
+
+// Sensors lists those that have been heard.
+func (c *Controller) Sensors() []world.Sensor { return c.world.Sensors() }

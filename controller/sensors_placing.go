@@ -16,8 +16,6 @@ const (
 	foreignAge = 24 * time.Hour
 	// A message from up to trailLead before the first state is placed by that.
 	trailLead = 500 * time.Millisecond
-	// filteredAge is the age up to which a wheeled robot's filtered poses are kept.
-	filteredAge = time.Second
 )
 
 // extendTrail keeps a state for placing the sensors' messages.
@@ -37,16 +35,13 @@ func (c *Controller) poseOf(x []float64) rigid.Pose {
 	return rigid.Euler(c.body.Position(x), x[h-2], x[h-1], x[h])
 }
 
-// poseAt returns the robot's pose at a time: filtered if that is at hand, or else interpolated between
-// the states, and predicted beyond the last. There must be one.
-func (c *Controller) poseAt(t time.Duration) rigid.Pose {
-	if p, known := c.trail.At(t); known && (c.learner == nil || c.now()-t > filteredAge) {
-		if _, newest := c.trail.Newest(); t <= newest {
-			return p
-		}
+// trailAt returns the robot's pose at a time, if that lies between two states.
+func (c *Controller) trailAt(t time.Duration) (p rigid.Pose, known bool) {
+	if p, known = c.trail.At(t); !known {
+		return p, false
 	}
-	c.filteredAt(c.scratch, t)
-	return c.poseOf(c.scratch)
+	_, newest := c.trail.Newest()
+	return p, t <= newest
 }
 
 // measured returns when a sensor's message was measured, and whether the robot's pose then is known.
@@ -81,7 +76,7 @@ func (c *Controller) BeginScan(now time.Duration, s world.Scan) (*world.Intake, 
 		t -= sweep
 	}
 	times := sensor.Times(&s, t+c.corrector.Offset(name))
-	intake, err := c.world.BeginScan(now, &s, times, c.poseAt, c.sight(name, times...))
+	intake, err := c.world.BeginScan(now, &s, times, c.conduct.poseAt, c.conduct.sight(name, times...))
 	return intake, c.refuse(err)
 }
 
@@ -93,15 +88,14 @@ func (c *Controller) BeginCloud(now time.Duration, cloud sensor.Cloud) (*world.I
 		return nil, c.refuse(err)
 	}
 	t += c.corrector.Offset(name)
-	intake, err := c.world.BeginCloud(now, t, cloud, c.poseAt(t), c.sight(name, t))
+	intake, err := c.world.BeginCloud(now, t, cloud, c.conduct.poseAt(t), c.conduct.sight(name, t))
 	return intake, c.refuse(err)
 }
 
 // EndIntake takes what an intake has found.
 func (c *Controller) EndIntake(now time.Duration, intake *world.Intake) {
 	c.world.End(c.advance(now), intake)
-	c.corrector.End(intake.Sighting)
-	c.heedCorrector()
+	c.conduct.sighted(intake.Sighting)
 }
 
 // ObserveScan takes a laser scan in one step.

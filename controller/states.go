@@ -15,21 +15,12 @@ const settleTime = 500 * time.Millisecond
 type states struct {
 	tracker  *state.Tracker
 	settling supervisor.Pause
-	flight   *flying // nil for a robot that does not fly
-}
-
-func (c *Controller) setUpStates() {
-	var predictor state.Predictor = &c.learning
-	if c.setUpFlight(); c.flight != nil {
-		predictor = flightPredictor{c}
-	}
-	c.tracker = state.NewTracker(c.body.NX, &c.clock, predictor)
 }
 
 // Observe takes a state estimate.
 func (c *Controller) Observe(now time.Duration, o vehicle.Observation) error {
 	c.advance(now)
-	c.tracker.Scrutiny = c.scrutiny()
+	c.tracker.Scrutiny = c.conduct.scrutiny()
 	return c.takeState(c.tracker.Observe(c.robot, o))
 }
 
@@ -48,21 +39,11 @@ func (c *Controller) takeState(u state.Update, err error) error {
 		return c.refuse(err)
 	}
 	if u.Jump.Holds() {
-		if c.unsettle(u.Jump); c.flight != nil {
-			c.loseFrame(u.Shift)
-		} else if c.isCorrected() {
-			c.bridgeJump(&u)
-		}
+		c.unsettle(u.Jump)
 	}
-	if c.isCorrected() {
-		c.correctState(&u)
-	}
+	c.conduct.take(&u)
 	c.extendTrail(u)
-	if c.learnsFlight() {
-		c.learnFlightState(u)
-	} else {
-		c.learnState(u)
-	}
+	c.learner.Observe(u)
 	return nil
 }
 
@@ -78,9 +59,6 @@ func (c *Controller) unsettle(why supervisor.Cause) {
 func (c *Controller) rewindStates() {
 	c.tracker.Restart()
 	c.corrector.Restart()
-	if f := c.flight; f != nil {
-		f.began, f.pressed = c.now(), c.now()
-	}
 	c.settling, c.ordered = supervisor.Pause{}, c.now()
 }
 

@@ -51,9 +51,12 @@ func (c *Controller) Status() Status {
 	s := c.tally
 	phase, why := supervisor.Judge(c.facts())
 	s.Phase, s.Reason, s.Detail = phase, why.Reason, why.Detail
-	c.reportLearning(&s)
-	c.reportFlight(&s)
-	s.Glitches += c.tracker.Jumps()
+	held := c.learner.Coverage()
+	s.Windows, s.Covered, s.Coverage, s.Glitches = held.Windows, held.Covered, held.Recent, held.Glitches+c.tracker.Jumps()
+	if s.Windows == 0 {
+		s.Coverage = 1
+	}
+	c.conduct.report(&s)
 	s.Obstacles, s.Clearance = c.world.Count(), math.Inf(1)
 	if s.HasGoal = c.mission != nil; s.HasGoal {
 		s.Goal = c.given
@@ -72,9 +75,9 @@ func (c *Controller) Status() Status {
 func (c *Controller) facts() supervisor.Facts {
 	f := supervisor.Facts{
 		Blindness: c.blindness(), Hindrance: c.hindrance(), Last: c.why,
-		Executing: c.executor.IsExecuting(), Overdue: c.executor.IsOverdue(c.step.Number), BackingAway: c.escaping || c.executor.IsRetreating(),
+		Executing: c.executor.IsExecuting(), Overdue: c.executor.IsOverdue(c.step.Number), BackingAway: c.executor.IsRetreating(),
 	}
-	if c.flight == nil && c.trouble.Holds() && c.why.Reason == "" {
+	if c.trouble.Holds() && c.why.Reason == "" {
 		f.Last = c.trouble
 	}
 	if m := c.mission; m != nil {
@@ -88,5 +91,5 @@ func (c *Controller) facts() supervisor.Facts {
 
 // hindrance returns why the robot may not move toward its goal, if it may not.
 func (c *Controller) hindrance() supervisor.Cause {
-	return supervisor.First(c.stateHindrance(), c.sensorHindrance(), c.motionHindrance(), c.orderHindrance())
+	return supervisor.First(c.stateHindrance(), c.sensorHindrance(), c.conduct.obstruction(), c.orderHindrance())
 }

@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
-	"github.com/nrto-go/nrto/internal/core/executor"
-	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/robot"
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
@@ -17,20 +17,11 @@ import (
 type stepper struct {
 	// running says that the step began with a fresh state.
 	running bool
-	step    executor.Step
+	step    vehicle.Step
 	// u is the setpoint, and interrupted says that it was not in force for the whole step.
 	u           []float64
 	interrupted bool
 	from        []float64
-}
-
-// endedStep tells of the step before the present one.
-type endedStep struct {
-	// from is its Z, predicted across delay.
-	from  []float64
-	delay float64
-	// whole says that it lasted dt, with fresh states in one frame.
-	whole, interrupted bool
 }
 
 func (c *Controller) setUpSteps() {
@@ -40,7 +31,7 @@ func (c *Controller) setUpSteps() {
 }
 
 // Tick returns the command to send now, and a request if a plan is wanted.
-func (c *Controller) Tick(now time.Duration) (vehicle.Command, *guide.Request) {
+func (c *Controller) Tick(now time.Duration) (vehicle.Command, *Request) {
 	c.advance(now)
 	elapsed := min(c.clock.Tick().Seconds(), 2/c.settings.ControlRate)
 	if c.blindness().Holds() {
@@ -48,35 +39,32 @@ func (c *Controller) Tick(now time.Duration) (vehicle.Command, *guide.Request) {
 			c.interrupt(supervisor.Cause{})
 			c.running = false
 		}
-		c.send(false, elapsed)
+		c.conduct.send(false, elapsed)
 		return c.command, nil
 	}
 	c.refreshWorld()
-	if c.flight != nil {
-		c.prepareFlight()
-	}
-	c.watchMotion(elapsed)
+	c.conduct.watch(elapsed)
 	began := c.beginStep()
 	if began || c.unchecked {
 		c.checkGoal()
 	}
-	if c.hindrance().Holds() && (c.executor.HasPlan() || c.escaping) {
+	if c.hindrance().Holds() && c.executor.HasPlan() {
 		c.interrupt(c.why)
 	}
-	var request *guide.Request
+	var request *Request
 	switch {
-	case c.flight != nil && c.fly(began, elapsed):
+	case c.conduct.manoeuvre(began, elapsed):
 	case began:
 		request = c.decide()
 	case c.unchecked:
-		c.checkTube()
+		c.checkPolicy()
 		request = c.amend()
 	}
 	c.unchecked = false
-	if !c.executor.IsExecuting() && !c.escaping && !c.holding {
+	if !c.executor.IsExecuting() && !c.holding {
 		c.hold()
 	}
-	c.send(true, elapsed)
+	c.conduct.send(true, elapsed)
 	return c.command, request
 }
 
@@ -99,26 +87,27 @@ func (c *Controller) beginStep() bool {
 	c.tally.Steps++
 
 	continues := c.running && s.Boundary-dt >= c.tracker.Since()
-	last := endedStep{from: c.from, delay: s.Delay, whole: continues && passed == 1, interrupted: c.interrupted}
-	copy(last.from, s.Z)
-	s.Delay = c.setpointDelay()
+	last := robot.Ended{
+		From: c.from, U: c.u, Delay: s.Delay, Whole: continues && passed == 1, Interrupted: c.interrupted,
+		UnderWay: c.mission != nil && !c.mission.Arrived, Pinned: c.settings.Mode == settings.Once && c.executor.HasPlan(),
+	}
+	copy(last.From, s.Z)
+	s.Delay = c.learner.SetpointDelay()
 	c.tracker.At(s.Z, s.Boundary+seconds.Duration(s.Delay))
 	if !continues {
 		c.facing, c.holding = s.Z[c.body.Heading], false
 	}
-	if c.learnsFlight() {
-		c.learnFlight(last)
-	} else {
-		c.learnStep(last)
-	}
+	c.conduct.judge(&last)
+	c.learner.Step(s, last)
+	c.takeRobot()
 	c.running, c.interrupted = true, false
 	return true
 }
 
 // decide chooses the step's setpoint, and returns a request if a plan is wanted.
-func (c *Controller) decide() *guide.Request {
+func (c *Controller) decide() *Request {
 	c.adopt()
-	c.checkTube()
+	c.checkPolicy()
 	m := c.mission
 	if m == nil || c.hindrance().Holds() && !m.Arrived {
 		c.hold()
@@ -128,12 +117,9 @@ func (c *Controller) decide() *guide.Request {
 		c.finish(m)
 		return nil
 	}
-	switch {
-	case c.executor.IsExecuting():
+	if c.executor.IsExecuting() {
 		c.execute()
-	case c.escaping && c.escape():
-		return nil
-	default:
+	} else {
 		c.hold()
 	}
 	if m.Spent {

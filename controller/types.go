@@ -2,8 +2,8 @@ package controller
 
 import (
 	"github.com/nrto-go/nrto/internal/core/executor"
-	"github.com/nrto-go/nrto/internal/core/guide"
 	"github.com/nrto-go/nrto/internal/core/mission"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/core/world"
@@ -26,13 +26,13 @@ type Scan = world.Scan
 type Command = vehicle.Command
 
 // Request is a self-contained planning job. It never changes.
-type Request = guide.Request
+type Request = mpc.Request
 
 // Result is the answer to a Request.
-type Result = guide.Result
+type Result = mpc.Result
 
 // Solver answers requests, on any one goroutine at a time. The zero value is ready to use.
-type Solver = guide.Solver
+type Solver = mpc.Solver
 
 // Policy is a certified plan in force: from Start + k·Dt, command
 // clamp(UBar[k] + Gains[k]·d_k). A quadcopter's is the setpoint of its hover

@@ -7,7 +7,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/cuda/internal/standin"
-	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/planner"
@@ -22,9 +22,9 @@ type replans struct {
 	worst                                 float64
 }
 
-func (r *replans) repeat(t *testing.T, job *guide.Job) {
+func (r *replans) repeat(t *testing.T, job *mpc.Job) {
 	t.Helper()
-	got, want := r.device.Solve(guide.NewRequest(*job)), r.cpu.Solve(guide.NewRequest(*job))
+	got, want := r.device.Solve(mpc.NewRequest(*job)), r.cpu.Solve(mpc.NewRequest(*job))
 	if got.Plan == nil || want.Plan == nil {
 		if got.Plan != want.Plan {
 			r.differing++
@@ -35,10 +35,10 @@ func (r *replans) repeat(t *testing.T, job *guide.Job) {
 		return
 	}
 	r.onDevice++
-	if _, ok := got.Problem.Model.(stagewise.Spreader); ok {
+	if _, ok := stagewise.As[stagewise.Spreader](got.Problem.Model); ok {
 		r.following++
 	}
-	if job.Robot.Describe().Settings.Wheeled.Footprint != "" {
+	if job.Plant.Describe().Settings.Wheeled.Footprint != "" {
 		r.outlined++
 	}
 	if job.World != nil && len(job.World.Moving()) > 0 {
@@ -73,7 +73,7 @@ func TestTheControllersReplansAgreeWithTheCPUs(t *testing.T) {
 			_, err = sim.Run(scenario, settings, 1, sim.Observer{Plan: func(_ time.Duration, result *controller.Result) {
 				if skip--; skip < 0 {
 					before := r.onDevice
-					if r.repeat(t, guide.OutcomeOf(result).Job); r.onDevice > before {
+					if r.repeat(t, mpc.OutcomeOf(result).Job); r.onDevice > before {
 						skip = gap
 					}
 				}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 	"github.com/nrto-go/nrto/model"
 )
 
@@ -88,7 +89,7 @@ func (k *task) writeRest(commands []float64) {
 	for t := range k.steps {
 		u := block(commands, t, k.nu)
 		copy(u, k.offset)
-		if m, ok := k.Model.(model.Trimmed); ok {
+		if m, ok := stagewise.As[model.Trimmed](k.Model); ok {
 			m.Trim(u)
 		}
 		k.clamp(u)

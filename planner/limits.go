@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 	"github.com/nrto-go/nrto/model"
 )
 
@@ -95,7 +96,7 @@ func (k *task) compileLimits() error {
 	k.addBox(goalLimit, k.Goal, last, last)
 	k.addBox(stateLimit, k.State, 1, last)
 	k.addBox(finalLimit, k.Final, last, last)
-	if m, ok := k.Model.(model.Bounded); ok {
+	if m, ok := stagewise.As[model.Bounded](k.Model); ok {
 		lower, upper := m.Bounds()
 		k.addBox(modelLimit, Box{lower, upper}, 1, last)
 	}

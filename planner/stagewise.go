@@ -23,19 +23,19 @@ type extensions struct {
 
 func (k *task) askExtensions() error {
 	k.extensions = extensions{head: k.steps}
-	k.spreader, _ = k.Model.(stagewise.Spreader)
-	k.stageCost, _ = k.Model.(stagewise.StageCost)
-	if k.metered, _ = k.Model.(stagewise.Metered); k.metered != nil {
+	k.spreader, _ = stagewise.As[stagewise.Spreader](k.Model)
+	k.stageCost, _ = stagewise.As[stagewise.StageCost](k.Model)
+	if k.metered, _ = stagewise.As[stagewise.Metered](k.Model); k.metered != nil {
 		k.metered.TakeWork() // what came before is not this solve's
 	}
-	if k.surroundings, _ = k.Model.(stagewise.Surroundings); k.surroundings != nil {
+	if k.surroundings, _ = stagewise.As[stagewise.Surroundings](k.Model); k.surroundings != nil {
 		k.slots = k.surroundings.Slots()
 	}
 	k.robustSlots = k.slots
-	if m, ok := k.Model.(stagewise.NominalSurroundings); ok {
+	if m, ok := stagewise.As[stagewise.NominalSurroundings](k.Model); ok {
 		k.robustSlots -= m.NominalSlots()
 	}
-	if m, ok := k.Model.(stagewise.Coaster); ok {
+	if m, ok := stagewise.As[stagewise.Coaster](k.Model); ok {
 		k.head -= m.Coast()
 	}
 	switch {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/nrto-go/nrto/internal/numeric/kernel"
+	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 	"github.com/nrto-go/nrto/model"
 )
 
@@ -79,18 +80,18 @@ func (k *task) compile(p *Problem, nominal bool) error {
 
 // askModel finds out which optional interfaces the model has.
 func (k *task) askModel() error {
-	k.linearizer, _ = k.Model.(model.Linearizer)
-	k.body, _ = k.Model.(model.Body)
-	k.bodyLinearizer, _ = k.Model.(model.BodyLinearizer)
+	k.linearizer, _ = stagewise.As[model.Linearizer](k.Model)
+	k.body, _ = stagewise.As[model.Body](k.Model)
+	k.bodyLinearizer, _ = stagewise.As[model.BodyLinearizer](k.Model)
 	k.dim, k.radii, k.angles, k.heading, k.pairs = 0, nil, nil, -1, nil
 	if k.body != nil {
 		k.dim, k.radii = k.body.Spheres()
 	}
-	if m, ok := k.Model.(model.Angular); ok {
+	if m, ok := stagewise.As[model.Angular](k.Model); ok {
 		k.angles = m.Angles()
 	}
 	fits := within(k.angles, k.nx)
-	if m, ok := k.Model.(model.Headed); ok && k.Disturbance.BodyFrame {
+	if m, ok := stagewise.As[model.Headed](k.Model); ok && k.Disturbance.BodyFrame {
 		k.heading, k.pairs = m.Heading()
 		fits = fits && k.heading >= 0 && k.heading < k.nx && within(k.pairs, k.nx-1)
 	}

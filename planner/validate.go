@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 	"github.com/nrto-go/nrto/model"
 )
 
@@ -177,7 +178,7 @@ func (p *Problem) checkStateLimits(c *checker, nx int) {
 	c.box("State", p.State, nx)
 	c.box("Final", p.Final, nx)
 	c.halfSpaces("HalfSpaces", p.HalfSpaces, nx)
-	if m, ok := p.Model.(model.Bounded); ok {
+	if m, ok := stagewise.As[model.Bounded](p.Model); ok {
 		lower, upper := m.Bounds()
 		c.box("the model's Bounds", Box{lower, upper}, nx)
 	}
@@ -193,7 +194,7 @@ func (p *Problem) checkStateLimits(c *checker, nx int) {
 }
 
 func (p *Problem) checkSpace(c *checker) {
-	body, ok := p.Model.(model.Body)
+	body, ok := stagewise.As[model.Body](p.Model)
 	if !ok {
 		if p.Goal.Min != nil || p.Goal.Max != nil || len(p.Obstacles) > 0 {
 			c.failf("a Goal or Obstacles need a model that is a model.Body, and %T is not", p.Model)
@@ -250,7 +251,7 @@ func (p *Problem) checkDisturbance(c *checker, nx int) {
 		c.failf("Disturbance.Tau is %v; it must be finite and not negative", d.Tau)
 	}
 	c.optional("Disturbance.Mean", d.Mean, nx)
-	if _, ok := p.Model.(model.Headed); d.BodyFrame && !ok {
+	if _, ok := stagewise.As[model.Headed](p.Model); d.BodyFrame && !ok {
 		c.failf("Disturbance.BodyFrame needs a model that is a model.Headed, and %T is not", p.Model)
 	}
 	if !d.general() {

@@ -110,7 +110,7 @@ func (o *owner) excusesScans(now time.Duration) bool {
 	if !r.inDoubt {
 		r.inDoubt, r.doubted = true, now
 	}
-	if !r.excused && (!c.Body().Wheeled || c.Sensors() != nil || c.Status().Obstacles > 0 || (now-r.doubted).Abs() > spinUpTime) {
+	if !r.excused && (c.Body().Drifts || c.Sensors() != nil || c.Status().Obstacles > 0 || (now-r.doubted).Abs() > spinUpTime) {
 		r.excused = true
 		o.log.Printf(rcl.Warn, "not waiting for %s: the state's publisher advertises it but sends nothing, and TF has no frame for a laser", r.scans.Resolved)
 	}

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/sim"
 )
 
@@ -80,10 +80,10 @@ func TestWaitingPlanIsMadeAgainOnlyForASurprise(t *testing.T) {
 	s.Tracker.Rate, s.Tracker.Noise = 23, 0
 	last, again := -1, []time.Duration{}
 	must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{Plan: func(now time.Duration, r *controller.Result) {
-		if guide.OutcomeOf(r).Job.Step == last && now > 2*time.Second {
+		if mpc.OutcomeOf(r).Job.Step == last && now > 2*time.Second {
 			again = append(again, now)
 		}
-		last = guide.OutcomeOf(r).Job.Step
+		last = mpc.OutcomeOf(r).Job.Step
 	}}))
 	if len(again) == 0 || again[0] < 4*time.Second || again[len(again)-1] > 5*time.Second {
 		t.Errorf("plans were made again at %v, want that only just after the turn at 4 s", again)

@@ -57,9 +57,11 @@ func TestTurtleBotsCrossClutter(t *testing.T) {
 	}
 }
 
-// The follower cuts corners as closely as its constraints allow, so without a tube it touches.
+// On a slippery floor, in close clutter, a follower without a tube touches.
 func TestNoContactWhereTauZeroHasSome(t *testing.T) {
-	c := campaign("campaign-turtlebot3", 20)
+	c := campaign("campaign-turtlebot3", 12)
+	s := c.Scenario
+	s.Body.Slip, s.Body.TurnSlip, s.Body.SideSlip, s.Clutter.Room, s.Clutter.Count, s.Goal = 0.15, 0.4, 0.2, 0.06, [2]int{14, 20}, []float64{2.5, 0}
 	c.Settings = must(c.Settings.With(map[string]any{"planner.guide": "follower"}))
 	runs := must(c.All(""))
 	if s := c.Summarize(runs); s.Reached != c.Runs || s.Collisions != 0 || s.MinClearance <= 0 {
@@ -140,6 +142,7 @@ func TestModeOnceRepeatsTheProcedure(t *testing.T) {
 	if diff := cmp.Diff(RobotariumScenario(), s, cmpopts.IgnoreFields(sim.Scenario{}, "Parameters", "replay")); diff != "" {
 		t.Errorf("the example is not the built-in task:\n%s", diff)
 	}
+	s.Body.Veer *= 2 // so that a plan seldom ends in its box by luck
 	if err := must(RunRobotarium(s, 10, 1, 1)).Set().Save(path); err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
-	"github.com/nrto-go/nrto/internal/core/guide"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/route"
@@ -65,8 +65,8 @@ func (t *Trace) Observer() sim.Observer {
 			return nil
 		},
 		Plan: func(_ time.Duration, r *controller.Result) {
-			if course := guide.OutcomeOf(r).Course; course != nil {
-				t.route = course.Route()
+			if course := mpc.OutcomeOf(r).Course; course != nil {
+				t.route = course.Path
 			}
 		},
 		Tick: t.tick,

@@ -2,8 +2,7 @@ package dodge
 
 import (
 	"gonum.org/v1/gonum/spatial/r2"
-
-	"github.com/nrto-go/nrto/internal/numeric/plane"
+	"gonum.org/v1/gonum/spatial/r3"
 )
 
 // floorCells is the side of the grid that keeps the clearances from what stands still.
@@ -35,11 +34,12 @@ func (f *floor) at(p r2.Vec) patch {
 	cell := &f.patches[y*floorCells+x]
 	if !cell.known {
 		centre := r2.Add(from, r2.Vec{X: f.cell * float64(x-floorCells/2), Y: f.cell * float64(y-floorCells/2)})
-		clearance := f.World.StillClearance(plane.Raised(centre), f.enough) + f.cell/4
+		p := r3.Vec{X: centre.X, Y: centre.Y, Z: f.Height}
+		clearance := f.World.StillClearance(p, f.enough) + f.cell/4
 		if beyond := f.beyondArea(centre); beyond > f.cell/2 {
 			clearance = -beyond
 		}
-		*cell = patch{float32(clearance), true, !f.World.Seen(plane.Raised(centre))}
+		*cell = patch{float32(clearance), true, !f.World.Seen(p)}
 	}
 	return *cell
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 )
@@ -13,6 +14,8 @@ import (
 const (
 	// The outlook is outlookSteps steps of step seconds.
 	outlookSteps, step = 20, 0.15
+	// Outlook is its length in seconds.
+	Outlook = outlookSteps * step
 	// grip, in m/s², is what wheels can be relied on for, whatever a data sheet allows the commands.
 	grip = 4.0
 	// sideGrip is that in a bend, where the outer wheel of a fast robot also runs out of speed.
@@ -107,17 +110,9 @@ func (o *outlook) try(m *manoeuvre, ceiling float64) (v trial) {
 	_, exposed := e.at(x.At)
 	perSpeed, perTurn, perRoom := 1/o.top, 1/o.Turn, 1/(o.outer-o.inner)
 	for t := 0; t < outlookSteps && v.cost() < ceiling; t++ {
-		speed, turn := o.steer(m, step*(float64(t)+0.5), &x, along)
-		faster := clamp(o.follow[0]*(speed-x.Speed), -o.rise[0], o.rise[0])
-		sharper := clamp(o.follow[1]*(turn-x.Turn), -o.rise[1], o.rise[1])
-		speed, turn = x.Speed+0.6*faster, x.Turn+0.6*sharper
-		x.Speed, x.Turn = x.Speed+faster, x.Turn+sharper
-		faster, sharper = faster*perSpeed, sharper*perTurn
-		v.effort += jerkCost * (faster*faster + sharper*sharper)
-
-		half := slightTurn(step * turn / 2)
-		during := State{x.At, plane.Turned(x.Facing, half), speed, turn}
-		x.Facing = plane.Turned(during.Facing, half)
+		during, jerk := o.move(m, step*(float64(t)+0.5), &x, along)
+		speed, turn := during.Speed, during.Turn
+		v.effort += jerkCost * jerk
 		next := r2.Add(x.At, r2.Scale(step*speed, during.Facing))
 		if at := o.floor.at(next); at.clearance < room && float64(at.clearance) < o.inner || at.blind && speed < 0 {
 			x.Speed, during.Speed = 0, 0
@@ -156,6 +151,30 @@ func (o *outlook) try(m *manoeuvre, ceiling float64) (v trial) {
 	return v
 }
 
+// move gives x the speed, facing and turn rate that it has after the step whose middle is at a time. It returns
+// their means over the step, and the square of their change, as shares of the limits.
+func (o *outlook) move(m *manoeuvre, time float64, x *State, along float64) (during State, jerk float64) {
+	if o.Sideways {
+		now := r2.Scale(x.Speed, x.Facing)
+		change := geom.Shorten(plane.Raised(r2.Scale(o.follow[0], r2.Sub(o.glide(m, time, x, along), now))), o.rise[0])
+		after := func(share float64) State {
+			velocity := r3.Add(plane.Raised(now), r3.Scale(share, change))
+			return State{At: x.At, Facing: plane.Flat(geom.Direction(velocity)), Speed: geom.Norm(velocity)}
+		}
+		during, *x = after(0.6), after(1)
+		return during, r3.Norm2(change) / (o.top * o.top)
+	}
+	speed, turn := o.steer(m, time, x, along)
+	faster := clamp(o.follow[0]*(speed-x.Speed), -o.rise[0], o.rise[0])
+	sharper := clamp(o.follow[1]*(turn-x.Turn), -o.rise[1], o.rise[1])
+	speed, turn = x.Speed+0.6*faster, x.Turn+0.6*sharper
+	half := slightTurn(step * turn / 2)
+	during = State{x.At, plane.Turned(x.Facing, half), speed, turn}
+	x.Speed, x.Turn, x.Facing = x.Speed+faster, x.Turn+sharper, plane.Turned(during.Facing, half)
+	faster, sharper = faster/o.top, sharper/o.Turn
+	return during, faster*faster + sharper*sharper
+}
+
 // advance returns the place along the lane that p is abreast of, from one near that, and about the way to the route's end.
 func (o *outlook) advance(along float64, p r2.Vec) (abreast, left float64) {
 	point, direction := o.lane.At(along)
@@ -167,7 +186,11 @@ func (o *outlook) advance(along float64, p r2.Vec) (abreast, left float64) {
 
 // steer returns the speed and the turn rate that a manoeuvre wants at a time.
 func (o *outlook) steer(m *manoeuvre, time float64, x *State, along float64) (speed, turn float64) {
-	speed, miss := o.aim(m, time, x, along)
+	speed, facing, pursues := o.aim(m, time, x, along)
+	miss := angleOf(plane.Unturned(facing, x.Facing))
+	if pursues {
+		speed *= positive(1 - miss*miss/2)
+	}
 	turn = clamp((miss-o.Lag[1]*x.Turn)/o.settle, -o.Turn, o.Turn)
 	if bend := math.Abs(speed * turn); bend > o.bend {
 		speed *= o.bend / bend
@@ -175,20 +198,25 @@ func (o *outlook) steer(m *manoeuvre, time float64, x *State, along float64) (sp
 	return speed, turn
 }
 
-// aim returns the speed that a manoeuvre wants at a time, and the angle to the heading that it wants.
-func (o *outlook) aim(m *manoeuvre, time float64, x *State, along float64) (speed, miss float64) {
+// glide is steer for a robot that goes sideways, and returns a velocity.
+func (o *outlook) glide(m *manoeuvre, time float64, x *State, along float64) r2.Vec {
+	speed, facing, _ := o.aim(m, time, x, along)
+	return r2.Scale(speed, facing)
+}
+
+// aim returns the speed and the heading that a manoeuvre wants at a time, and whether that is to pursue the route.
+func (o *outlook) aim(m *manoeuvre, time float64, x *State, along float64) (speed float64, facing r2.Vec, pursues bool) {
 	for i := range m {
 		if time < m[i].until {
-			return m[i].speed, angleOf(plane.Unturned(m[i].facing, x.Facing))
+			return m[i].speed, m[i].facing, false
 		}
 	}
 	if o.stays {
-		return 0, 0
+		return 0, x.Facing, false
 	}
 	abreast, _ := o.lane.At(along)
 	target, _ := o.lane.Ahead(along, o.look+plane.Norm(r2.Sub(plane.Flat(abreast), x.At)))
 	to := r2.Sub(plane.Flat(target), x.At)
 	way := plane.Norm(to) + 1e-9
-	miss = angleOf(plane.Unturned(r2.Scale(o.sign/way, to), x.Facing))
-	return o.sign * clamp((way+positive(o.lane.Length-along-way))/o.settle, 0, o.top) * positive(1-miss*miss/2), miss
+	return o.sign * clamp((way+positive(o.lane.Length-along-way))/o.settle, 0, o.top), r2.Scale(o.sign/way, to), true
 }

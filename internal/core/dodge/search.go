@@ -27,8 +27,9 @@ type move struct {
 // manoeuvre is a few moves, after which the robot pursues its route. The zero value is pursuit alone.
 type manoeuvre [3]move
 
-// Rule gives the speed and the turn rate that a dodge wants at a time from its start. A run of calls begins before Dt.
-type Rule func(time float64, s State) (speed, turn float64)
+// Rule gives the velocity and the turn rate that a dodge wants at a time from its start. A run of calls begins before Dt.
+// The velocity is in the robot's axes, or in the world's for one that goes sideways.
+type Rule func(time float64, s State) (velocity r2.Vec, turn float64)
 
 // Dodger chooses one robot's dodges, and remembers the traffic that it has seen. The zero value is ready to use.
 type Dodger struct {
@@ -74,14 +75,17 @@ func (d *Dodger) Choose(s *Situation) Rule {
 		return nil
 	}
 	var along float64
-	return func(time float64, x State) (speed, turn float64) {
+	return func(time float64, x State) (r2.Vec, float64) {
 		if time < d.Dt {
 			along = 0
 		}
 		along, _ = d.advance(along, x.At)
-		speed, turn = d.steer(&d.best, time, &x, along)
+		if d.Sideways {
+			return d.glide(&d.best, time, &x, along), 0
+		}
+		speed, turn := d.steer(&d.best, time, &x, along)
 		most := grip * (d.Lag[0] + d.Dt)
-		return clamp(speed, x.Speed-most, x.Speed+most), turn
+		return r2.Vec{X: clamp(speed, x.Speed-most, x.Speed+most)}, turn
 	}
 }
 

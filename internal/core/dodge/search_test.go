@@ -51,7 +51,9 @@ func drive(d *Dodger, goal r2.Vec, walkers ...geom.Obstacle) (time, clearance fl
 		speed, turn := clamp(2*to.X, 0, 1), 3*math.Atan2(to.Y, to.X)
 		if d != nil {
 			if rule := d.Choose(situation(time, x, goal, walkers...)); rule != nil {
-				speed, turn = rule(dt/2, x)
+				var velocity r2.Vec
+				velocity, turn = rule(dt/2, x)
+				speed = velocity.X
 			}
 		}
 		for i := range 10 {

@@ -1,4 +1,4 @@
-// Package dodge chooses where and when a wheeled robot passes things that move.
+// Package dodge chooses where and when a robot passes things that move.
 //
 // A plan is too short for that, and its optimiser cannot change sides. So a [Dodger] tries some
 // hundred simple manoeuvres over a longer time, on a coarse model of the robot, and weighs each
@@ -22,8 +22,9 @@ type Robot struct {
 	Outline geom.Outline
 	// Fastest and Slowest bound its speed, and Cruise is that along the route, which is negative in reverse.
 	Fastest, Slowest, Cruise float64
-	// Turn is its greatest turn rate.
-	Turn float64
+	// Turn is its greatest turn rate. One that goes Sideways needs none: it faces the way that it moves.
+	Turn     float64
+	Sideways bool
 	// Lag and Acceleration are those of its speed and of its turn rate. An acceleration of 0 is no limit.
 	Lag, Acceleration [2]float64
 	// Traction is what the floor gives, in m/s², or 0 if that is not known.
@@ -45,7 +46,9 @@ type Situation struct {
 	Robot
 	Time  time.Duration
 	Start State
-	World *space.Snapshot
+	// Height is that of the plane in which the robot dodges.
+	Height float64
+	World  *space.Snapshot
 	// Area is empty, or the least x and y and then the greatest that the robot's centre may have.
 	Area []float64
 	// Route begins at or abreast of the robot, and is nil if that has nowhere to go. Strict says that it is the

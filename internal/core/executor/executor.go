@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
-	"github.com/nrto-go/nrto/internal/core/guide"
-	"github.com/nrto-go/nrto/internal/core/progress"
+	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
+	"github.com/nrto-go/nrto/internal/core/world/space"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -32,34 +32,24 @@ type Executor struct {
 	policies        int
 	// epoch counts interruptions. A result from an earlier one is void.
 	epoch       int
-	outstanding *guide.Job
+	outstanding *mpc.Job
 	latency     float64 // in seconds
 	// warm is the last certified plan, and warmStep its first.
 	warm     *planner.Plan
 	warmStep int
-	near     []geom.Obstacle
-	lookout  progress.Lookout
+	lookout  mpc.Lookout
 }
 
 // execution is a certified plan with its place among the steps.
 type execution struct {
-	*guide.Outcome
+	*mpc.Outcome
 	plan *planner.Plan
+	// centre is that of its set, unless its model holds that.
+	centre []float64
 	// policy is the plan in the coordinates of the measured state.
 	policy *Policy
 	// It is in force from step first until step end, which is early if it is blocked.
 	first, end int
-}
-
-// Step is the present step.
-type Step struct {
-	Number int
-	// Boundary is when it began.
-	Boundary time.Duration
-	// Z is the state predicted across Delay seconds, and Residual what Z differs
-	// by from the model's step out of the last Z.
-	Z, Residual []float64
-	Delay       float64
 }
 
 // IsExecuting reports whether a policy is in force.
@@ -108,7 +98,7 @@ func (e *Executor) Lead(s *settings.Settings) int {
 }
 
 // Amendable returns the job of the plan that waits for its step, if another could still come in time to replace it.
-func (e *Executor) Amendable(s *settings.Settings, step *Step, now time.Duration) *guide.Job {
+func (e *Executor) Amendable(s *settings.Settings, step *vehicle.Step, now time.Duration) *mpc.Job {
 	if e.pending == nil || e.outstanding != nil || s.Mode != settings.Receding {
 		return nil
 	}
@@ -127,22 +117,22 @@ func (e *Executor) Nominal(step int) []float64 {
 }
 
 // Ask completes a job with the warm start, and notes that it is outstanding.
-func (e *Executor) Ask(job guide.Job) *guide.Request {
+func (e *Executor) Ask(job mpc.Job) *mpc.Request {
 	job.Epoch = e.epoch
 	if shift := job.Step - e.warmStep; e.warm != nil && shift < len(e.warm.UBar) {
 		job.Warm, job.Shift = e.warm, shift
 	}
-	r := guide.NewRequest(job)
-	e.outstanding = guide.JobOf(r)
+	r := mpc.NewRequest(job)
+	e.outstanding = mpc.JobOf(r)
 	return r
 }
 
 // Receive takes a result. It reports whether that answers the outstanding
 // request, and whether nothing has voided it since. If so a certified plan
 // waits for its step.
-func (e *Executor) Receive(now time.Duration, result *guide.Result) (answers, current bool) {
+func (e *Executor) Receive(now time.Duration, result *mpc.Result) (answers, current bool) {
 	job := e.outstanding
-	if e.outstanding = nil; result == nil || job == nil || guide.OutcomeOf(result).Job != job {
+	if e.outstanding = nil; result == nil || job == nil || mpc.OutcomeOf(result).Job != job {
 		return false, false
 	}
 	if job.Warm != nil { // a first plan, with its route search, says little about the next
@@ -151,24 +141,24 @@ func (e *Executor) Receive(now time.Duration, result *guide.Result) (answers, cu
 	if job.Epoch != e.epoch {
 		return true, false
 	}
-	if plan, outcome := result.Plan, guide.OutcomeOf(result); plan != nil && (plan.Status == planner.Certified || outcome.Retreat) {
-		e.pending = &execution{Outcome: outcome, plan: plan, policy: policyOf(plan, job.Robot.Describe().NX, job.Fit != nil), first: job.Step}
+	if plan, outcome := result.Plan, mpc.OutcomeOf(result); plan != nil && (plan.Status == planner.Certified || outcome.Retreat) {
+		e.pending = &execution{Outcome: outcome, plan: plan, centre: result.Problem.Disturbance.Mean, policy: policyOf(plan, job.Plant.Describe().NX), first: job.Step}
 		e.warm, e.warmStep = plan, job.Step
 	}
 	return true, true
 }
 
 // Adopt puts the pending policy in force when its step has come. It reports
-// whether one was due and whether it began, with what there is to say of it.
-func (e *Executor) Adopt(b *vehicle.Body, s *Step) (due, began bool, why supervisor.Cause) {
+// whether one was due, with what there is to say of it.
+func (e *Executor) Adopt(b *vehicle.Body, s *vehicle.Step) (due bool, why supervisor.Cause) {
 	next := e.pending
 	if next == nil || next.first > s.Number {
-		return false, false, why
+		return false, why
 	}
 	e.pending = nil
 	// A late plan can still begin if the robot has been waiting at its start.
 	if next.first != s.Number && (e.active != nil || !isAtStart(b, next.policy, s.Z)) {
-		return true, false, supervisor.Because(supervisor.LatePlan, "a plan came after its first step; solves take %.0f ms, and dt is %g s", 1e3*e.latency, b.Settings.Dt)
+		return true, supervisor.Because(supervisor.LatePlan, "a plan came after its first step; solves take %.0f ms, and dt is %g s", 1e3*e.latency, b.Settings.Dt)
 	}
 	p := next.policy
 	if !next.Retreat {
@@ -177,12 +167,14 @@ func (e *Executor) Adopt(b *vehicle.Body, s *Step) (due, began bool, why supervi
 	next.first, next.end, e.warmStep = s.Number, s.Number+len(p.UBar), s.Number
 	p.Sequence, p.Start, p.Dt, p.Delay = e.policies, s.Boundary, seconds.Duration(b.Settings.Dt), seconds.Duration(s.Delay)
 	e.active = next
-	return true, true, next.Why
+	return true, next.Why
 }
 
 func isAtStart(b *vehicle.Body, plan *Policy, x []float64) bool {
 	offset := r3.Sub(b.Position(x), b.Position(plan.XBar[0]))
-	return geom.Norm(offset) <= b.Extent(plan.Tube[0], geom.Direction(offset))+guide.Allowance
+	direction := make([]float64, b.NX)
+	geom.Put(direction, geom.Direction(offset))
+	return geom.Norm(offset) <= mpc.WidthAlong(direction, plan.Tube[0])+mpc.Allowance
 }
 
 // Retire ends the policy in force if it has run out by a step. It reports that,
@@ -198,7 +190,7 @@ func (e *Executor) Retire(step int) (ended, complete bool) {
 
 // Setpoint writes u = clamp(ū_k + K_k d_k), using d for d_k. d_0 is the offset
 // from the plan's start, and a later d_k the last step's residual less the plan's centre.
-func (e *Executor) Setpoint(u, d []float64, v vehicle.Vehicle, s *Step) {
+func (e *Executor) Setpoint(u, d []float64, v vehicle.Vehicle, s *vehicle.Step) {
 	a, b := e.active, v.Describe()
 	k := s.Number - a.first
 	if k == 0 {
@@ -206,8 +198,8 @@ func (e *Executor) Setpoint(u, d []float64, v vehicle.Vehicle, s *Step) {
 	} else {
 		copy(d, s.Residual)
 	}
-	if k > 0 && a.Job.Fit == nil { // a Fit has the centre in its model
-		b.AddTurned(d, a.Job.Set.Mean, -1, a.plan.XBar[k-1][b.Heading])
+	if k > 0 {
+		b.AddTurned(d, a.centre, -1, a.plan.XBar[k-1][b.Heading])
 	}
 	for i, nominal := range a.plan.UBar[k] {
 		if u[i] = nominal; b.Settings.Planner.Feedback {
@@ -215,4 +207,32 @@ func (e *Executor) Setpoint(u, d []float64, v vehicle.Vehicle, s *Step) {
 		}
 	}
 	v.Limit(u)
+}
+
+var (
+	tubeBlocked = supervisor.Cause{Reason: supervisor.TubeBlocked, Detail: "an obstacle has appeared inside the tube"}
+	leftTube    = supervisor.Cause{Reason: supervisor.LeftTube, Detail: "the robot has left its tube, toward an obstacle"}
+)
+
+// Check says why the policy in force is no longer clear, for a robot that is now known as p, and ends it if the next plan cannot be waited for.
+func (e *Executor) Check(p mpc.Plant, s *vehicle.Step, around *space.Snapshot) (why supervisor.Cause) {
+	a := e.active
+	if a == nil || a.Retreat {
+		return why
+	}
+	v := e.lookout.Check(p, a.Job.Plant, around, a.plan, s.Number-a.first, s.Boundary+seconds.Duration(s.Delay))
+	if p.Describe().Settings.Mode == settings.Once {
+		// No next plan will go round what blocks this one, whereas its own feedback may yet bring the robot back.
+		v.Brake, v.Strayed = v.Brake || v.Blocked, v.Brake
+	}
+	if v.Brake {
+		a.end = s.Number
+	}
+	switch {
+	case v.Blocked:
+		return tubeBlocked
+	case v.Strayed:
+		return leftTube
+	}
+	return why
 }

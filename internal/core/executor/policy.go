@@ -28,14 +28,14 @@ type Policy struct {
 	Cost, Margin float64
 }
 
-// policyOf returns a plan as a Policy. With cut, the plan's state goes on beyond the nx entries
+// policyOf returns a plan as a Policy. Its state may go on beyond the nx entries
 // that are measured. Those further entries are never disturbed, so they are left out.
-func policyOf(plan *planner.Plan, nx int, cut bool) *Policy {
+func policyOf(plan *planner.Plan, nx int) *Policy {
 	p := &Policy{UBar: plan.UBar, Gains: plan.Gains, XBar: plan.XBar, Tube: plan.Tube, Cost: plan.Cost, Margin: plan.Margin}
-	if !cut {
+	whole := len(plan.XBar[0])
+	if whole == nx {
 		return p
 	}
-	whole := len(plan.XBar[0])
 	p.XBar, p.Tube, p.Gains = leading(plan.XBar, nx), geom.Rows(len(plan.Tube), nx*nx), make([][][]float64, len(plan.Gains))
 	for t, gain := range plan.Gains {
 		p.Gains[t] = leading(gain, nx)

@@ -94,7 +94,7 @@ func New(now time.Duration, b *vehicle.Body, order Order, last *Mission) *Missio
 		return m
 	}
 	m.before, m.dropped = cmp.Or(last.way, last.before), last.dropped
-	if last.Resolved && !last.dropped && !last.Arrived && b.Optimised {
+	if last.Resolved && !last.dropped && !last.Arrived && b.Settings.Mode == settings.Receding && !b.Drifts {
 		m.cut = last.cut
 	}
 	m.order.Moved = order.Moved && (last.Resolved || last.order.Moved)
@@ -175,7 +175,7 @@ func (m *Mission) Resolve(b *vehicle.Body, here r3.Vec, height float64) {
 	} else {
 		m.way.enter(here, old)
 	}
-	if old != nil && b.Optimised {
+	if old != nil && b.Settings.Mode == settings.Receding && !b.Drifts {
 		m.carryOver(old, last)
 	}
 }

@@ -150,7 +150,7 @@ func (k *Tracker) accept(v vehicle.Vehicle, stamp time.Duration, complete bool) 
 		return k.refuse(errStamp)
 	}
 	u := Update{Time: t, X: x, Announced: k.reset}
-	if b.Wheeled {
+	if b.Dim == 2 {
 		u.Odometry = plane.PoseOf(x)
 		if k.track.count > 0 {
 			u.Odometry.Heading = k.odometry.Heading + geom.Wrap(x[b.Heading]-k.odometry.Heading)
@@ -172,9 +172,9 @@ func (k *Tracker) follow(v vehicle.Vehicle, u *Update, complete bool) {
 	span := (u.Time - last.time).Seconds()
 	// Headings are kept continuous, so that plans made either side of π agree.
 	x[b.Heading] = last.x[b.Heading] + geom.Wrap(x[b.Heading]-last.x[b.Heading])
-	u.Reset = b.Wheeled && k.isReset(u.Odometry, span)
+	u.Reset = b.Dim == 2 && k.isReset(u.Odometry, span)
 	if u.Jump = jumpBetween(b, last.x, x, span, k.reset || u.Reset); u.Jump.Holds() {
-		if u.Shift = r3.Sub(b.Position(x), b.Position(last.x)); b.Wheeled {
+		if u.Shift = r3.Sub(b.Position(x), b.Position(last.x)); b.Dim == 2 {
 			k.predictor.Predict(k.scratch, last.x, last.seconds, k.clock.Seconds(u.Time))
 			u.Expected = plane.PoseOf(k.scratch)
 		}

@@ -1,7 +1,11 @@
 // Package vehicle says what the controller needs to know of a kind of robot.
 package vehicle
 
-import "gonum.org/v1/gonum/spatial/r3"
+import (
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
 
 // A Vehicle is one kind of robot. All are planned by setpoints that are
 // velocities, zero at rest; Actuate turns a setpoint into a command. A Vehicle
@@ -26,10 +30,6 @@ type Sensing interface {
 	IsAtRest(x []float64) bool
 	// RestingPoint is where the robot ends up if it is told to stop at state x.
 	RestingPoint(x []float64) r3.Vec
-	// AsCommanded rewrites in place a step of the planned model, under setpoint u,
-	// as one of the commanded model with the same residual, and returns its
-	// command. underWay says that the robot has somewhere to go.
-	AsCommanded(from, to, u, residual []float64, underWay bool) []float64
 }
 
 // Commanding is how a kind of robot is told what to do.
@@ -46,7 +46,15 @@ type Commanding interface {
 	// Face makes a setpoint from Hold turn to the heading, if it does not yet.
 	// The robot answers after delay seconds.
 	Face(u, x []float64, heading, delay float64)
-	// Creep writes a slow setpoint toward a direction. opens says whether a small
-	// move in a direction gains clearance.
-	Creep(u, x, mean []float64, direction r3.Vec, opens func(r3.Vec) bool)
+}
+
+// Step is the controller's present step.
+type Step struct {
+	Number int
+	// Boundary is when it began.
+	Boundary time.Duration
+	// Z is the state predicted across Delay seconds, and Residual what Z differs
+	// by from the model's step out of the last Z.
+	Z, Residual []float64
+	Delay       float64
 }

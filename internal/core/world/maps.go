@@ -27,7 +27,6 @@ func (w *World) chart(frame string) *chart {
 func (w *World) SetMap(frame string, grid space.PlacedGrid) {
 	*w.chart(frame) = chart{frame: frame, grid: grid}
 	w.dirty = true
-	w.removals++
 }
 
 // MoveMap places a frame's map anew.
@@ -40,7 +39,6 @@ func (w *World) DeleteMap(frame string) {
 	count := len(w.maps)
 	if w.maps = slices.DeleteFunc(w.maps, func(c chart) bool { return c.frame == frame }); len(w.maps) < count {
 		w.dirty = true
-		w.removals++
 	}
 }
 

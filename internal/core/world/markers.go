@@ -108,9 +108,6 @@ func (w *World) SetMarker(now time.Duration, given Marker) error {
 	if old := &w.markers[i]; !isSameShape(old.shape, m.shape) {
 		w.touch(old)
 		w.touch(&m)
-		if old.shape.Motion == nil {
-			w.removals++
-		}
 	}
 	w.markers[i] = m
 	return nil
@@ -179,5 +176,4 @@ func (w *World) remove(i int) {
 	w.markers[i], w.index[w.markers[last].id] = w.markers[last], i
 	delete(w.index, id)
 	w.markers = slices.Delete(w.markers, last, last+1)
-	w.removals++
 }

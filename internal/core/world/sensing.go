@@ -45,7 +45,6 @@ type memory interface {
 	Age(now, before time.Duration) bool
 	Drift(drift float64) bool
 	Patches(dst []*space.Patch) []*space.Patch
-	Dropped() int
 	Seen() []r2.Vec
 	Watch(b *sensor.Bearings)
 }

@@ -16,8 +16,6 @@ const (
 	maxSources = 16
 	// faultTime is how long after a usable message the unusable ones are borne.
 	faultTime = time.Second
-	// Marks at the edge of a wall come and go with the noise. Only more than flicker at once opens a way.
-	flicker = 16
 )
 
 // Sensor names a laser, or a source of clouds.
@@ -125,9 +123,7 @@ func (w *World) Reject(now time.Duration, name Sensor, why error) error {
 
 // heard notes a message, measured at t, that has gone into a sensor's memory.
 func (w *World) heard(s *source, now, t time.Duration, usable bool) {
-	if w.dirty = true; s.memory.Dropped() > flicker {
-		w.removals++
-	}
+	w.dirty = true
 	if usable {
 		s.health = health{usable: s.usable + 1, last: t}
 		return
@@ -144,7 +140,6 @@ func (w *World) ageSources(now time.Duration) {
 		}
 		if aged := s.memory.Age(now, now-memory); s.memory.Drift(w.drift) || aged {
 			s.patches, w.dirty = s.memory.Patches(s.patches[:0]), true
-			w.removals += min(s.memory.Dropped(), 1)
 		}
 	}
 	w.ageView(now, memory)
@@ -157,7 +152,6 @@ func (w *World) ForgetScans() {
 	}
 	w.forgetTracks()
 	w.view, w.dirty = nil, true
-	w.removals++
 }
 
 func (w *World) sensorSettings() sensor.Settings {

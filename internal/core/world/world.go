@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
@@ -49,15 +48,11 @@ type World struct {
 	awaited supervisor.Cause
 	sight
 	tracking
-	// removals counts the changes that could open a better route.
-	removals int
 
-	// Requests share snapshot and grown, so they are replaced and never changed.
+	// Requests share snapshot, so it is replaced and never changed.
 	snapshot *Snapshot
 	dirty    bool
 	aged     time.Duration
-	grown    []geom.Obstacle
-	grownAt  r3.Vec
 }
 
 // New returns an empty world round a robot.
@@ -101,40 +96,12 @@ func (w *World) Refresh(now time.Duration) bool {
 		}
 	}
 	s.Blind = watched.WidestGap()
-	w.snapshot, w.dirty, w.grown = s, false, nil
+	w.snapshot, w.dirty = s, false
 	return true
 }
 
 // Snapshot returns the surroundings as of the last Refresh.
 func (w *World) Snapshot() *Snapshot { return w.snapshot }
-
-// Grown returns the snapshot as a plain list of round obstacles, grown by the radius of the circle round
-// the robot, for the follower. Of maps and boxes it holds only the parts near the robot. What moves
-// stands at its present place, unless it is among the [World.Predicted]. It never changes.
-func (w *World) Grown() []geom.Obstacle {
-	// The reach is that of a follower's longest plan, and the list is renewed well before that is used up.
-	const reach, stride = 12, 2 // m
-	if w.grown != nil && geom.Distance(w.here, w.grownAt) < stride {
-		return w.grown
-	}
-	rest := *w.snapshot
-	rest.Movers = rest.Movers[len(w.Predicted()):]
-	w.grown, w.grownAt = rest.Rounds(w.here, reach, w.aged), w.here
-	radius := w.body.Outline.Circumscribed()
-	for i := range w.grown {
-		w.grown[i].Radius += radius
-	}
-	return w.grown
-}
-
-// Predicted returns the movers that a follower plans round by their predictions: all, or none in
-// mode once, whose one plan outlasts any prediction.
-func (w *World) Predicted() []geom.Obstacle {
-	if w.body.Settings.Mode == settings.Once {
-		return nil
-	}
-	return w.snapshot.Movers
-}
 
 // Clearance returns the distance from the robot's outline, at a place and heading, to the nearest obstacle.
 func (w *World) Clearance(p r3.Vec, heading float64) float64 {
@@ -152,9 +119,6 @@ func (w *World) Clearance(p r3.Vec, heading float64) float64 {
 	return least
 }
 
-// Removals counts the changes that could have opened a better route.
-func (w *World) Removals() int { return w.removals }
-
 // Count returns the number of obstacles, with one for each piece of a remembered surface or of a map's border.
 func (w *World) Count() int {
 	count := len(w.markers) + (&Snapshot{Maps: w.placedMaps()}).Count()
@@ -163,9 +127,6 @@ func (w *World) Count() int {
 	}
 	return count
 }
-
-// IsScanned reports whether some obstacles are not markers.
-func (w *World) IsScanned() bool { return len(w.snapshot.Patches) > 0 || w.snapshot.Maps != nil }
 
 // Obstacles returns the least round obstacle round each marker, and then, with no ID, what sensors remember,
 // what they see moving, and the maps' borders near the robot.

@@ -188,6 +188,15 @@ func (g *ground) setOff(from pose, direction r3.Vec) float64 {
 	return g.turn * (1 + 2*from.pace) * angle(from.heading, direction)
 }
 
+// climbCost returns what its slope adds to the cost of a straight way: a vertical metre costs as much as three
+// level ones. A vehicle has less speed to spare that way, and its sensors look about level.
+func climbCost(a, b r3.Vec) float64 {
+	if a.Z == b.Z {
+		return 0
+	}
+	return 2 * (b.Z - a.Z) * (b.Z - a.Z) / geom.Distance(a, b)
+}
+
 // price is the cost of a route.
 type price struct {
 	length, excess float64
@@ -214,7 +223,7 @@ func (g *ground) appraise(l line, from pose) price {
 		if i == 0 {
 			continue
 		}
-		p.excess += g.crossing(l[i-1], at)
+		p.excess += g.crossing(l[i-1], at) + climbCost(l[i-1], at)
 		if i > 1 && step > 0 {
 			turn := angle(r3.Sub(l[i-1], l[i-2]), r3.Sub(at, l[i-1]))
 			p.excess += min(g.bend*turn*turn/step, g.turn*turn)

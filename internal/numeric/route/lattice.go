@@ -147,7 +147,7 @@ func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
 				to := l.place(s)
 				if cost, course := l.step(g, &w, to, float64(s.free), float64(s.cost)); float32(cost) < s.cost {
 					s.cost, s.parent, s.course = float32(cost), w.index, shorten(course)
-					l.open.push(entry{float32(cost + l.greed*geom.Distance(to, l.goal.at)), i})
+					l.open.push(entry{float32(cost + l.greed*(geom.Distance(to, l.goal.at)+climbCost(to, l.goal.at))), i})
 				}
 			}
 		}
@@ -158,7 +158,8 @@ func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
 // is +Inf if the step is blocked, and may be if it is over toBeat.
 func (l *lattice) step(g *ground, w *way, to r3.Vec, free, toBeat float64) (cost float64, course r3.Vec) {
 	length := geom.Distance(w.at, to)
-	if cost = w.cost + length; cost >= toBeat {
+	cost = w.cost + length + climbCost(w.at, to)
+	if cost >= toBeat {
 		return math.Inf(1), course
 	}
 	heading := w.course

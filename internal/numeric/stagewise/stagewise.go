@@ -8,6 +8,20 @@
 // concurrent use unless the planner has one thread.
 package stagewise
 
+// Wrapper is a model that adds to another. The planner asks that one for any optional interface that the wrapper lacks.
+type Wrapper interface {
+	Unwrap() any
+}
+
+// As returns a model, or else the one that it wraps, as a T.
+func As[T any](model any) (T, bool) {
+	t, ok := model.(T)
+	if w, wraps := model.(Wrapper); wraps && !ok {
+		return As[T](w.Unwrap())
+	}
+	return t, ok
+}
+
 // Spreader is a model whose disturbance depends on what it does. The step from
 // x̄_t under ū_t, for t = 0 to T−1, causes a disturbance ζ_{t+1} of covariance
 //

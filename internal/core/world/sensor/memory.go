@@ -110,8 +110,6 @@ type memory struct {
 	index map[[2]int]*tile
 	last  *tile
 	count int
-	// dropped counts the obstacles that have gone since the last call of Dropped.
-	dropped int
 	// show turns a tile's sure marks into a patch, or nil.
 	show func(*tile) *space.Patch
 
@@ -165,7 +163,6 @@ func (m *memory) sift(t *tile, gone func(*mark) bool) {
 			kept++
 		} else if at.sure {
 			t.stale = true
-			m.dropped++
 		}
 	}
 	if kept < len(t.marks) {
@@ -272,13 +269,6 @@ func (m *memory) Patches(dst []*space.Patch) []*space.Patch {
 		}
 	}
 	return dst
-}
-
-// Dropped returns the number of obstacles that have gone since it was last called.
-func (m *memory) Dropped() int {
-	count := m.dropped
-	m.dropped = 0
-	return count
 }
 
 // bearing is math.Atan2 to within 2e-5, at a quarter of the cost (Abramowitz and Stegun, 4.4.47).

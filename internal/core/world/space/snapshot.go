@@ -90,6 +90,22 @@ func (s *Snapshot) Rounds(centre r3.Vec, reach float64, t time.Duration) []geom.
 	return s.Maps.Near(rounds, centre, reach)
 }
 
+// Frozen returns the snapshot for a plan that outlasts any prediction and any view: what moves
+// stands where it is expected at a time, and all counts as seen.
+func (s *Snapshot) Frozen(t time.Duration) *Snapshot {
+	frozen := &Snapshot{Shapes: s.Shapes, Patches: s.Patches, Maps: s.Maps}
+	if len(s.Movers) > 0 {
+		still := (&Snapshot{Shapes: s.Shapes}).Still(nil)
+		for _, o := range s.Movers {
+			o, _ = o.At(t)
+			o.Motion = nil
+			still = append(still, o)
+		}
+		frozen.Shapes = NewShapes(still)
+	}
+	return frozen
+}
+
 // Moving returns the obstacles that move. The caller must not change them.
 func (s *Snapshot) Moving() []geom.Obstacle { return s.Movers }
 

@@ -1,0 +1,74 @@
+package controller
+
+import (
+	"time"
+
+	"github.com/nrto-go/nrto/internal/core/pose"
+	"github.com/nrto-go/nrto/internal/core/robot"
+	"github.com/nrto-go/nrto/internal/core/robot/ground"
+	"github.com/nrto-go/nrto/internal/core/robot/quadcopter"
+	"github.com/nrto-go/nrto/internal/core/state"
+	"github.com/nrto-go/nrto/internal/core/supervisor"
+	"github.com/nrto-go/nrto/internal/core/world"
+	"github.com/nrto-go/nrto/internal/numeric/rigid"
+)
+
+// conduct is all that the loop leaves to the robot's element, the floor or the air: who else may be in
+// charge, what the pose can be trusted for, and how a setpoint goes out.
+type conduct interface {
+	// scrutiny says how closely the next state is to be checked, and take has the first word on it.
+	scrutiny() state.Scrutiny
+	take(u *state.Update)
+	// poseAt returns the pose by which a sensor's message of a time is placed.
+	poseAt(t time.Duration) rigid.Pose
+	// sight begins the registration of a sensor's message, whose poses are for these times, or returns nil. sighted ends it.
+	sight(name world.Sensor, times ...time.Duration) *pose.Sighting
+	sighted(s *pose.Sighting)
+
+	// watch begins a tick. The last command has been in force for elapsed seconds.
+	watch(elapsed float64)
+	// judge says what the step that has ended may teach.
+	judge(last *robot.Ended)
+	// manoeuvre reports whether it has chosen the setpoint itself, without a plan. began says that a step has just begun.
+	manoeuvre(began bool, elapsed float64) bool
+	// planned returns the robot to plan for.
+	planned() robot.Robot
+	// heldHeading returns the heading to hold at state x.
+	heldHeading(x []float64) float64
+	// send turns the setpoint into the command, and tells the learner. sighted says that there is a state.
+	send(sighted bool, elapsed float64)
+	// safe writes the command for a shutdown.
+	safe(cmd *Command)
+
+	// goalSent is told of every goal, new or not, and rewind of a jump of the clock.
+	goalSent()
+	rewind()
+	// obstruction returns why the robot may not move toward its goal, and isOverridden whether it is not following its commands.
+	obstruction() supervisor.Cause
+	isOverridden() bool
+	report(s *Status)
+}
+
+// setUpConduct is the one place that tells kinds apart. Of wheels and flight, which serve the methods
+// that only one element has, the other stays nil.
+func (c *Controller) setUpConduct() {
+	switch learner := c.learner.(type) {
+	case *ground.Learner:
+		c.wheels = &rolling{Controller: c, learner: learner, unshaped: make([]float64, c.body.NU)}
+		c.conduct = c.wheels
+	case *quadcopter.Learner:
+		c.flight = &flying{Controller: c, learner: learner, provenGain: learner.Gain()}
+		c.conduct = c.flight
+		c.UseOutput(c.settings.Node.CommandType)
+	}
+}
+
+// isWatching reports whether the controller's commands go nowhere, as in a replay.
+func (c *Controller) isWatching() bool { return c.replaying || c.settings.Node.AppliedTopic != "" }
+
+// SafeCommand returns what to send on shutdown.
+func (c *Controller) SafeCommand() Command {
+	cmd := Command{U: make([]float64, c.body.NU)}
+	c.conduct.safe(&cmd)
+	return cmd
+}

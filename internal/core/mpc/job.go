@@ -1,0 +1,72 @@
+package mpc
+
+import (
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/core/supervisor"
+	"github.com/nrto-go/nrto/internal/core/world/space"
+	"github.com/nrto-go/nrto/internal/numeric/route"
+	"github.com/nrto-go/nrto/planner"
+)
+
+// Job is all that one plan is made from. It never changes.
+type Job struct {
+	// The plan is to begin at Step, which is at Time, for a robot that will then be as Plant has it.
+	Plant Plant
+	Step  int
+	Time  time.Duration
+	World *space.Snapshot
+
+	Goal    r3.Vec
+	Heading float64
+	Wanted  *route.Path // the path to follow, or nil
+	// Along is how much of Wanted is done, and Reverse says to drive it backwards.
+	Along   float64
+	Reverse bool
+	// Aligning says that only the heading is left, and Stalled that the goal has come no nearer of late.
+	Aligning, Stalled bool
+
+	Course *Course
+	// Warm is the last plan, which began Shift steps before this one, or nil.
+	Warm  *planner.Plan
+	Shift int
+
+	// Epoch and Mission tell whether the answer is still wanted.
+	Epoch, Mission int
+	Issued         time.Duration
+}
+
+// Request is a self-contained planning job. It never changes.
+type Request struct{ job Job }
+
+// NewRequest seals a job, so that users can carry it and not read it.
+func NewRequest(job Job) *Request { return &Request{job} }
+
+// JobOf returns what a request holds.
+func JobOf(r *Request) *Job { return &r.job }
+
+// Result is the answer to a Request.
+type Result struct {
+	// Plan is nil if there was nothing to solve, such as without a route.
+	Plan *planner.Plan
+	// Problem is what Plan answers. Its model may have more states than are measured.
+	Problem *planner.Problem
+	// Elapsed covers the route search and the solve.
+	Elapsed time.Duration
+
+	outcome Outcome
+}
+
+// Outcome is the part of a Result that only the controller reads.
+type Outcome struct {
+	Job    *Job
+	Course *Course
+	Why    supervisor.Cause
+	// Retreat says that the plan backs away, and is to be run though it has no certificate.
+	Retreat bool
+}
+
+// OutcomeOf returns that part of a result.
+func OutcomeOf(r *Result) *Outcome { return &r.outcome }
