@@ -1,3 +1,5 @@
+//go:build !ros
+
 package released
 
 import (
@@ -13,6 +15,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -20,57 +23,59 @@ import (
 	"golang.org/x/exp/apidiff"
 )
 
-// keepsGoNames compares the exported names of the packages, as built with tags, with the outlines in a folder of the release.
-func (r release) keepsGoNames(t *testing.T, folder, tags string) {
+// promised returns, by import path, the declarations in testdata/go.
+func promised(t *testing.T) map[string]string {
 	t.Helper()
-	compiled := compile(t, tags)
+	files, _ := filepath.Glob("testdata/go/*.txt")
+	if len(files) == 0 {
+		t.Fatal("testdata/go holds no declarations")
+	}
+	sources := map[string]string{}
+	for _, file := range files {
+		sources[module+strings.TrimSuffix(filepath.Base(file), ".txt")] = read(t, file)
+	}
+	return sources
+}
+
+func TestPromisedGoNames(t *testing.T) {
+	released := promised(t)
+	compiled := compile(t, slices.Collect(maps.Keys(released)))
 	var public []*types.Package
-	for _, line := range goList(t, tags, `{{if and .GoFiles (ne .Name "main")}}{{.ImportPath}}{{end}}`, "./...") {
-		if !isInternal(line) {
-			p, err := compiled.Import(line)
-			if err != nil {
-				t.Fatal(err)
-			}
-			public = append(public, p)
+	for _, importPath := range slices.Sorted(maps.Keys(released)) {
+		p, err := compiled.Import(importPath)
+		if err != nil {
+			t.Fatal(err)
 		}
+		public = append(public, p)
 	}
-	present := outlines(public)
-	if *record != "" {
-		r.recordOutlines(t, folder, present)
-	}
-	released := r.outlines(t, portable)
-	maps.Copy(released, r.outlines(t, folder))
-	for _, change := range incompatible(t, compiled, released, present) {
+	for _, change := range incompatible(t, compiled, released, outlines(public)) {
 		t.Error(change)
 	}
 }
 
-// portable is the folder of the outlines without ROS. Any other holds only those that differ.
-const portable = "go"
-
-func (r release) recordOutlines(t *testing.T, folder string, present map[string]string) {
-	t.Helper()
-	for importPath, source := range present {
-		name := strings.TrimPrefix(importPath, module) + ".txt"
-		if same, _ := os.ReadFile(r.path(filepath.Join(portable, name))); string(same) != source && strings.Count(source, "\n") > 3 {
-			r.recorded(t, filepath.Join(folder, name), source)
+func TestTheManualShowsOnlyPromisedGoNames(t *testing.T) {
+	sources := promised(t)
+	declared := checker{sources, compile(t, slices.Collect(maps.Keys(sources))), map[string]*types.Package{}}
+	pages, _ := filepath.Glob(root + "/docs/*.md")
+	qualified, shown := regexp.MustCompile(`\b([a-z]+)\.([A-Z]\w+)`), 0
+	for _, page := range append(pages, root+"/README.md", root+"/examples/custom/main.go") {
+		// These two tell of the insides, and of names that have gone.
+		if name := filepath.Base(page); name == "architecture.md" || name == "upgrading.md" {
+			continue
+		}
+		for _, match := range qualified.FindAllStringSubmatch(read(t, page), -1) {
+			if sources[module+match[1]] == "" {
+				continue
+			}
+			shown++
+			if declared.must(t, module+match[1]).Scope().Lookup(match[2]) == nil {
+				t.Errorf("%s shows %s: declare it in testdata/go/%s.txt", page, match[0], match[1])
+			}
 		}
 	}
-}
-
-func (r release) outlines(t *testing.T, folder string) map[string]string {
-	t.Helper()
-	sources := map[string]string{}
-	err := fs.WalkDir(os.DirFS(r.path(folder)), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			sources[module+strings.TrimSuffix(name, ".txt")] = read(t, r.path(filepath.Join(folder, name)))
-		}
-		return err
-	})
-	if err != nil || len(sources) == 0 {
-		t.Fatalf("%s holds no outlines: %v", r.path(folder), err)
+	if shown == 0 {
+		t.Error("the manual shows no Go name")
 	}
-	return sources
 }
 
 // incompatible returns the changes between two sets of outlines that could keep a user's program from compiling.
@@ -127,11 +132,11 @@ func (c checker) must(t *testing.T, importPath string) *types.Package {
 	return p
 }
 
-// compile returns an importer of the module's packages, and of all that they use, as the compiler sees them.
-func compile(t *testing.T, tags string) types.Importer {
+// compile returns an importer of some packages, and of all that they use, as the compiler sees them.
+func compile(t *testing.T, packages []string) types.Importer {
 	t.Helper()
-	archives := map[string]string{}
-	for _, line := range goList(t, tags, "{{.ImportPath}} {{.Export}}", "-export", "-deps", "./...") {
+	archives, list := map[string]string{}, []string{"list", "-buildvcs=false", "-f", "{{.ImportPath}} {{.Export}}", "-export", "-deps"}
+	for _, line := range lines(goCommand(t, append(list, packages...)...)) {
 		importPath, archive, _ := strings.Cut(line, " ")
 		archives[importPath] = archive
 	}
@@ -141,11 +146,6 @@ func compile(t *testing.T, tags string) types.Importer {
 		}
 		return os.Open(archives[importPath])
 	})
-}
-
-func goList(t *testing.T, tags, format string, args ...string) []string {
-	t.Helper()
-	return lines(goCommand(t, append([]string{"list", "-buildvcs=false", "-tags", tags, "-f", format}, args...)...))
 }
 
 func goCommand(t *testing.T, args ...string) string {

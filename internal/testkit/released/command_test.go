@@ -88,6 +88,9 @@ func flags(t *testing.T, nrto string) (list []string) {
 func keys(path string, value any) (list []string) {
 	switch value := value.(type) {
 	case map[string]any:
+		if strings.HasSuffix(path, ".reasons") { // its keys are whatever held the robot up
+			return []string{path + ", an object"}
+		}
 		for key, entry := range value {
 			list = append(list, keys(path+"."+key, entry)...)
 		}

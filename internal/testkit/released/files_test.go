@@ -18,6 +18,8 @@ import (
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/format/sensormsg"
+	"github.com/nrto-go/nrto/internal/format/setfile"
 	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/nrtofile"
 )
@@ -27,7 +29,7 @@ func TestStoredFilesOpenWhole(t *testing.T) {
 	readers := map[string]func(r release, path string) (any, error){
 		"problem*.yaml":    func(_ release, path string) (any, error) { return nrtofile.LoadProblem(path) },
 		"plan*.json":       readPlan,
-		"set*.yaml":        func(_ release, path string) (any, error) { return estimator.Load(path) },
+		"set*.yaml":        readSet,
 		"scenario*.yaml":   func(_ release, path string) (any, error) { return sim.LoadScenario(path) },
 		"parameters*.yaml": readParameters,
 		"bag*":             readBag,
@@ -68,6 +70,19 @@ func readPlan(r release, path string) (any, error) {
 	return map[string]any{"Status": fmt.Sprint(plan.Status), "UBar": plan.UBar, "Gains": plan.Gains, "Cost": plan.Cost}, nil
 }
 
+// readSet returns the set, and what a file of version 2 holds beside it.
+func readSet(_ release, path string) (any, error) {
+	set, err := estimator.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	file, _, err := setfile.Read(path)
+	if err != nil || file.Version < 2 {
+		return set, err
+	}
+	return map[string]any{"Set": set, "Robot": file.Robot, "Wheeled": file.Wheeled, "Flying": file.Flying}, nil
+}
+
 func readParameters(_ release, path string) (any, error) {
 	given, _, err := controller.ReadParameterFile(path)
 	if err != nil {
@@ -90,6 +105,7 @@ func readBag(_ release, path string) (any, error) {
 	for _, m := range []msgs.Message{
 		new(msgs.Status), new(msgs.Policy), new(msgs.Disturbance), new(msgs.Odometry), new(msgs.Twist), new(msgs.TwistStamped),
 		new(msgs.PoseStamped), new(msgs.Path), new(msgs.MarkerArray), new(msgs.LaserScan), new(msgs.TFMessage),
+		new(msgs.Learnt), new(sensormsg.PointCloud2), new(sensormsg.OccupancyGrid),
 	} {
 		kinds[m.TypeName()] = m
 	}

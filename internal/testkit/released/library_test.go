@@ -14,10 +14,6 @@ import (
 	"github.com/nrto-go/nrto/controller"
 )
 
-func TestExportedGoNames(t *testing.T) {
-	forEachRelease(t, func(t *testing.T, r release) { r.keepsGoNames(t, portable, "") })
-}
-
 func TestTheGuardSeesThroughAliases(t *testing.T) {
 	const (
 		declarations = `type Base struct{ Z int }; type Limits struct{ Base; Min float64; Inner struct{ A int } }

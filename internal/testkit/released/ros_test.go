@@ -10,10 +10,6 @@ import (
 	"github.com/nrto-go/nrto/internal/testkit/rostest"
 )
 
-func TestExportedGoNamesWithROS(t *testing.T) {
-	forEachRelease(t, func(t *testing.T, r release) { r.keepsGoNames(t, "go-ros", "ros") })
-}
-
 func TestTopicsAndServices(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, r release) {
 		for name, overrides := range map[string][]string{
@@ -21,6 +17,9 @@ func TestTopicsAndServices(t *testing.T) {
 			"nrto_controller-stamped":  {"command.type:=twist_stamped"},
 			"nrto_controller-wrench":   {"model:=quadcopter", "command.type:=wrench"},
 			"nrto_controller-mavros":   {"model:=quadcopter", "command.type:=mavros"},
+			"nrto_controller-position": {"model:=quadcopter", "command.type:=mavros_position"},
+			"nrto_controller-px4":      {"model:=quadcopter", "command.type:=px4"},
+			"nrto_controller-nav2":     {"nav2.role:=server"},
 			"nrto_sim-markers":         {"use_sim_time:=true", "scenario:=demo"},
 			"nrto_sim-laser":           {"scenario:=" + r.file("scenario.yaml")},
 			"nrto_sim-flight":          {"scenario:=quadcopter"},
@@ -29,15 +28,19 @@ func TestTopicsAndServices(t *testing.T) {
 				t.Parallel()
 				d := rostest.NewDomain(t)
 				program, variant, _ := strings.Cut(name, "-")
-				if variant == "mavros" && os.Getenv("CI") == "" && d.Start("python3", "-c", "import mavros_msgs").Wait() != 0 {
-					t.Skip("mavros_msgs is not installed")
+				list := "graph/" + name + ".txt"
+				if _, err := os.Stat(r.path(list)); err != nil && *record == "" {
+					t.Skip("the release had no such set-up")
+				}
+				needs := map[string]string{"mavros": "mavros_msgs", "position": "mavros_msgs", "px4": "px4_msgs", "nav2": "nav2_msgs"}[variant]
+				if needs != "" && os.Getenv("CI") == "" && d.Start("python3", "-c", "import "+needs).Wait() != 0 {
+					t.Skip(needs + " is not installed")
 				}
 				args := []string{"--ros-args", "-r", "__ns:=/robot"}
 				for _, override := range overrides {
 					args = append(args, "-p", override)
 				}
 				d.Start(program, args...)
-				list := "graph/" + name + ".txt"
 				r.keeps(t, list, lines(d.Run("python3", "testdata/graph.py", "/robot", program, r.path(list))))
 			})
 		}
