@@ -24,7 +24,7 @@ var sourceLocation = regexp.MustCompile(`, at \S+:\d+`)
 func call(what string, f func() C.rcl_ret_t) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	ret := f()
+	ret := unordered(f)
 	if ret == C.RCL_RET_OK {
 		return nil
 	}

@@ -36,6 +36,8 @@ func NewDomain(t testing.TB) *Domain {
 			continue
 		}
 		t.Cleanup(func() { _ = lock.Close() })
+		races := t.TempDir()
+		t.Cleanup(func() { reportRaces(t, races) })
 		return &Domain{t: t, Env: []string{
 			"ROS_DOMAIN_ID=" + strconv.Itoa(id),
 			"ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST",
@@ -46,10 +48,23 @@ func NewDomain(t testing.TB) *Domain {
 			"PYTHONUNBUFFERED=1",
 			"PYTHONDONTWRITEBYTECODE=", // or every peer spends a second compiling rclpy and NumPy
 			"OPENBLAS_NUM_THREADS=1",
+			"GORACE=atexit_sleep_ms=0 log_path=" + filepath.Join(races, "race"),
 		}}
 	}
 	t.Fatalf("no ROS domain from %d to %d is free", firstDomain, lastDomain)
 	return nil
+}
+
+// reportRaces fails the test for what the race detector wrote in any of its programs, however they ended.
+func reportRaces(t testing.TB, folder string) {
+	files, err := os.ReadDir(folder)
+	if err != nil {
+		t.Error(err)
+	}
+	for _, file := range files {
+		text, _ := os.ReadFile(filepath.Join(folder, file.Name())) // the test fails either way
+		t.Errorf("a program of this test has a data race:\n%s", text)
+	}
 }
 
 // humbleLoopback returns Humble's switch for loopback. Later distros warn of it when it is on.
