@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nrto-go/nrto/internal/base/atomicfile"
 	"github.com/nrto-go/nrto/internal/format/setfile"
 )
 
@@ -51,5 +50,5 @@ func (s *Set) Save(path string) error {
 		Model: s.Model, Dt: s.Dt, Horizon: s.Horizon, Coverage: s.Coverage, Delay: s.Delay, Tau: s.Tau,
 		Residuals: s.Residuals, Mean: s.Mean, Covariance: setfile.Rows(s.Covariance),
 	}
-	return atomicfile.WriteFile(path, f.Text())
+	return f.Save(path)
 }

@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/nrto-go/nrto/estimator"
-	"github.com/nrto-go/nrto/internal/base/atomicfile"
 	"github.com/nrto-go/nrto/internal/base/yamlfile"
 	"github.com/nrto-go/nrto/internal/format/setfile"
 )
@@ -36,7 +35,7 @@ func (m *Memory) Save(path string) error {
 		Model: s.Model, Dt: s.Dt, Horizon: s.Horizon, Coverage: s.Coverage, Delay: s.Delay, Tau: s.Tau,
 		Residuals: s.Residuals, Mean: s.Mean, Covariance: setfile.Rows(s.Covariance), Robot: m.Robot, Wheeled: m.Wheeled, Flying: m.Flying,
 	}
-	return atomicfile.WriteFile(path, f.Text())
+	return f.Save(path)
 }
 
 // LoadMemory reads a set's file of any version.

@@ -118,3 +118,10 @@ func FuzzDecodeNamesTheFile(f *testing.F) {
 		}
 	})
 }
+
+func TestMarshalWritesNumbersThatOlderReadersTake(t *testing.T) {
+	text, err := Marshal(map[string]any{"rows": [][]float64{{1e-5, -2e21, 0.1}}, "word": "1e-05"}, map[string]string{"rows": "Why."})
+	if want := "# Why.\nrows:\n  - [1.0e-05, -2.0e+21, 0.1]\nword: \"1e-05\"\n"; err != nil || string(text) != want {
+		t.Errorf("got %q, %v; want %q", text, err, want)
+	}
+}

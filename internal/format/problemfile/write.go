@@ -1,12 +1,6 @@
 package problemfile
 
 import (
-	"bytes"
-	"errors"
-	"regexp"
-
-	"go.yaml.in/yaml/v3"
-
 	"github.com/nrto-go/nrto/internal/base/yamlfile"
 	"github.com/nrto-go/nrto/planner"
 )
@@ -16,7 +10,7 @@ type File struct {
 	Model       string      `yaml:"model"`
 	Horizon     int         `yaml:"horizon"`
 	Dt          float64     `yaml:"dt"`
-	Start       []float64   `yaml:"start,flow"`
+	Start       []float64   `yaml:"start"`
 	Control     Box         `yaml:"control"`
 	Goal        Box         `yaml:"goal"`
 	Obstacles   []Obstacle  `yaml:"obstacles"`
@@ -26,13 +20,13 @@ type File struct {
 
 // Box is a lower and an upper bound.
 type Box struct {
-	Min []float64 `yaml:"min,flow"`
-	Max []float64 `yaml:"max,flow"`
+	Min []float64 `yaml:"min"`
+	Max []float64 `yaml:"max"`
 }
 
 // Obstacle is a disc, a sphere or a vertical cylinder.
 type Obstacle struct {
-	Center []float64 `yaml:"center,flow" required:"true"`
+	Center []float64 `yaml:"center" required:"true"`
 	Radius float64   `yaml:"radius" required:"true"`
 }
 
@@ -45,24 +39,16 @@ type Cost struct {
 // Disturbance is the set Σ_t ‖ζ_t / std_t‖² ≤ Tau.
 type Disturbance struct {
 	Tau        float64   `yaml:"tau"`
-	InitialStd []float64 `yaml:"initial_std,flow"`
-	StepStd    []float64 `yaml:"step_std,flow"`
+	InitialStd []float64 `yaml:"initial_std"`
+	StepStd    []float64 `yaml:"step_std"`
 }
-
-// exponentWithoutPoint finds numbers such as 1e-05, which YAML 1.1 readers take for text.
-var exponentWithoutPoint = regexp.MustCompile(`([ \[]-?\d)(e[-+]\d)`)
 
 // Marshal returns the text of f.
 func (f *File) Marshal() ([]byte, error) {
-	var text bytes.Buffer
-	encoder := yaml.NewEncoder(&text)
-	encoder.SetIndent(2)
-	err := encoder.Encode(struct {
+	return yamlfile.Marshal(struct {
 		Version int
 		File    `yaml:",inline"`
-	}{version, *f})
-	err = errors.Join(err, encoder.Close())
-	return exponentWithoutPoint.ReplaceAll(text.Bytes(), []byte("$1.0$2")), err
+	}{version, *f}, nil)
 }
 
 // Problem returns the problem that [Load] would read from the text of f.

@@ -4,15 +4,11 @@
 package setfile
 
 import (
-	"bytes"
-	"fmt"
-	"maps"
 	"slices"
-	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nrto-go/nrto/internal/base/atomicfile"
 	"github.com/nrto-go/nrto/internal/base/yamlfile"
 )
 
@@ -32,10 +28,10 @@ type File struct {
 	Mean       []float64   `yaml:"mean" required:"true"`
 	Covariance [][]float64 `yaml:"covariance" required:"true"`
 
+	Wheeled *Wheeled `yaml:"wheeled,omitempty"`
+	Flying  *Flying  `yaml:"flying,omitempty"`
 	// Robot holds the parameters by which one robot is told from another.
-	Robot   map[string][]float64 `yaml:"robot"`
-	Wheeled *Wheeled             `yaml:"wheeled"`
-	Flying  *Flying              `yaml:"flying"`
+	Robot map[string][]float64 `yaml:"robot,omitempty"`
 }
 
 // Flying is what is known of a quadcopter.
@@ -112,69 +108,23 @@ func Rows(m mat.Symmetric) [][]float64 {
 	return rows
 }
 
-// Text returns the file as YAML, in the oldest version that can hold it. Every
-// number reads back exactly.
-func (f *File) Text() []byte {
-	var b bytes.Buffer
-	version := 1
+var comments = map[string]string{
+	"version": "An nrto disturbance set. Over `horizon` steps, the residuals r in the robot's frame keep\n" +
+		"sum (r - mean)' inverse(covariance) (r - mean) <= tau. Units are SI.",
+	"wheeled": "How the robot responds, and how far it strays from that.",
+	"flying":  "How the quadcopter responds.",
+	"robot":   "The robot that this is of.",
+}
+
+// Save writes the file whole or not at all, in the oldest version that can hold it.
+func (f File) Save(path string) error {
+	f.Version = 1
 	if f.Robot != nil {
-		version = 2
+		f.Version = 2
 	}
-	b.WriteString("# An nrto disturbance set. Over `horizon` steps, the residuals r in the robot's frame keep\n")
-	b.WriteString("# sum (r - mean)' inverse(covariance) (r - mean) <= tau. Units are SI.\n")
-	fmt.Fprintf(&b, "version: %d\nmodel: %q\ndt: %s\nhorizon: %d\n", version, f.Model, number(f.Dt), f.Horizon)
-	fmt.Fprintf(&b, "coverage: %s\ndelay: %s\ntau: %s\n", number(f.Coverage), number(f.Delay), number(f.Tau))
-	fmt.Fprintf(&b, "residuals: %d\nmean: %s\ncovariance:\n", f.Residuals, list(f.Mean))
-	for _, row := range f.Covariance {
-		fmt.Fprintf(&b, "  - %s\n", list(row))
+	text, err := yamlfile.Marshal(f, comments)
+	if err != nil {
+		return err
 	}
-	if f.Wheeled != nil {
-		f.Wheeled.write(&b)
-	}
-	if k := f.Flying; k != nil {
-		fmt.Fprintf(&b, "# How the quadcopter responds.\nflying:\n  hover_throttle: %s\n  drag: %s\n  tube_share: %s\n  autopilot: %s\n",
-			number(k.HoverThrottle), number(k.Drag), number(k.TubeShare), list(k.Autopilot))
-	}
-	if f.Robot != nil {
-		b.WriteString("# The robot that this is of.\nrobot:\n")
-		for _, key := range slices.Sorted(maps.Keys(f.Robot)) {
-			fmt.Fprintf(&b, "  %s: %s\n", key, list(f.Robot[key]))
-		}
-	}
-	return b.Bytes()
-}
-
-func (w *Wheeled) write(b *bytes.Buffer) {
-	fmt.Fprintf(b, "# How the robot responds, and how far it strays from that.\nwheeled:\n  seconds: %s\n", number(w.Seconds))
-	for i, r := range []*Response{&w.Speed, &w.Turn} {
-		fmt.Fprintf(b, "  %s:\n    gain: %s\n    gain_error: %s\n    delay: %s\n    lag: %s\n    time_error: %s\n",
-			[]string{"speed", "turn"}[i], number(r.Gain), number(r.GainError), number(r.Delay), number(r.Lag), number(r.TimeError))
-		fmt.Fprintf(b, "    saturation: %s\n    dead_band: %s\n    friction: %t\n", number(r.Saturation), number(r.DeadBand), r.Friction)
-	}
-	fmt.Fprintf(b, "  couplings: %s\n  coupling_errors: %s\n  spread:\n", list(w.Couplings[:]), list(w.CouplingErrors[:]))
-	for _, row := range w.Spread {
-		fmt.Fprintf(b, "    - %s\n", list(row))
-	}
-	b.WriteString("  scores:\n")
-	for _, s := range w.Scores {
-		fmt.Fprintf(b, "    - seconds: %s\n      values: %s\n      windows: %s\n", number(s.Seconds), list(s.Values), list(s.Windows))
-	}
-}
-
-// number formats v so that YAML 1.1 readers too take it for a number: they need
-// a point before an exponent.
-func number(v float64) string {
-	text := strconv.FormatFloat(v, 'g', -1, 64)
-	if !strings.Contains(text, ".") {
-		text = strings.Replace(text, "e", ".0e", 1)
-	}
-	return text
-}
-
-func list(v []float64) string {
-	texts := make([]string, len(v))
-	for i, x := range v {
-		texts[i] = number(x)
-	}
-	return "[" + strings.Join(texts, ", ") + "]"
+	return atomicfile.WriteFile(path, text)
 }
