@@ -113,7 +113,7 @@ func (b *PX4) VehicleOdometry(now time.Duration, m *flightmsg.VehicleOdometry) e
 		return fmt.Errorf("ignored: PX4's pose_frame is %d, so it has no position estimate", m.PoseFrame)
 	}
 	q := quat.Number{Real: float64(m.Q[0]), Imag: float64(m.Q[1]), Jmag: float64(m.Q[2]), Kmag: float64(m.Q[3])}
-	at := pose{r3.Vec(fromNED(m.Position)), quat.Mul(nedToENU, quat.Mul(q, frdToFLU))}.message()
+	at := poseMessage(pose{Shift: r3.Vec(fromNED(m.Position)), Turn: quat.Mul(nedToENU, quat.Mul(q, frdToFLU))})
 	twist := &msgs.Twist{Linear: fromFRD(m.Velocity), Angular: fromFRD(m.AngularVelocity)}
 	if m.VelocityFrame == m.PoseFrame {
 		twist.Linear = InBody(at.Orientation, fromNED(m.Velocity))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
 // usualBase is the base frame of REP 105.
@@ -29,25 +30,25 @@ type Base struct {
 // Carry returns the base's pose and twist, given the child frame's. A pose that is not valid stays as it is.
 func (s Base) Carry(at msgs.Pose, twist msgs.Twist) (msgs.Pose, msgs.Twist) {
 	p, valid := poseOf(at.Position, at.Orientation)
-	if !valid || s.inChild == identity {
+	if !valid || s.inChild == rigid.Identity {
 		return at, twist
 	}
-	back, w := s.inChild.inverse(), r3.Vec(twist.Angular)
-	v := r3.Add(r3.Vec(twist.Linear), r3.Cross(w, s.inChild.shift))
-	return p.after(s.inChild).message(), msgs.Twist{Linear: msgs.Vector3(back.rotate(v)), Angular: msgs.Vector3(back.rotate(w))}
+	back, w := s.inChild.Inverse(), r3.Vec(twist.Angular)
+	v := r3.Add(r3.Vec(twist.Linear), r3.Cross(w, s.inChild.Shift))
+	return poseMessage(p.After(s.inChild)), msgs.Twist{Linear: msgs.Vector3(back.Rotate(v)), Angular: msgs.Vector3(back.Rotate(w))}
 }
 
 // rise is the base's height over the child frame if that is the lower, as base_footprint is. A wheeled
 // robot's heights count from the lower of the two.
-func (s Base) rise() float64 { return max(0, -s.inChild.inverse().shift.Z) }
+func (s Base) rise() float64 { return max(0, -s.inChild.Inverse().Shift.Z) }
 
 // differs reports whether the robot's state depends on which of the two is its base.
 func (s Base) differs(other Base, planar bool) bool {
-	step := other.inChild.inverse().after(s.inChild)
+	step := other.inChild.Inverse().After(s.inChild)
 	if planar {
-		step.shift.Z = 0
+		step.Shift.Z = 0
 	}
-	return r3.Norm(step.shift) > sameMount || 2*math.Acos(min(1, math.Abs(step.turn.Real))) > sameMount
+	return r3.Norm(step.Shift) > sameMount || 2*math.Acos(min(1, math.Abs(step.Turn.Real))) > sameMount
 }
 
 // BaseOf returns the base of a state that gives child's pose in frame, by the transforms known so far.
@@ -56,7 +57,7 @@ func (b *Bridge) BaseOf(frame, child string, stamp time.Duration) (_ Base, final
 	s := &b.controller.Body().Settings
 	frame, child = frameName(frame), frameName(child)
 	named := frameName(s.Node.BaseFrame)
-	wanted, own := cmp.Or(named, usualBase), Base{cmp.Or(child, b.base.Frame), identity}
+	wanted, own := cmp.Or(named, usualBase), Base{cmp.Or(child, b.base.Frame), rigid.Identity}
 	targets := settings.SendsTargets(s.Node.CommandType)
 	switch {
 	case child == "" || child == wanted || targets && named == "":
@@ -90,7 +91,7 @@ func (f frames) imply(frame, child, base string, p stampedPose) {
 		top = f[top].parent
 	}
 	if up, err := f.lookup(child, top, 0); err == nil {
-		_ = f.set(frame, top, stampedPose{p.stamp, p.after(up)}, true) // odometry need not name its frames
+		_ = f.set(frame, top, stampedPose{p.stamp, p.After(up)}, true) // odometry need not name its frames
 	}
 }
 

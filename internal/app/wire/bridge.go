@@ -19,6 +19,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
 // followPeriod is how often goals and obstacles are placed anew.
@@ -55,7 +56,7 @@ type Bridge struct {
 
 // New returns a bridge to c.
 func New(c *controller.Controller) *Bridge {
-	base := Base{frameName(c.Settings().Node.BaseFrame), identity}
+	base := Base{frameName(c.Settings().Node.BaseFrame), rigid.Identity}
 	return &Bridge{controller: c, frames: frames{}, base: base, markers: map[string]*marker{}}
 }
 
@@ -121,7 +122,7 @@ func (b *Bridge) observe(now time.Duration, h msgs.Header, child string, at msgs
 		if err != nil {
 			return fmt.Errorf("ignored a state in another frame than the first: %w", err)
 		}
-		at = into.after(p).message()
+		at = poseMessage(into.After(p))
 	}
 	at, motion := base.Carry(at, *cmp.Or(twist, new(msgs.Twist)))
 	q := at.Orientation

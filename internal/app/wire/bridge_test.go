@@ -215,7 +215,7 @@ func TestFramesAreInterpolatedAndSurviveLoops(t *testing.T) {
 	set("world", "a", 2*time.Second, at(2, 0, -3))
 	set("world", "b", 0, at(0, 1, 0))
 	p, err := f.lookup("b", "a", 1500*time.Millisecond)
-	if got := p.apply(r3.Vec{X: 1}); err != nil || r3.Norm(r3.Sub(got, r3.Vec{Y: -1})) > 1e-9 {
+	if got := p.Apply(r3.Vec{X: 1}); err != nil || r3.Norm(r3.Sub(got, r3.Vec{Y: -1})) > 1e-9 {
 		t.Errorf("got %v, %v", got, err)
 	}
 	set("a", "world", 0, at(0, 0, 0))

@@ -54,7 +54,7 @@ func (f frames) set(parent, child string, p stampedPose, implied bool) error {
 	if l.parent != parent || p.stamp == 0 || l.outdated >= maxOutdated {
 		l.history.Clear()
 	}
-	if p.stamp != 0 && !l.history.Add(p.stamp, p.rigid()) {
+	if p.stamp != 0 && !l.history.Add(p.stamp, p.pose) {
 		l.outdated++
 		return fmt.Errorf("the transform from frame %.80q to frame %.80q is over %g s older than the newest", child, parent, rigid.Span.Seconds())
 	}
@@ -78,7 +78,7 @@ func (l *link) at(stamp time.Duration) (pose, bool) {
 	if stamp == 0 {
 		p, _ = l.history.Newest()
 	}
-	return poseFrom(p), known || stamp == 0
+	return p, known || stamp == 0
 }
 
 // isUnder reports whether ancestor is source, or above it.
@@ -110,16 +110,16 @@ func (f frames) ancestor(a, b string) (string, bool) {
 
 // climb returns source's pose in an ancestor.
 func (f frames) climb(source, ancestor string, stamp time.Duration) (pose, error) {
-	p := identity
+	p := rigid.Identity
 	for source != ancestor {
 		l := f[source]
 		step, known := l.at(stamp)
 		if !known {
 			_, newest := l.history.Newest()
-			return identity, fmt.Errorf("its stamp is %.1f s older than the newest transform from frame %.80q to frame %.80q, and those are kept for %g s",
+			return rigid.Identity, fmt.Errorf("its stamp is %.1f s older than the newest transform from frame %.80q to frame %.80q, and those are kept for %g s",
 				(newest - stamp).Seconds(), source, l.parent, rigid.Span.Seconds())
 		}
-		p, source = step.after(p), l.parent
+		p, source = step.After(p), l.parent
 	}
 	return p, nil
 }
@@ -128,16 +128,16 @@ func (f frames) climb(source, ancestor string, stamp time.Duration) (pose, error
 // be the other one.
 func (f frames) lookup(target, source string, stamp time.Duration) (pose, error) {
 	if source == "" || target == "" || source == target {
-		return identity, nil
+		return rigid.Identity, nil
 	}
 	ancestor, joined := f.ancestor(target, source)
 	if !joined {
-		return identity, fmt.Errorf("/tf and /tf_static have no transform from frame %.80q to frame %.80q", source, target)
+		return rigid.Identity, fmt.Errorf("/tf and /tf_static have no transform from frame %.80q to frame %.80q", source, target)
 	}
 	up, err := f.climb(source, ancestor, stamp)
 	if err != nil {
-		return identity, err
+		return rigid.Identity, err
 	}
 	down, err := f.climb(target, ancestor, stamp)
-	return down.inverse().after(up), err
+	return down.Inverse().After(up), err
 }

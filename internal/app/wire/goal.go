@@ -154,7 +154,7 @@ func (b *Bridge) holdsAgainst(now time.Duration, next *mission, heeds bool) bool
 func (b *Bridge) endTogether(m, other *mission) bool {
 	p, q := r3.Vec(m.end().Position), r3.Vec(other.end().Position)
 	if b.seen && b.locate(&m.anchor) == nil && b.locate(&other.anchor) == nil {
-		p, q = m.into.apply(p), other.into.apply(q)
+		p, q = m.into.Apply(p), other.into.Apply(q)
 	} else if m.frame != other.frame {
 		return m.halted // in doubt, a stop holds
 	}
@@ -235,9 +235,9 @@ func (b *Bridge) hasMoved(m *mission) bool {
 	tracking, _, _ := b.controller.Tracking()
 	var shift float64
 	for _, p := range []msgs.Pose{m.poses[min(tracking.Waypoint, len(m.poses)-1)], m.end()} {
-		shift = max(shift, r3.Norm(r3.Sub(m.into.apply(r3.Vec(p.Position)), m.givenInto.apply(r3.Vec(p.Position)))))
+		shift = max(shift, r3.Norm(r3.Sub(m.into.Apply(r3.Vec(p.Position)), m.givenInto.Apply(r3.Vec(p.Position)))))
 	}
-	turn := math.Abs(math.Remainder(m.into.yaw()-m.givenInto.yaw(), 2*math.Pi))
+	turn := math.Abs(math.Remainder(m.into.Yaw()-m.givenInto.Yaw(), 2*math.Pi))
 	if shift < min(settings.Goal.Tolerance/4, followStep) && !(settings.Goal.UseHeading && turn > settings.Goal.HeadingTolerance/4) {
 		return false
 	}
@@ -248,12 +248,12 @@ func (b *Bridge) hasMoved(m *mission) bool {
 // place returns p in the state's frame. A height of zero, which keeps the
 // present one, stays zero. An orientation left at zero is the frame's own.
 func place(into pose, p msgs.Pose) controller.Goal {
-	goal := controller.Goal{Position: array(into.apply(r3.Vec(p.Position)))}
+	goal := controller.Goal{Position: array(into.Apply(r3.Vec(p.Position)))}
 	if p.Position.Z == 0 {
 		goal.Position[2] = 0
 	}
 	facing, valid := poseOf(msgs.Vector3{}, p.Orientation)
-	if goal.Heading = into.after(facing).yaw(); !valid && p.Orientation != (msgs.Quaternion{}) {
+	if goal.Heading = into.After(facing).Yaw(); !valid && p.Orientation != (msgs.Quaternion{}) {
 		goal.Heading = math.NaN() // refused if the heading counts
 	}
 	return goal

@@ -123,7 +123,7 @@ func (b *Bridge) marker(now time.Duration, m *msgs.Marker) error {
 
 // isOutdated reports whether a placed marker is new to the controller, or has moved.
 func (m *marker) isOutdated() bool {
-	return !m.given || drift(m.givenInto, m.into, m.at.shift, r3.Norm(m.half)) >= followDrift
+	return !m.given || drift(m.givenInto, m.into, m.at.Shift, r3.Norm(m.half)) >= followDrift
 }
 
 // give hands a placed marker to the controller.
@@ -134,7 +134,7 @@ func (b *Bridge) give(now time.Duration, m *marker) error {
 	}
 	if m.frame != "" && !b.frames.isUnder(m.frame, b.frame) {
 		if ground, err := b.frames.lookup(b.frame, b.frames.root(b.frame), 0); err == nil {
-			given.Ground = new(ground.rigid())
+			given.Ground = new(ground)
 		}
 	}
 	return b.controller.SetMarker(now, given)
@@ -145,8 +145,8 @@ func drift(from, to pose, centre r3.Vec, reach float64) float64 {
 	if from == to {
 		return 0
 	}
-	halfTurn := from.inverse().after(to).turn.Real
-	return r3.Norm(r3.Sub(from.apply(centre), to.apply(centre))) + 2*reach*math.Sqrt(max(0, 1-halfTurn*halfTurn))
+	halfTurn := from.Inverse().After(to).Turn.Real
+	return r3.Norm(r3.Sub(from.Apply(centre), to.Apply(centre))) + 2*reach*math.Sqrt(max(0, 1-halfTurn*halfTurn))
 }
 
 // placeMarkers places the markers that wait for a transform or follow one, in an order that repeats.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
 // upright is the cosine of the tilt, 15°, up to which a cylinder stands for a pillar without end.
@@ -25,7 +26,7 @@ type solid struct {
 // solidOf checks a marker that is no decoration. As in RViz, an orientation of zero is none.
 func solidOf(m *msgs.Marker) (solid, error) {
 	q := m.Pose.Orientation
-	s := solid{m.Type, pose{r3.Vec(m.Pose.Position), quat.Number{Real: q.W, Imag: q.X, Jmag: q.Y, Kmag: q.Z}}, r3.Scale(0.5, r3.Vec(m.Scale))}
+	s := solid{m.Type, pose{Shift: r3.Vec(m.Pose.Position), Turn: quat.Number{Real: q.W, Imag: q.X, Jmag: q.Y, Kmag: q.Z}}, r3.Scale(0.5, r3.Vec(m.Scale))}
 	switch {
 	case m.Action != msgs.MarkerAdd:
 		return s, fmt.Errorf("its action %d is unknown", m.Action)
@@ -34,10 +35,10 @@ func solidOf(m *msgs.Marker) (solid, error) {
 	case !geom.Finite(s.half.X, s.half.Y, s.half.Z, q.X, q.Y, q.Z, q.W) || min(s.half.X, s.half.Y, s.half.Z) < 0:
 		return s, errors.New("its scales and its orientation must be finite, and the scales not negative")
 	}
-	if size := quat.Abs(s.at.turn); size > 1e-9 {
-		s.at.turn = quat.Scale(1/size, s.at.turn)
+	if size := quat.Abs(s.at.Turn); size > 1e-9 {
+		s.at.Turn = quat.Scale(1/size, s.at.Turn)
 	} else {
-		s.at.turn = identity.turn
+		s.at.Turn = rigid.Identity.Turn
 	}
 	// A round marker may give only its first diameter.
 	if m.Type != msgs.MarkerCube && s.half.Y == 0 {
@@ -52,7 +53,7 @@ func solidOf(m *msgs.Marker) (solid, error) {
 // cover returns a rounded box that holds the solid, placed by its frame's pose. An ellipse with the
 // semi-axes a ≥ b lies within b of a segment that reaches a − b, and an ellipsoid likewise.
 func (s *solid) cover(into pose, planar bool) geom.Obstacle {
-	m := into.after(s.at).rigid().Matrix()
+	m := into.After(s.at).Matrix()
 	o, core := geom.Obstacle{Center: m.Shift}, s.half
 	pillar := s.kind == msgs.MarkerCylinder && math.Abs(m.Z.Z) >= upright
 	switch round := min(core.X, core.Y); {

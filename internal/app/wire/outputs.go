@@ -63,7 +63,7 @@ func (b *Bridge) Report(now time.Duration) Report {
 	c := b.controller
 	return Report{
 		Header: b.Header(now), Body: b.Body(), Settings: c.Settings(), Status: b.Status(), Policy: c.Policy(),
-		movers: c.Movers(), corrected: poseFrom(c.Correction().Inverse().Rigid()),
+		movers: c.Movers(), corrected: c.Correction().Inverse().Rigid(),
 	}
 }
 
@@ -178,6 +178,6 @@ func ellipsoidAxes(shape []float64, n int) (msgs.Quaternion, [3]float64) {
 	forward := axis(0)
 	yaw, pitch := math.Atan2(forward.Y, forward.X), math.Atan2(-forward.Z, math.Hypot(forward.X, forward.Y))
 	aimed, _ := poseOf(msgs.Vector3{}, Orientation(0, pitch, yaw))
-	left := aimed.inverse().rotate(axis(1))
+	left := aimed.Inverse().Rotate(axis(1))
 	return Orientation(math.Atan2(left.Z, left.Y), pitch, yaw), [3]float64(eigen.Values(nil))
 }

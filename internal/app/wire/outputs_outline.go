@@ -31,7 +31,7 @@ func (r *Report) outlineMarkers() (markers []msgs.Marker) {
 	}
 	if a := settings.Area(&r.Settings); a != nil {
 		loop("area", []r2.Vec{{X: a[0], Y: a[1]}, {X: a[2], Y: a[1]}, {X: a[2], Y: a[3]}, {X: a[0], Y: a[3]}}, obstacleColor).Pose =
-			r.corrected.message()
+			poseMessage(r.corrected)
 	}
 	outline, _ := settings.Outline(&r.Settings)
 	if outline.IsRound() {

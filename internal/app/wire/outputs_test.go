@@ -67,7 +67,7 @@ func TestTubeMarkersHaveTheTubesShape(t *testing.T) {
 			for j := range dim {
 				var sum float64
 				for _, half := range []r3.Vec{{X: size.X / 2}, {Y: size.Y / 2}, {Z: size.Z / 2}} {
-					axis := array(turn.rotate(half))
+					axis := array(turn.Rotate(half))
 					sum += axis[i] * axis[j]
 				}
 				if math.Abs(sum-shape.At(i, j)) > leastWidth*leastWidth {

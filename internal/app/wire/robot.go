@@ -35,13 +35,13 @@ func Model(s *controller.Settings) model.Model {
 func StateOf(x []float64, at msgs.Pose, twist msgs.Twist) bool {
 	p, valid := poseOf(at.Position, at.Orientation)
 	if len(x) < quadStates {
-		x[0], x[1], x[2] = p.shift.X, p.shift.Y, p.yaw()
+		x[0], x[1], x[2] = p.Shift.X, p.Shift.Y, p.Yaw()
 		return valid
 	}
-	roll, pitch := p.lean()
-	*(*[3]float64)(x) = array(p.shift)
-	*(*[3]float64)(x[atVelocity:]) = array(p.rotate(r3.Vec(twist.Linear)))
-	*(*[3]float64)(x[atAngles:]) = [3]float64{roll, pitch, p.yaw()}
+	roll, pitch := lean(p)
+	*(*[3]float64)(x) = array(p.Shift)
+	*(*[3]float64)(x[atVelocity:]) = array(p.Rotate(r3.Vec(twist.Linear)))
+	*(*[3]float64)(x[atAngles:]) = [3]float64{roll, pitch, p.Yaw()}
 	*(*[3]float64)(x[atRates:]) = array(r3.Vec(twist.Angular))
 	return valid
 }
@@ -58,7 +58,7 @@ func PoseOf(x []float64) (msgs.Pose, msgs.Twist) {
 // InBody returns a vector of the world in the axes of a robot so oriented.
 func InBody(orientation msgs.Quaternion, v msgs.Vector3) msgs.Vector3 {
 	p, _ := poseOf(msgs.Vector3{}, orientation)
-	return msgs.Vector3(p.inverse().rotate(r3.Vec(v)))
+	return msgs.Vector3(p.Inverse().Rotate(r3.Vec(v)))
 }
 
 var errAttitude = errors.New("the AttitudeTarget commands an attitude or leaves out a rate or the thrust; " +

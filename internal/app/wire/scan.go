@@ -56,7 +56,7 @@ func (r Remote) Scan(m *msgs.LaserScan) error {
 func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake, error) {
 	frame := sensorFrame(m.Header)
 	mount, err := b.frames.lookup(b.robotFrame(), frame, stampOf(m.Header))
-	up := mount.rotate(r3.Vec{Z: 1}).Z
+	up := mount.Rotate(r3.Vec{Z: 1}).Z
 	if err == nil && math.Abs(up) < level {
 		err = fmt.Errorf("frame %.80q is not level on frame %.80q", frame, b.robotFrame())
 	}
@@ -65,7 +65,7 @@ func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake,
 	}
 	side := math.Copysign(1, up)
 	return b.controller.BeginScan(now, world.Scan{
-		Frame: frame, Stamp: stampOf(m.Header), TimeIncrement: float64(m.TimeIncrement), X: mount.shift.X, Y: mount.shift.Y, Yaw: mount.yaw(),
+		Frame: frame, Stamp: stampOf(m.Header), TimeIncrement: float64(m.TimeIncrement), X: mount.Shift.X, Y: mount.Shift.Y, Yaw: mount.Yaw(),
 		AngleMin: side * float64(m.AngleMin), AngleIncrement: side * float64(m.AngleIncrement),
 		RangeMin: float64(m.RangeMin), RangeMax: float64(m.RangeMax), Ranges: m.Ranges,
 	})
@@ -100,13 +100,13 @@ func (b *Bridge) mount(cloud *sensor.Cloud) error {
 		target = b.frame
 	}
 	p, err := b.frames.lookup(target, cloud.Frame, cloud.Stamp)
-	if cloud.Mount = p.rigid(); b.controller.Body().Dim == 2 {
+	if cloud.Mount = p; b.controller.Body().Dim == 2 {
 		// The controller has a wheeled robot at height 0.
 		if cloud.Mount.Shift.Z += b.base.rise(); cloud.Detached {
 			cloud.Mount.Shift.Z -= b.height
 		}
 	}
-	if err == nil && !geom.Finite(p.shift.X, p.shift.Y, p.shift.Z) {
+	if err == nil && !geom.Finite(p.Shift.X, p.Shift.Y, p.Shift.Z) {
 		err = fmt.Errorf("frame %.80q is out of all range", cloud.Frame)
 	}
 	return err

@@ -89,7 +89,7 @@ func (c *chart) read(m *sensormsg.OccupancyGrid, threshold byte) error {
 	}
 	p, q := m.Origin.Position, cmp.Or(m.Origin.Orientation, msgs.Quaternion{W: 1})
 	origin, valid := poseOf(p, q)
-	if !valid || !geom.Finite(p.X, p.Y, p.Z) || origin.rotate(r3.Vec{Z: 1}).Z < level {
+	if !valid || !geom.Finite(p.X, p.Y, p.Z) || origin.Rotate(r3.Vec{Z: 1}).Z < level {
 		return errors.New("the map's origin must be finite, with a unit quaternion that keeps it level")
 	}
 	if threshold == 0 {
@@ -108,17 +108,17 @@ func (b *Bridge) placeMaps() (blind error) {
 			continue
 		}
 		err := b.locate(&c.anchor)
-		at := c.into.after(c.origin)
-		if c.placed && (at.rotate(r3.Vec{Z: 1}).Z < level || !geom.Finite(at.shift.X, at.shift.Y)) {
+		at := c.into.After(c.origin)
+		if c.placed && (at.Rotate(r3.Vec{Z: 1}).Z < level || !geom.Finite(at.Shift.X, at.Shift.Y)) {
 			c.placed, err = false, fmt.Errorf("frame %.80q is not level on frame %.80q, or is out of all range", c.frame, b.frame)
 		}
-		switch grid := c.grid.At(at.shift.X, at.shift.Y, at.yaw()); {
+		switch grid := c.grid.At(at.Shift.X, at.Shift.Y, at.Yaw()); {
 		case !c.placed:
 			blind = cmp.Or(blind, fmt.Errorf("the map cannot be placed, so the robot stops: %w; to drive without it, leave map.topic empty", err))
 		case !c.given:
 			b.controller.SetMap(c.frame, grid)
 			c.given, c.givenInto = true, c.into
-		case drift(c.givenInto, c.into, c.origin.shift, c.size) >= followDrift:
+		case drift(c.givenInto, c.into, c.origin.Shift, c.size) >= followDrift:
 			b.controller.MoveMap(c.frame, grid)
 			c.givenInto = c.into
 		}
