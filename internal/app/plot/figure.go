@@ -50,8 +50,6 @@ type Panel interface {
 type Figure struct {
 	Title  string
 	Panels []Panel
-	// Columns is the number of panels in a row. Zero means up to three, or two for four panels.
-	Columns int
 	// Lead, unless zero, is the height over the width that suits the first panel. That
 	// panel is then large, with the others in a row under it or, if it is tall, beside it.
 	Lead float64
@@ -130,24 +128,18 @@ func (f Figure) layOut() (size vg.Point, cells []vg.Rectangle) {
 		grid(vg.Point{}, vg.Point{X: long, Y: small}, n-1, n-1)
 		size.Y += small
 	default:
-		columns := f.columns()
+		columns := min(n, 3)
+		if n == 4 {
+			columns = 2
+		}
 		rows := (n + columns - 1) / columns
-		if size = (vg.Point{X: 380 * vg.Length(columns), Y: 290 * vg.Length(rows)}); columns == 1 {
-			size = vg.Point{X: 600, Y: 430 / vg.Length(min(rows, 2)) * vg.Length(rows)}
+		size = vg.Point{X: 380 * vg.Length(columns), Y: 290 * vg.Length(rows)}
+		if n == 1 {
+			size = vg.Point{X: 600, Y: 430}
 		}
 		grid(vg.Point{}, size, n, columns)
 	}
 	return size, cells
-}
-
-func (f Figure) columns() int {
-	switch {
-	case f.Columns > 0:
-		return f.Columns
-	case len(f.Panels) == 4:
-		return 2
-	}
-	return min(len(f.Panels), 3)
 }
 
 func newCanvas(path string, width, height vg.Length) vg.CanvasWriterTo {

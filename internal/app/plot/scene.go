@@ -19,8 +19,6 @@ type Scene struct {
 	Title string
 	// Dim is 2 or 3. Zero means 2.
 	Dim int
-	// Unit is that of the axes. Empty means "m".
-	Unit string
 	// Obstacles in space that have a two-dimensional centre are vertical cylinders.
 	Obstacles []planner.Sphere
 	Prisms    []Prism
@@ -116,8 +114,7 @@ func (v view) keys(l *legend) {
 }
 
 func (v view) draw(c draw.Canvas, _ *legend) {
-	unit := " (" + cmp.Or(v.Unit, "m") + ")"
-	p := newAxes(v.Title, "xyz"[v.across:v.across+1]+unit, "xyz"[v.up:v.up+1]+unit)
+	p := newAxes(v.Title, "xyz"[v.across:v.across+1]+" (m)", "xyz"[v.up:v.up+1]+" (m)")
 	all := v.shapes()
 	p.Add(all)
 	x, y := all.extent()

@@ -98,18 +98,6 @@ func (r *Recorder) write(topic string, now time.Duration, m msgs.Message) {
 	}
 }
 
-// State records a state, in the model's coordinates, that was measured at stamp.
-func (r *Recorder) State(now, stamp time.Duration, x []float64) {
-	m := msgs.Odometry{Header: r.Bridge.Header(stamp), ChildFrameID: r.Bridge.Body()}
-	m.Pose, m.Twist = wire.PoseOf(x)
-	r.write(TopicOdometry, now, &m)
-}
-
-// Obstacles records all the obstacles that there are.
-func (r *Recorder) Obstacles(now time.Duration, obstacles []controller.Obstacle) {
-	r.write(TopicObstacles, now, wire.Markers(r.Bridge.Header(now), obstacles))
-}
-
 // Close finishes the bag.
 func (r *Recorder) Close() error {
 	if r.err != nil {
@@ -118,6 +106,3 @@ func (r *Recorder) Close() error {
 	}
 	return r.writer.Close()
 }
-
-// Discard abandons the bag, unless it is closed.
-func (r *Recorder) Discard() { r.writer.Discard() }

@@ -54,7 +54,6 @@ type Options struct {
 
 // Result is what the controller did.
 type Result struct {
-	StateTopic, CommandTopic string
 	// Status is the last one, with the counts.
 	Status controller.Status
 	// Duration is the time replayed, of which Phases gives each phase's share,
@@ -115,7 +114,6 @@ func Run(ctx context.Context, r *recording.Recording, settings controller.Settin
 	case err != nil && !(errors.Is(err, estimator.ErrNoData) && fit.Commands > 0 && fit.Seconds > settings.Dt):
 		return nil, err
 	}
-	p.StateTopic, p.CommandTopic = fit.StateTopic, fit.CommandTopic
 
 	for event, err := range r.Events(options.Ignore) {
 		if err = errors.Join(err, p.err, ctx.Err()); err != nil {

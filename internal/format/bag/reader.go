@@ -50,7 +50,6 @@ type Reader struct {
 	// Progress, if not nil, hears how many of the bag's bytes an iteration has passed.
 	Progress func(done, total int64)
 
-	path     string
 	parts    []*part
 	topics   []*Topic
 	byValue  map[Topic]*Topic
@@ -59,7 +58,7 @@ type Reader struct {
 
 // Open opens a bag's folder, or one of its files.
 func Open(path string) (*Reader, error) {
-	r := &Reader{path: path, byValue: map[Topic]*Topic{}}
+	r := &Reader{byValue: map[Topic]*Topic{}}
 	var err error
 	if r.parts, err = r.findParts(path); err != nil {
 		return nil, fmt.Errorf("bag: %s: %w", path, err)
