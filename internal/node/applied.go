@@ -49,7 +49,7 @@ func (l *listener) findApplied() {
 	if l.applied == "" {
 		return
 	}
-	for _, sender := range (graph.Graph{Source: l.ros}).Senders(l.applied) {
+	for _, sender := range l.graph.Senders(l.applied) {
 		i := slices.IndexFunc(l.commands.topics, func(t graph.Topic) bool { return t.Type == sender.Type })
 		if i < 0 {
 			l.refuse(l.applied, fmt.Errorf("ignored: %s is no command of a %s", sender.Type, l.Settings().Model))

@@ -22,8 +22,6 @@ const (
 	takeoffService = "mavros/cmd/takeoff"
 	// takeoffPatience is MAVROS's own wait for the autopilot's answer, and a little more.
 	takeoffPatience = 6 * time.Second
-	// ratesStall is how long a body rate may stay in force: at 1 rad/s it adds a tenth of a radian.
-	ratesStall = 100 * time.Millisecond
 	// newestStatus is the highest version of PX4's vehicle_status that is listened for.
 	newestStatus = 4
 )
@@ -34,20 +32,19 @@ func (o *owner) setUpAutopilot() error {
 	if s.Model != controller.Quadcopter {
 		return nil
 	}
-	n.jobs = append(n.jobs, n.guardRates)
 	return errors.Join(
-		rosio.Serve(n.services, "~/takeoff", "std_srvs/srv/Trigger", n.manoeuvre("taking off", (*wire.Bridge).TakeOff)),
-		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre("landing", (*wire.Bridge).Land)),
+		rosio.Serve(n.services, "~/takeoff", "std_srvs/srv/Trigger", n.manoeuvre("taking off", func(o *owner) error { return o.controller.TakeOff(o.Now()) })),
+		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre("landing", func(o *owner) error { return o.bridge.Land(o.Now()) })),
 		o.listenToAutopilot(s.Node.CommandType),
 		n.setUpTakeoffClient(s.Node.CommandType),
 	)
 }
 
 // manoeuvre returns a service that answers as soon as the manoeuvre has begun.
-func (n *node) manoeuvre(begun string, begin wire.Event) func(*msgs.TriggerRequest, error) cdr.Value {
+func (n *node) manoeuvre(begun string, begin func(*owner) error) func(*msgs.TriggerRequest, error) cdr.Value {
 	return func(_ *msgs.TriggerRequest, err error) cdr.Value {
 		if err == nil {
-			err = n.remote(begin)
+			err = n.ask(begin)
 		}
 		if err != nil {
 			return &msgs.TriggerResponse{Message: err.Error()}
@@ -130,14 +127,4 @@ func (n *node) relayTakeoff(ctx context.Context, client *rcl.Client) {
 	if err != nil {
 		n.do(func(o *owner) { o.controller.FailTakeOff(err) })
 	}
-}
-
-// guardRates stops a stalled command path's last body rates sooner than the watcher would, as
-// they go on tipping the vehicle. In simulated time the vehicle waits too.
-func (n *node) guardRates(ctx context.Context) {
-	every(ctx, ratesStall/4, func() {
-		if s := n.settings.Load(); n.commands.name() == settings.MavrosRates && !s.Node.UseSimTime {
-			_, _ = n.commands.stopIfStalled(max(ratesStall, time.Duration(stallPeriods/s.ControlRate*float64(time.Second)))) // the watcher reports
-		}
-	})
 }

@@ -71,5 +71,5 @@ func (o *owner) withMavrosState(usual []input, qos rcl.QoS) (inputs []input) {
 }
 
 func (o *owner) isPublished(topics []graph.Topic) bool {
-	return slices.ContainsFunc(topics, func(t graph.Topic) bool { return len(graph.Graph{Source: o.ros}.Senders(t.Resolved)) > 0 })
+	return slices.ContainsFunc(topics, func(t graph.Topic) bool { return len(o.graph.Senders(t.Resolved)) > 0 })
 }

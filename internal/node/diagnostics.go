@@ -51,7 +51,7 @@ func (r *reporter) diagnose(latest *report, detail string) *msgs.DiagnosticArray
 		number("clearance (m)", s.Clearance),
 	)
 
-	problems := r.watcher.problems()
+	problems := r.hints.Load().all()
 	refused, refusals := r.refusals.recent()
 	for _, topic := range slices.Sorted(maps.Keys(refused)) {
 		problems = append(problems, fmt.Sprintf("%s: %v", topic, refused[topic]))

@@ -8,7 +8,8 @@
 //	listen   takes goals, paths, obstacles, scans and transforms; another takes clouds and maps
 //	serve    answers the services; two others serve Nav2's action
 //	report   publishes the status, policy, set, pictures and diagnostics
-//	watch    reads the graph for the command type and for hints, and stops the robot if the owner stalls
+//	watch    reads the graph for the command type; another reads it for hints
+//	guard    stops the robot if the owner stalls
 //
 // They change the controller by sending the owner an event, and know it by the report that the owner
 // makes after each command, which never changes. When any of them panics, or a signal arrives,

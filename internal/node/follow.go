@@ -115,7 +115,7 @@ func (p *pathServer) admit() bool {
 }
 
 func (p *pathServer) begin(goal *rcl.Goal, request []byte) {
-	err := rosio.CheckSize(request)
+	err := rosio.CheckSize(request, rosio.MaxMessageSize)
 	if err != nil {
 		request = nil
 	}

@@ -155,17 +155,3 @@ func (l *lifecycle) showSurroundings(ctx context.Context) {
 		}
 	})
 }
-
-// every calls f once a period of wall time, until ctx ends.
-func every(ctx context.Context, period time.Duration, f func()) {
-	ticker := time.NewTicker(period)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-			f()
-		}
-	}
-}

@@ -28,6 +28,10 @@ type input struct {
 	take    func() error
 }
 
+func (in input) topicOf(s *rcl.Subscription) graph.Topic {
+	return graph.Topic{Name: in.topic, Resolved: s.Topic(), Type: in.message.TypeName(), BestEffort: in.qos.BestEffort}
+}
+
 func subscribeAll(e *rcl.Executor, refuse func(string, error), inputs ...input) ([]graph.Topic, error) {
 	var topics []graph.Topic
 	for _, in := range inputs {
@@ -35,7 +39,7 @@ func subscribeAll(e *rcl.Executor, refuse func(string, error), inputs ...input) 
 		if err != nil {
 			return nil, err
 		}
-		topics = append(topics, graph.Topic{Name: in.topic, Resolved: s.Topic(), Type: in.message.TypeName(), BestEffort: in.qos.BestEffort})
+		topics = append(topics, in.topicOf(s))
 	}
 	return topics, nil
 }
@@ -67,14 +71,8 @@ type listener struct {
 	applied string
 }
 
-func (o *owner) setUpListener() error {
+func (o *owner) setUpListener() (err error) {
 	l := &listener{node: o.node}
-	err := l.setUp()
-	o.roll.scans.Topic, o.roll.clouds.Topic = l.scans, l.clouds
-	return err
-}
-
-func (l *listener) setUp() (err error) {
 	l.executor, err = l.ros.NewExecutor()
 	if err != nil {
 		return err
@@ -84,12 +82,12 @@ func (l *listener) setUp() (err error) {
 		return err
 	}
 	scans := inputOf("scan", rcl.QoS{Depth: scanDepth, BestEffort: true}, wire.Remote(l.remote).Scan)
-	l.scans, err = l.subscribeToSensor(l.executor, scans, rosio.MaxMessageSize, l.refuse)
+	l.scans, err = l.subscribeToSensor(l.executor, scans, l.refuse)
 	if err != nil {
 		return err
 	}
 	obstacles := inputOf("obstacles", rcl.QoS{Depth: editDepth}, wire.Remote(l.remote).Obstacles)
-	markers, err := l.subscribeToScene(l.executor, obstacles, rosio.MaxMessageSize, l.refuseOrder)
+	markers, err := l.subscribeToScene(l.executor, obstacles, l.refuseOrder)
 	if err != nil {
 		return err
 	}
@@ -100,6 +98,7 @@ func (l *listener) setUp() (err error) {
 	if err != nil {
 		return err
 	}
+	o.roll.scans.Topic, o.roll.clouds.Topic = l.scans, l.clouds
 	l.scenes = append(l.scenes, markers.topic)
 	l.inputs = slices.Concat(l.inputs, l.scenes, orders, []graph.Topic{l.scans, l.clouds})
 	l.jobs = append(l.jobs, l.spinning(l.executor, l.findApplied, l.findSensors, markers.findLatched))

@@ -26,11 +26,13 @@ const exitTimeout = 500 * time.Millisecond
 // node is what all goroutines share. Its plain fields do not change once they run.
 type node struct {
 	ros      *rcl.Node
+	graph    graph.Graph
 	log      *rosio.Log
 	clock    clock
 	commands *commander
 	settings atomic.Pointer[controller.Settings] // a copy of the controller's
 	refusals refusals
+	hints    atomic.Pointer[hints]
 
 	// To the owner. It waits on commandPath, and ownerGone is closed when it has ended.
 	events      chan event
@@ -41,10 +43,9 @@ type node struct {
 	reports  chan *report
 	requests chan *controller.Request
 
-	// states are the topics of the state, and inputs the others that the watcher checks.
+	// states are the topics of the state, and inputs the others that hints are given for.
 	states, inputs []graph.Topic
 	services       *rcl.Executor
-	watcher        *watcher
 	// paths is nil without nav2_msgs, and lifecycle unless the node is Nav2's controller server.
 	paths     *pathServer
 	lifecycle *lifecycle
@@ -66,7 +67,8 @@ func start(args []string) (*node, error) {
 		return nil, err
 	}
 	n := &node{
-		ros: ros, log: rosio.NewLog(ros), events: make(chan event, eventBacklog), ownerGone: make(chan struct{}),
+		ros: ros, graph: graph.Graph{Source: ros}, log: rosio.NewLog(ros),
+		events: make(chan event, eventBacklog), ownerGone: make(chan struct{}),
 		reports: make(chan *report, reportBacklog), requests: make(chan *controller.Request, 1),
 	}
 	if err := n.setUp(given); err != nil {
@@ -118,9 +120,9 @@ func (n *node) setUp(given params.Given) error {
 			return err
 		}
 	}
-	n.watcher = newWatcher(n)
+	n.hints.Store(new(hints))
 	n.latest.Store(o.report(new(survey)))
-	n.jobs = append(n.jobs, o.run, n.watcher.run, n.keepMemory)
+	n.jobs = append(n.jobs, o.run, n.guardCommands, n.followRobot, n.giveHints, n.keepMemory)
 	present, _ := n.commands.state()
 	n.log.Printf(rcl.Info, "controlling a %s in mode %s: state from %s, commands to %s at %g Hz",
 		s.Model, s.Mode, n.stateNames(), n.commands.topics[present].Resolved, s.ControlRate)
@@ -201,6 +203,19 @@ func (n *node) spinning(e *rcl.Executor, chores ...func()) func(context.Context)
 				}
 			}
 			n.spin(e, graphPeriod)
+		}
+	}
+}
+
+// every calls f once a period of wall time, until ctx ends.
+func every(ctx context.Context, period time.Duration, f func()) {
+	ticks := time.Tick(period)
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticks:
+			f()
 		}
 	}
 }

@@ -21,7 +21,7 @@ type reporter struct {
 	statuses                  *rosio.Publisher[*msgs.Status]
 	policies                  *rosio.Publisher[*msgs.Policy]
 	sets                      *rosio.Publisher[*msgs.Disturbance]
-	learnt                    *rosio.Publisher[*msgs.Learnt] // nil if its type is not installed
+	learnt                    *rosio.Publisher[*msgs.Learnt]
 	paths                     *rosio.Publisher[*msgs.Path]
 	tubes, known, predictions *rosio.Publisher[*msgs.MarkerArray]
 	diagnostics               *rosio.Publisher[*msgs.DiagnosticArray]
@@ -36,13 +36,11 @@ func (n *node) setUpReporter() error {
 	r := &reporter{node: n, last: new(report)}
 	n.jobs = append(n.jobs, r.run)
 	latched := rcl.QoS{Depth: 1, TransientLocal: true}
-	if err := advertise(n, &r.learnt, "~/learnt", latched); err != nil {
-		n.log.Printf(rcl.Warn, "~/learnt is not published; is an older nrto_msgs installed? %v", err)
-	}
 	return errors.Join(
 		advertise(n, &r.statuses, "~/status", rcl.QoS{}),
 		advertise(n, &r.policies, "~/policy", latched),
 		advertise(n, &r.sets, "~/disturbance", latched),
+		advertise(n, &r.learnt, "~/learnt", latched),
 		advertise(n, &r.paths, "~/path", rcl.QoS{Depth: 1}),
 		advertise(n, &r.tubes, "~/tube", rcl.QoS{Depth: 1}),
 		advertise(n, &r.known, "~/known_obstacles", rcl.QoS{Depth: 1}),
@@ -78,17 +76,14 @@ func (r *reporter) publish(next *report) error {
 		r.logStatus(next.Status)
 	}
 	status := next.StatusMessage()
-	status.Detail = r.watcher.annotate(next.Status)
+	status.Detail = r.annotate(next.Status)
 	err := r.statuses.Send(status)
 
 	if next.Policy != nil && next.Policy != last.Policy {
 		err = errors.Join(err, r.policies.Send(next.PolicyMessage()))
 	}
 	if surveyed {
-		err = errors.Join(err, r.sets.Send(next.survey.set))
-	}
-	if surveyed && r.learnt != nil {
-		err = errors.Join(err, r.learnt.Send(next.survey.learntMessage))
+		err = errors.Join(err, r.sets.Send(next.survey.set), r.learnt.Send(next.survey.learntMessage))
 	}
 	if surveyed || news {
 		err = errors.Join(err, r.diagnostics.Send(r.diagnose(next, status.Detail)))

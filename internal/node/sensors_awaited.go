@@ -12,6 +12,7 @@ import (
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/rcl"
+	"github.com/nrto-go/nrto/internal/node/rosio"
 )
 
 // spinUpTime is longer than a laser takes to send its first scan.
@@ -31,20 +32,19 @@ type roll struct {
 }
 
 // subscribeToSensor takes the messages of a topic of the roll, and notes who sends them.
-func (n *node) subscribeToSensor(e *rcl.Executor, in input, limit int, refuse func(string, error)) (graph.Topic, error) {
+func (n *node) subscribeToSensor(e *rcl.Executor, in input, refuse func(string, error)) (graph.Topic, error) {
 	var subscription *rcl.Subscription
 	_, clouds := in.message.(*sensormsg.PointCloud2)
-	take := in.take
-	in.take = func() error {
-		err, sender := take(), subscription.Sender()
+	take := func() error {
+		err, sender := in.take(), subscription.Sender()
 		n.do(func(o *owner) { o.hear(clouds, sender) })
 		return err
 	}
-	topic, handle, err := n.decoding(in, limit, refuse)
-	if err == nil {
-		subscription, err = e.Subscribe(in.topic, topic.Type, in.qos, handle)
+	subscription, err := rosio.Subscribe(e, in.topic, in.qos, in.message, take, refuse)
+	if err != nil {
+		return graph.Topic{}, err
 	}
-	return topic, err
+	return in.topicOf(subscription), nil
 }
 
 // hear notes the sender of a scan or a cloud, unless that came before the first state and was dropped.
@@ -61,15 +61,14 @@ func (o *owner) hear(clouds bool, sender string) {
 
 // findSensors reads the roll from the graph.
 func (l *listener) findSensors() {
-	g := graph.Graph{Source: l.ros}
-	scans, clouds := g.Senders(l.scans.Resolved), g.Senders(l.clouds.Resolved)
+	scans, clouds := l.graph.Senders(l.scans.Resolved), l.graph.Senders(l.clouds.Resolved)
 	var bases []rcl.Endpoint
 	for _, state := range l.states {
-		bases = append(bases, g.Senders(state.Resolved)...)
+		bases = append(bases, l.graph.Senders(state.Resolved)...)
 	}
 	var unreachable string
 	for _, in := range l.scenes {
-		if why := g.Mismatch(in); why != "" {
+		if why := l.graph.Mismatch(in); why != "" {
 			unreachable = withCure(why, in)
 		}
 	}

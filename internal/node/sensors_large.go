@@ -8,9 +8,6 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/format/msgs"
-	"github.com/nrto-go/nrto/internal/format/sensormsg"
-	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/rcl"
 	"github.com/nrto-go/nrto/internal/node/rosio"
 )
@@ -38,7 +35,7 @@ func (l *listener) setUpPerceiver() error {
 		}
 	}
 	points := inputOf("points", rcl.QoS{Depth: cloudDepth, BestEffort: true}, wire.Remote(l.remote).Points)
-	l.clouds, err = l.subscribeToSensor(executor, points, sensormsg.MaxBytes, refusing((*wire.Bridge).RejectPoints))
+	l.clouds, err = l.subscribeToSensor(executor, points, refusing((*wire.Bridge).RejectPoints))
 	if err != nil {
 		return err
 	}
@@ -46,7 +43,7 @@ func (l *listener) setUpPerceiver() error {
 	var chores []func()
 	if name := l.Settings().Sensors.MapTopic; name != "" {
 		in := inputOf(name, rcl.QoS{Depth: mapDepth}, wire.Remote(l.remote).Map)
-		maps, err := l.subscribeToScene(executor, in, sensormsg.MaxBytes, refusing((*wire.Bridge).RejectMap))
+		maps, err := l.subscribeToScene(executor, in, refusing((*wire.Bridge).RejectMap))
 		if err != nil {
 			return fmt.Errorf("map.topic: %w", err)
 		}
@@ -54,18 +51,4 @@ func (l *listener) setUpPerceiver() error {
 	}
 	l.jobs = append(l.jobs, l.spinning(executor, chores...))
 	return nil
-}
-
-// decoding returns an input's topic, and the handler of its serialized messages of up to limit bytes.
-func (n *node) decoding(in input, limit int, refuse func(string, error)) (graph.Topic, func([]byte), error) {
-	name, err := n.ros.Resolve(in.topic)
-	return graph.Topic{Name: in.topic, Resolved: name, Type: in.message.TypeName(), BestEffort: in.qos.BestEffort}, func(data []byte) {
-		if len(data) > limit {
-			refuse(name, fmt.Errorf("%w: its %d bytes are over the limit of %d MiB", rosio.ErrUnreadable, len(data), limit>>20))
-		} else if err := msgs.Unmarshal(data, in.message); err != nil {
-			refuse(name, fmt.Errorf("%w: %w", rosio.ErrUnreadable, err))
-		} else if err := in.take(); err != nil {
-			refuse(name, err)
-		}
-	}, err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/rcl"
+	"github.com/nrto-go/nrto/internal/node/rosio"
 )
 
 // scene is a topic that may be latched or live. No one subscription takes both: a volatile one misses
@@ -18,27 +19,30 @@ type scene struct {
 	executor *rcl.Executor
 	in       input
 	topic    graph.Topic
-	handle   func([]byte)
+	refuse   func(string, error)
 	latched  bool
 	twins    twins
 }
 
-func (n *node) subscribeToScene(e *rcl.Executor, in input, limit int, refuse func(string, error)) (_ *scene, err error) {
-	s := &scene{node: n, executor: e, in: in, twins: twins{seed: maphash.MakeSeed()}}
-	if s.topic, s.handle, err = n.decoding(in, limit, refuse); err != nil {
-		return nil, err
-	}
+func (n *node) subscribeToScene(e *rcl.Executor, in input, refuse func(string, error)) (*scene, error) {
+	s := &scene{node: n, executor: e, in: in, refuse: refuse, twins: twins{seed: maphash.MakeSeed()}}
 	return s, s.subscribe(false)
 }
 
 func (s *scene) subscribe(latched bool) error {
 	qos := s.in.qos
 	qos.TransientLocal = latched
-	_, err := s.executor.Subscribe(s.in.topic, s.topic.Type, qos, func(data []byte) {
-		if s.twins.isNew(data, latched) {
-			s.handle(data)
+	subscription, err := s.executor.Subscribe(s.in.topic, s.in.message.TypeName(), qos, func(data []byte) {
+		if !s.twins.isNew(data, latched) {
+			return
+		}
+		if err := rosio.Take(data, s.in.message, s.in.take); err != nil {
+			s.refuse(s.topic.Resolved, err)
 		}
 	})
+	if err == nil {
+		s.topic = s.in.topicOf(subscription)
+	}
 	return err
 }
 

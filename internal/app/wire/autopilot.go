@@ -32,9 +32,6 @@ type PX4 struct {
 	modeHeard         time.Duration
 }
 
-// TakeOff has a quadcopter take off, or says why it cannot.
-func (b *Bridge) TakeOff(now time.Duration) error { return b.controller.TakeOff(now) }
-
 // Land drops the goal and has a quadcopter land, or says why it cannot.
 func (b *Bridge) Land(now time.Duration) error {
 	err := b.controller.Land(now)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/format/cdr"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/internal/node/rcl"
 )
 
@@ -39,23 +40,32 @@ func (p *Publisher[M]) Send(m M) error {
 	return p.Publish(p.buf)
 }
 
-// Subscribe has e decode each message of a topic into m, which it reuses, and then call handle.
-// A message that is too large or malformed, or for which handle fails, goes to refuse instead,
-// with the topic's full name.
+// Subscribe has e [Take] each message of a topic. What fails goes to refuse, with the topic's full name.
 func Subscribe(e *rcl.Executor, topic string, qos rcl.QoS, m msgs.Message, handle func() error, refuse func(topic string, err error)) (*rcl.Subscription, error) {
 	var s *rcl.Subscription
 	s, err := e.Subscribe(topic, m.TypeName(), qos, func(data []byte) {
-		err := CheckSize(data)
-		if err == nil {
-			err = msgs.Unmarshal(data, m)
-		}
-		if err != nil {
-			refuse(s.Topic(), fmt.Errorf("%w: %w", ErrUnreadable, err))
-		} else if err := handle(); err != nil {
+		if err := Take(data, m, handle); err != nil {
 			refuse(s.Topic(), err)
 		}
 	})
 	return s, err
+}
+
+// Take decodes data into m, which it reuses, and then calls handle. Clouds and maps may exceed MaxMessageSize.
+func Take(data []byte, m msgs.Message, handle func() error) error {
+	limit := MaxMessageSize
+	switch m.(type) {
+	case *sensormsg.PointCloud2, *sensormsg.OccupancyGrid:
+		limit = sensormsg.MaxBytes
+	}
+	err := CheckSize(data, limit)
+	if err == nil {
+		err = msgs.Unmarshal(data, m)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrUnreadable, err)
+	}
+	return handle()
 }
 
 // Serve has e answer a service. If a request is too large or malformed, handle gets an empty one
@@ -63,7 +73,7 @@ func Subscribe(e *rcl.Executor, topic string, qos rcl.QoS, m msgs.Message, handl
 func Serve[R any](e *rcl.Executor, name, typeName string, handle func(request *R, err error) cdr.Value) error {
 	return e.Serve(name, typeName, func(data []byte) []byte {
 		request := new(R)
-		err := CheckSize(data)
+		err := CheckSize(data, MaxMessageSize)
 		if err == nil {
 			_, err = cdr.Decode(data, request)
 		}
@@ -75,9 +85,9 @@ func Serve[R any](e *rcl.Executor, name, typeName string, handle func(request *R
 }
 
 // CheckSize refuses a message that is too large to decode.
-func CheckSize(data []byte) error {
-	if len(data) > MaxMessageSize {
-		return fmt.Errorf("its %d bytes are over the limit of %d MiB", len(data), MaxMessageSize>>20)
+func CheckSize(data []byte, limit int) error {
+	if len(data) > limit {
+		return fmt.Errorf("its %d bytes are over the limit of %d MiB", len(data), limit>>20)
 	}
 	return nil
 }
