@@ -73,15 +73,6 @@ type pair struct {
 // A ray that tells nothing ends at the origin. It returns which returns are of movers; the
 // next call overwrites that.
 func (k *Sweeps) Sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) []bool {
-	return k.sweep(sensor, t, origin, ends, hit, false)
-}
-
-// Slice is Sweep for the nearest returns, at each bearing, of a cloud's many rows.
-func (k *Sweeps) Slice(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool) []bool {
-	return k.sweep(sensor, t, origin, ends, hit, true)
-}
-
-func (k *Sweeps) sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.Vec, hit []bool, sliced bool) []bool {
 	k.moving = append(k.moving[:0], make([]bool, len(ends))...)
 	h := k.sensors[sensor]
 	if h == nil {
@@ -91,9 +82,8 @@ func (k *Sweeps) sweep(sensor string, t time.Duration, origin r3.Vec, ends []r3.
 		h = new(history)
 		k.sensors[sensor] = h
 	} else if t < h.latest.time || t-h.latest.time > longestGap {
-		*h = history{haunts: h.haunts}
+		*h = history{occupancy: h.occupancy}
 	}
-	h.sliced = sliced
 	h.see(t, origin, ends)
 	k.cutUp(plane.Flat(origin), ends, hit, h.bearings)
 	for i := range k.pieces {
@@ -220,9 +210,9 @@ func (k *Sweeps) follow(b *blob, p *piece, h *history) {
 
 	needed := proofTime
 	if !b.moving {
-		needed += h.doubt(p)
+		needed += h.extraProof(p)
 	}
-	// A slow walker lies half in a haunt of its own making. So does a surface that a poor sensor finds bit by bit.
+	// A slow walker lies half in static cells of its own making. So does a surface that a poor sensor finds bit by bit.
 	evidence := p.entered && (!p.standing || needed < stayTime) || !p.standing && (b.hasReceded(h) || k.isLikeTheOthers(b, p, noise))
 	switch {
 	case evidence && b.proof < 0:

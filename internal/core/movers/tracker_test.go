@@ -96,7 +96,6 @@ type laser struct {
 	random *rand.Rand
 	rays   int
 	span   float64
-	sliced bool
 }
 
 func newLaser(rays int, span float64) *laser {
@@ -119,7 +118,7 @@ func (l *laser) scan(now time.Duration, at r3.Vec, heading, turnError float64, d
 		sin, cos = math.Sincos(bearing + turnError)
 		ends[i] = r3.Add(origin, r3.Scale(reach+0.01*l.random.NormFloat64(), r3.Vec{X: cos, Y: sin}))
 	}
-	for i, moves := range l.sweep("laser", now, origin, ends, hit, l.sliced) {
+	for i, moves := range l.Sweep("laser", now, origin, ends, hit) {
 		if moves {
 			moving = append(moving, which[i])
 		}
@@ -247,27 +246,27 @@ func TestASurfaceThatFlickersStandsAndAWalkerBeforeItMoves(t *testing.T) {
 			}
 		}
 	}
-	if found < 17 { // the longest doubt and the usual proof take 7
+	if found < 17 { // the longest proof takes 7
 		t.Errorf("the walker was a mover in %d of 24 scans", found)
 	}
 }
 
-func TestACloudShowsAWalkerWhereOthersHaveStood(t *testing.T) {
-	l := newLaser(720, 2*math.Pi)
-	l.sliced = true
-	now := time.Duration(0)
-	for ; now < 2*time.Second; now += tick {
-		l.scan(now, r3.Vec{}, 0, 0, row(-2, 2.8, 2, 2.8))
-	}
-	for ; now < 4*time.Second; now += tick {
-		l.scan(now, r3.Vec{}, 0, 0, nil)
+func TestPeopleWhoComeAndGoAreNotTakenForDropouts(t *testing.T) {
+	l, now := newLaser(720, 2*math.Pi), time.Duration(0)
+	// Four people stand for a second, and two seconds later others stand in their places.
+	for ; now < 15*time.Second; now += tick {
+		var group []geom.Obstacle
+		for y := -1.5; y < 2 && now%(3*time.Second) < time.Second; y++ {
+			group = append(group, disc(3, y, 0.25))
+		}
+		l.scan(now, r3.Vec{}, 0, 0, group)
 	}
 	var moving []int
-	for ; now < 5*time.Second; now += tick {
-		moving = l.scan(now, r3.Vec{}, 0, 0, []geom.Obstacle{disc(now.Seconds()-4.5, 2.95, 0.25)})
+	for end := now + 4*tick; now < end; now += tick {
+		moving = l.scan(now, r3.Vec{}, 0, 0, []geom.Obstacle{disc(3, now.Seconds()-15.5, 0.25)})
 	}
 	if len(moving) == 0 {
-		t.Error("after a second, the walker is still taken to stand")
+		t.Error("after four scans, a walker in their place is still taken to stand")
 	}
 }
 

@@ -4,7 +4,10 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -42,7 +45,7 @@ type history struct {
 	// bearings are those of the latest sweep's rays, NaN for one that tells nothing.
 	bearings []float64
 	reaches  []float32
-	haunts
+	occupancy
 }
 
 func sector(bearing float64) int { return int(math.Floor(bearing*sectors/(2*math.Pi))) + 2*sectors }
@@ -126,11 +129,11 @@ func (v *view) seesThrough(p r3.Vec, slack float64) bool {
 	return true
 }
 
-// wasFree reports whether a point of the latest sweep was free a moment ago, or up to a second ago.
-func (h *history) wasFree(p r3.Vec) bool {
-	slack := (h.latest.blur - aim) * math.Hypot(p.X-h.latest.origin.X, p.Y-h.latest.origin.Y)
-	for _, back := range [...]int{2, 5, viewsKept} {
-		if len(h.past) > 0 && h.past[max(0, len(h.past)-back)].seesThrough(p, slack) {
+// wasFree reports whether a point of the latest sweep was free in any of the views that are so many back.
+func (h *history) wasFree(p r2.Vec, backs ...int) bool {
+	slack := (h.latest.blur - aim) * h.rangeOf(p)
+	for _, back := range backs {
+		if len(h.past) > 0 && h.past[max(0, len(h.past)-back)].seesThrough(plane.Raised(p), slack) {
 			return true
 		}
 	}

@@ -109,7 +109,7 @@ func (w *World) BeginCloud(now, t time.Duration, cloud sensor.Cloud, robot rigid
 		in.robot = sighting.Cloud(&cloud, &settings, robot)
 		lidar.Place(now, cloud, in.robot, settings)
 		origin, ends, hits := lidar.Rays()
-		if !slices.Contains(tracker.Slice(cloud.Frame, t, origin, ends, hits), true) {
+		if !slices.Contains(tracker.Sweep(cloud.Frame, t, origin, ends, hits), true) {
 			return lidar.Remember(nil)
 		}
 		return lidar.Remember(tracker.Covers)
