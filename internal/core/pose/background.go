@@ -29,7 +29,7 @@ const (
 )
 
 // landmark is a feature in the registration's frame. It stays where it was first seen, so that the
-// errors of many messages do not add up while it is in view.
+// errors of many messages do not add up while it is in view. It is a wall if it was one when last seen.
 type landmark struct {
 	feature
 	born, seen time.Duration
@@ -80,6 +80,17 @@ func (b *background) nearest(f *feature, still bool) (found *landmark) {
 	return found
 }
 
+// isLastingWall reports whether a feature that a robot sees from a pose is a wall, and was one when last
+// seen too. People line up like one for a moment, by chance.
+func (b *background) isLastingWall(f feature, robot plane.Pose) bool {
+	if !f.wall {
+		return false
+	}
+	f = f.placed(robot.At, plane.Unit(robot.Heading))
+	l := b.nearest(&f, true)
+	return l != nil && l.wall
+}
+
 // between returns the mean of two patches' normals. Along it, two patches of one circle lie level.
 func between(a, b r2.Vec) r2.Vec {
 	sum := r2.Add(a, b)
@@ -118,7 +129,7 @@ func (b *background) add(t time.Duration, robot plane.Pose, features []feature) 
 		if l := b.nearest(&f, false); l != nil {
 			same, inPlace := l.compare(&f)
 			if inPlace {
-				l.seen, l.misses = t, 0
+				l.seen, l.misses, l.wall = t, 0, f.wall
 				continue
 			}
 			shifted = same && l.isStill()

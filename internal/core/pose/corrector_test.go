@@ -146,6 +146,32 @@ func TestACrowdDoesNotDragThePose(t *testing.T) {
 	}
 }
 
+func TestAFewPeopleInAnOpenSquareDoNotDragThePose(t *testing.T) {
+	groups := map[string]func(t float64) scene{
+		"drifting off together": func(t float64) scene {
+			return scene{discs: [][3]float64{{5 + 0.06*t, -0.4, 0.25}, {5.2 + 0.06*t, 0.5, 0.25}, {5.5 + 0.06*t, 1.5, 0.25}}}
+		},
+		// Two backs, which close up and step forward for one message.
+		"lining up": func(t float64) scene {
+			if t > 3.95 && t < 4.01 {
+				return scene{walls: [][4]float64{{3.92, -0.6, 3.92, 0.6}}}
+			}
+			return scene{walls: [][4]float64{{4, -0.6, 4, -0.15}, {4, 0.15, 4, 0.6}}}
+		},
+	}
+	for kind, group := range groups {
+		for name, fit := range sensors {
+			r := newRig(scene{}, 1)
+			fit(r)
+			// It weaves, so its wheels could well have slipped by that much.
+			r.scene, r.wheels = group, func(t float64) [2]float64 { return [2]float64{0.3, 1.5 * math.Cos(4*t)} }
+			if r.run(6); r.Correction() != (plane.Pose{}) {
+				t.Errorf("%s, %s: dragged by %.3f", kind, name, r.worst)
+			}
+		}
+	}
+}
+
 func TestTheTimeOffsetIsLearnt(t *testing.T) {
 	for name, fit := range sensors {
 		for _, late := range []int{3, 8, 14} {
@@ -188,6 +214,20 @@ func TestFrozenOdometryShowsWithinASecond(t *testing.T) {
 					t.Errorf("%s in place %d under %v: found at %v, and it is out by %.3f", name, place, u, r.frozen, r.miss())
 				}
 			}
+		}
+	}
+}
+
+func TestASlideOnLockedWheelsIsNotFrozenOdometry(t *testing.T) {
+	for name, fit := range sensors {
+		r := newRig(room(), 1)
+		fit(r)
+		// It slides for a second after its stop, and then its wheels answer the next command 0.2 s late.
+		r.traction, r.wheels = 1.3, func(t float64) [2]float64 { return [2]float64{[]float64{0, 1.3, 0, 1.3}[int(t/1.5)], 0} }
+		r.run(4.4).report = scaled(0, 0, 0)
+		r.run(0.3).report = scaled(1, 1, 0)
+		if r.run(0.5); r.frozen != 0 {
+			t.Errorf("%s: found frozen at %v", name, r.frozen)
 		}
 	}
 }

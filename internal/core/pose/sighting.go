@@ -116,7 +116,8 @@ func (s *Sighting) register(features []feature) (robot plane.Pose, corrected boo
 	s.share = found.score / float64(max(1, len(features)))
 	steady := features
 	if !s.isCalm(features, &found) {
-		steady = s.without(features, func(f feature) bool { return !f.wall })
+		robot := guess.After(found.shift)
+		steady = s.without(features, func(f feature) bool { return !s.isLastingWall(f, robot) })
 		if len(steady) < len(features) {
 			found = s.matcher.register(&s.background, steady, guess, found.shift)
 		}
@@ -143,6 +144,7 @@ func (s *Sighting) without(features []feature, drop func(feature) bool) []featur
 
 // isCalm takes a match of all features, and reports whether those that are no walls can be gone by. People who
 // stand about look like posts, and shuffle. So there must be several such things, of which most keep their places.
+// To outvote odometry that has been right they must also pin the whole pose, which one group that drifts off together does not.
 func (s *Sighting) isCalm(features []feature, found *match) bool {
 	var lesser float64
 	for _, f := range features {
@@ -154,7 +156,8 @@ func (s *Sighting) isCalm(features []feature, found *match) bool {
 		keep := math.Exp(-(s.time - s.last.time).Abs().Seconds() / calmTime)
 		s.kept, s.lesser = keep*s.kept+found.lesser, keep*s.lesser+lesser
 	}
-	return s.kept >= leastCalm*s.lesser && found.lesser >= leastCalm/2*lesser && found.things >= leastThings
+	decisive := s.frames.isFollowing() || len(found.pinned.axes) == 3
+	return decisive && s.kept >= leastCalm*s.lesser && found.lesser >= leastCalm/2*lesser && found.things >= leastThings
 }
 
 // vet returns the match if the wheels can be out by so much, or else one that leaves out what may have set off by itself.
