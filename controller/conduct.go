@@ -21,9 +21,9 @@ type conduct interface {
 	take(u *state.Update)
 	// poseAt returns the pose by which a sensor's message of a time is placed.
 	poseAt(t time.Duration) rigid.Pose
-	// sight begins the registration of a sensor's message, whose poses are for these times, or returns nil. sighted ends it.
-	sight(name world.Sensor, times ...time.Duration) *pose.Sighting
-	sighted(s *pose.Sighting)
+	// beginRegistration is for a sensor's message, whose poses are for these times, and may return nil.
+	beginRegistration(name world.Sensor, times ...time.Duration) *pose.Sighting
+	endRegistration(s *pose.Sighting)
 
 	// watch begins a tick. The last command has been in force for elapsed seconds.
 	watch(elapsed float64)
@@ -35,8 +35,8 @@ type conduct interface {
 	planned() robot.Robot
 	// heldHeading returns the heading to hold at state x.
 	heldHeading(x []float64) float64
-	// send turns the setpoint into the command, and tells the learner. sighted says that there is a state.
-	send(sighted bool, elapsed float64)
+	// send turns the setpoint into the command, and tells the learner. located says that there is a state.
+	send(located bool, elapsed float64)
 	// safe writes the command for a shutdown.
 	safe(cmd *Command)
 
@@ -49,8 +49,7 @@ type conduct interface {
 	report(s *Status)
 }
 
-// setUpConduct is the one place that tells kinds apart. Of wheels and flight, which serve the methods
-// that only one element has, the other stays nil.
+// setUpConduct chooses by the learner. wheels and flight serve the exported methods that only one element has, and one stays nil.
 func (c *Controller) setUpConduct() {
 	switch learner := c.learner.(type) {
 	case *ground.Learner:

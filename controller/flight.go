@@ -287,7 +287,7 @@ func (f *flying) isOverridden() bool   { return f.refusal().Holds() }
 
 // Its pose is not corrected, and a pilot who takes over is a matter for manoeuvre.
 
-func (*flying) sight(world.Sensor, ...time.Duration) *pose.Sighting { return nil }
-func (*flying) sighted(*pose.Sighting)                              {}
-func (*flying) goalSent()                                           {}
-func (*flying) obstruction() supervisor.Cause                       { return supervisor.Cause{} }
+func (*flying) beginRegistration(world.Sensor, ...time.Duration) *pose.Sighting { return nil }
+func (*flying) endRegistration(*pose.Sighting)                                  {}
+func (*flying) goalSent()                                                       {}
+func (*flying) obstruction() supervisor.Cause                                   { return supervisor.Cause{} }

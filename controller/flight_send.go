@@ -6,10 +6,10 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-func (f *flying) send(sighted bool, elapsed float64) {
+func (f *flying) send(located bool, elapsed float64) {
 	cmd := &f.command
 	last := cmd.Target
-	if cmd.Safe = !sighted; sighted {
+	if cmd.Safe = !located; located {
 		f.tracker.At(f.scratch, f.now()+seconds.Duration(f.learner.Delay()))
 		f.robot.Actuate(cmd, f.scratch, f.u, elapsed, 0)
 		t := &cmd.Target

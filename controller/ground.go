@@ -73,14 +73,14 @@ func (c *rolling) planned() robot.Robot {
 	return r
 }
 
-func (c *rolling) send(sighted bool, elapsed float64) {
+func (c *rolling) send(located bool, elapsed float64) {
 	cmd := &c.command
 	cmd.Safe, cmd.Silent = false, false
 	copy(cmd.U, c.unshaped)
-	if sighted && !c.braking {
+	if located && !c.braking {
 		c.robot.Actuate(cmd, c.scratch, c.u, elapsed, (c.step.Boundary-c.now()).Seconds()+c.settings.Dt)
 	}
-	if !sighted || c.braking || !geom.Finite(cmd.U...) {
+	if !located || c.braking || !geom.Finite(cmd.U...) {
 		c.makeSafe(cmd)
 	}
 	copy(c.unshaped, cmd.U)

@@ -87,14 +87,14 @@ func (c *rolling) heedCorrector() {
 	}
 }
 
-func (c *rolling) sight(name world.Sensor, times ...time.Duration) *pose.Sighting {
+func (c *rolling) beginRegistration(name world.Sensor, times ...time.Duration) *pose.Sighting {
 	if c.anchored {
 		return nil
 	}
 	return c.corrector.Begin(name, times...)
 }
 
-func (c *rolling) sighted(s *pose.Sighting) {
+func (c *rolling) endRegistration(s *pose.Sighting) {
 	c.corrector.End(s)
 	c.heedCorrector()
 }

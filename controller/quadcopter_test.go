@@ -2,7 +2,9 @@ package controller_test
 
 import (
 	"math"
+	"strconv"
 	"testing"
+	"time"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/sim"
@@ -106,5 +108,58 @@ func TestQuadcopterIsSentNothingBeforeItsFirstState(t *testing.T) {
 	must(t, err)
 	if cmd, _ := c.Tick(1); !cmd.Silent || !c.SafeCommand().Silent {
 		t.Errorf("the command is %+v", cmd)
+	}
+}
+
+func TestAQuadcopterWithAShortHorizonSetsOff(t *testing.T) {
+	for _, values := range []params{{"horizon": 2}, {"horizon": 5, "dt": 0.02}} {
+		r := newRig(t, sim.Quadcopter, values, nil)
+		r.run(2)
+		r.goTo(1, 0, 1)
+		r.arrive(4)
+	}
+}
+
+func TestAQuadcopterStopsInsideItsAreaAfterItsOnePlan(t *testing.T) {
+	const edge = 1.65
+	r := newRig(t, sim.Quadcopter, params{"mode": "once", "limits.area": []float64{-2, -2, edge, 2}}, nil)
+	r.run(8.1)
+	r.goTo(1.2, 0, 1)
+	r.watch = func() {
+		if x := r.position()[0]; x > edge {
+			t.Fatalf("it has come to x = %.2f", x)
+		}
+	}
+	r.run(4)
+}
+
+func TestAQuadcopterWithoutARouteStillGetsClear(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, nil, nil)
+	r.run(3)
+	p, radius := r.position(), r.Settings().RobotRadius
+	for i := range 12 { // a closed ring, which overlaps the vehicle by 5 cm
+		sin, cos := math.Sincos(float64(i) * math.Pi / 6)
+		must(t, r.SetObstacle(r.now(), cylinder(strconv.Itoa(i), p[0]+1.5*cos-1.05+radius, p[1]+1.5*sin, 0.5)))
+	}
+	r.goTo(4, 0, 1)
+	r.run(5)
+	if s := r.Status(); s.Clearance < 0.05 || s.Reason != controller.NoRoute {
+		t.Errorf("%+v", s)
+	}
+}
+
+func TestEitherRobotBacksAwayBeforeItsOnePlan(t *testing.T) {
+	for _, robot := range []string{sim.Quadcopter, sim.TurtleBot3} {
+		r := newRig(t, robot, params{"mode": "once"}, nil)
+		r.latency = 400 * time.Millisecond
+		r.run(3)
+		p := r.position()
+		must(t, r.SetObstacle(r.now(), cylinder("a", p[0], p[1]+0.302+r.Settings().RobotRadius, 0.3)))
+		r.goTo(0.6, -0.5, 0)
+		for end := r.elapsed + 8*time.Second; r.Policy() == nil; r.tick() {
+			if r.elapsed > end {
+				t.Fatalf("a %s has no plan: %+v", robot, r.Status())
+			}
+		}
 	}
 }

@@ -119,7 +119,7 @@ func moved(obstacles []world.Obstacle, by plane.Pose) []world.Obstacle {
 	return obstacles
 }
 
-// Sketch returns a function that lists the round obstacles that plans now avoid, and needs no lock on the core.
+// Sketch returns a function that lists the round obstacles that plans now avoid. Any goroutine may call it.
 func (c *Controller) Sketch() func() []world.Obstacle {
 	c.refreshWorld()
 	sketch, back := c.world.Sketch(), c.Correction().Inverse()

@@ -60,7 +60,7 @@ func (c *Controller) measured(name world.Sensor, stamp time.Duration) (time.Dura
 	return t, t >= c.tracker.Since() && t >= c.trailBegan-trailLead, nil
 }
 
-// BeginScan starts to take a laser scan. Unless the intake is nil, run it, which needs no lock on the core,
+// BeginScan starts to take a laser scan. Unless the intake is nil, run it, on any goroutine,
 // and give it to [Controller.EndIntake].
 func (c *Controller) BeginScan(now time.Duration, s world.Scan) (*world.Intake, error) {
 	now, name := c.advance(now), world.Sensor{Frame: s.Frame}
@@ -76,7 +76,7 @@ func (c *Controller) BeginScan(now time.Duration, s world.Scan) (*world.Intake, 
 		t -= sweep
 	}
 	times := sensor.Times(&s, t+c.corrector.Offset(name))
-	intake, err := c.world.BeginScan(now, &s, times, c.conduct.poseAt, c.conduct.sight(name, times...))
+	intake, err := c.world.BeginScan(now, &s, times, c.conduct.poseAt, c.conduct.beginRegistration(name, times...))
 	return intake, c.refuse(err)
 }
 
@@ -88,14 +88,14 @@ func (c *Controller) BeginCloud(now time.Duration, cloud sensor.Cloud) (*world.I
 		return nil, c.refuse(err)
 	}
 	t += c.corrector.Offset(name)
-	intake, err := c.world.BeginCloud(now, t, cloud, c.conduct.poseAt(t), c.conduct.sight(name, t))
+	intake, err := c.world.BeginCloud(now, t, cloud, c.conduct.poseAt(t), c.conduct.beginRegistration(name, t))
 	return intake, c.refuse(err)
 }
 
 // EndIntake takes what an intake has found.
 func (c *Controller) EndIntake(now time.Duration, intake *world.Intake) {
 	c.world.End(c.advance(now), intake)
-	c.conduct.sighted(intake.Sighting)
+	c.conduct.endRegistration(intake.Sighting)
 }
 
 // ObserveScan takes a laser scan in one step.

@@ -118,7 +118,7 @@ func (e *Executor) Nominal(step int) []float64 {
 
 // Ask completes a job with the warm start, and notes that it is outstanding.
 func (e *Executor) Ask(job mpc.Job) *mpc.Request {
-	job.Epoch = e.epoch
+	job.Epoch, job.Executing = e.epoch, e.Policy() != nil
 	if shift := job.Step - e.warmStep; e.warm != nil && shift < len(e.warm.UBar) {
 		job.Warm, job.Shift = e.warm, shift
 	}
@@ -157,7 +157,7 @@ func (e *Executor) Adopt(b *vehicle.Body, s *vehicle.Step) (due bool, why superv
 	}
 	e.pending = nil
 	// A late plan can still begin if the robot has been waiting at its start.
-	if next.first != s.Number && (e.active != nil || !isAtStart(b, next.policy, s.Z)) {
+	if next.first != s.Number && (e.active != nil || !next.isAtStart(b, s.Z)) {
 		return true, supervisor.Because(supervisor.LatePlan, "a plan came after its first step; solves take %.0f ms, and dt is %g s", 1e3*e.latency, b.Settings.Dt)
 	}
 	p := next.policy
@@ -170,11 +170,15 @@ func (e *Executor) Adopt(b *vehicle.Body, s *vehicle.Step) (due bool, why superv
 	return true, next.Why
 }
 
-func isAtStart(b *vehicle.Body, plan *Policy, x []float64) bool {
+func (e *execution) isAtStart(b *vehicle.Body, x []float64) bool {
+	plan, allowance := e.policy, mpc.Allowance
+	if e.Retreat { // it has no tube to hold what a hover wanders by
+		allowance = b.Outline.Inscribed() / 4
+	}
 	offset := r3.Sub(b.Position(x), b.Position(plan.XBar[0]))
 	direction := make([]float64, b.NX)
 	geom.Put(direction, geom.Direction(offset))
-	return geom.Norm(offset) <= mpc.WidthAlong(direction, plan.Tube[0])+mpc.Allowance
+	return geom.Norm(offset) <= mpc.WidthAlong(direction, plan.Tube[0])+allowance
 }
 
 // Retire ends the policy in force if it has run out by a step. It reports that,
@@ -222,8 +226,8 @@ func (e *Executor) Check(p mpc.Plant, s *vehicle.Step, around *space.Snapshot) (
 	}
 	v := e.lookout.Check(p, a.Job.Plant, around, a.plan, s.Number-a.first, s.Boundary+seconds.Duration(s.Delay))
 	if p.Describe().Settings.Mode == settings.Once {
-		// No next plan will go round what blocks this one, whereas its own feedback may yet bring the robot back.
-		v.Brake, v.Strayed = v.Brake || v.Blocked, v.Brake
+		v.Strayed = v.Strayed && v.Brake // until then, the plan's own feedback may bring the robot back
+		v.Brake = v.Brake || v.Blocked   // no next plan will go round it
 	}
 	if v.Brake {
 		a.end = s.Number

@@ -28,6 +28,9 @@ type Job struct {
 	// Aligning says that only the heading is left, and Stalled that the goal has come no nearer of late.
 	Aligning, Stalled bool
 
+	// Executing says that a certified policy is in force.
+	Executing bool
+
 	Course *Course
 	// Warm is the last plan, which began Shift steps before this one, or nil.
 	Warm  *planner.Plan

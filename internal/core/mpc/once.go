@@ -39,10 +39,9 @@ func (s *Solver) planOnce(result *Result, k *task) (err error) {
 	case result.Plan == nil:
 		outcome.Why = supervisor.Because(supervisor.NoPlan, "the goal is %.2f m away, beyond one plan of %d steps: use mode receding, or a nearer goal", length, longest)
 	default:
+		outcome.Why = noPlan(result.Plan)
+		outcome.Why.Detail += "; use mode receding, or start from a fitted set with disturbance.file"
 		err = s.retreat(result, k)
-		if outcome.Why.Reason == supervisor.NoPlan {
-			outcome.Why.Detail += "; use mode receding, or start from a fitted set with disturbance.file"
-		}
 	}
 	return err
 }

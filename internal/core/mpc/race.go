@@ -83,7 +83,7 @@ func (r *race) try(guess [][]float64, warm *planner.Plan, shift int) {
 func (o *ocp) checkStop(plan *planner.Plan) {
 	end := plan.XBar[o.steps]
 	o.sweep.Set(end, true)
-	least := o.Plant.RestingPoint(end).Z - min(o.body.Floor, o.here.Z)
+	least := o.withinBounds(o.Plant.RestingPoint(end)) - min(0, o.withinBounds(o.here))
 	o.passed = o.still.passings(o.passed[:0], o.sweep, Reach{})
 	for _, p := range o.passed {
 		least = min(least, p.Clearance+p.slack)
@@ -131,7 +131,7 @@ func (r *race) isIdle() bool {
 		last := r.plan.XBar[t]
 		way += geom.Distance(o.Plant.RestingPoint(x), o.Plant.RestingPoint(last)) + arm*math.Abs(x[b.Heading]-last[b.Heading])
 	}
-	seconds := LookTime * min(1, float64(o.steps)/float64(d.Head))
+	seconds := min(LookTime, float64(o.steps)*o.problem.Dt)
 	return way < idleShare*min(d.Speed*LookTime, 2*b.Outline.Circumscribed()+0.1)*seconds
 }
 

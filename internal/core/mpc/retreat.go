@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
@@ -21,20 +22,19 @@ const (
 	retreatWeight = 10
 )
 
-// retreat says why there is no certified plan. If the robot is too close to something, and
-// has come to rest, it replaces the plan by one that backs away.
+// retreat gives a robot that has no certified plan one that backs away, if it is too close to something and has stopped.
+// It then says so, in place of the outcome's reason.
 func (s *Solver) retreat(result *Result, k *task) error {
 	outcome, least, slow := &result.outcome, k.drive.Least, k.Plant.Drive(Creep)
 	clearance, inside := k.clearanceAt(k.here, k.near(2*least+0.01)), k.insideAt(k.here)
 	switch {
-	case !k.isAsSlowAs(slow) || min(clearance, inside) > 2*least+0.01:
-		outcome.Why = noPlan(result.Plan)
+	case !k.hasStopped(slow) || min(clearance, inside) > 2*least+0.01:
 		return nil
 	case k.World.StillClearance(k.here, 1) <= 0:
 		outcome.Why = supervisor.Because(supervisor.TooClose, "the robot's centre is inside an obstacle; move the robot, or delete the obstacle")
 		return nil
-	case min(clearance, inside) > 0 && !k.body.Drifts && outcome.Course.narrows(k, min(clearance, least)):
-		// To back away would only bring the robot here again.
+	case min(clearance, inside) > 0 && !k.body.Drifts && k.body.Settings.Mode == settings.Receding && outcome.Course.narrows(k, min(clearance, least)):
+		// To back away would only bring the robot here again, step by step.
 		outcome.Why = tooNarrow(least)
 		return nil
 	case inside < -k.body.Outline.Circumscribed() && !k.body.Drifts:
@@ -44,16 +44,20 @@ func (s *Solver) retreat(result *Result, k *task) error {
 	outcome.Why = tooClose(min(clearance, inside), least)
 	a, err := s.backAway(*k, slow)
 	if err == nil && a.isCertified() && !a.idle {
-		a.plan.Status, a.plan.Margin = planner.Infeasible, result.Plan.Margin
+		a.plan.Status, a.plan.Margin = planner.Infeasible, least-min(clearance, inside)
 		result.Plan, result.Problem, outcome.Retreat = a.plan, a.problem, true
 	}
 	return err
 }
 
-// isAsSlowAs reports whether the robot is about as slow, at the start, as in a gait. One that drifts may never be.
-func (k *task) isAsSlowAs(d *Drive) bool {
+// hasStopped reports whether the robot is about as slow, at the start, as in a gait. One that drifts is never
+// at rest, and counts as stopped once it has no certified policy left.
+func (k *task) hasStopped(d *Drive) bool {
+	if k.body.Drifts {
+		return !k.Executing
+	}
 	for _, r := range d.Rates {
-		if math.Abs(k.start[r.State]) > 1.2*r.Top && !k.body.Drifts {
+		if math.Abs(k.start[r.State]) > 1.2*r.Top {
 			return false
 		}
 	}

@@ -52,15 +52,18 @@ func (s *Solver) solve(result *Result, k *task) error {
 	outcome := &result.outcome
 	course, found := s.chart(k)
 	outcome.Course = course
+	if err := s.configure(k); err != nil {
+		return err
+	}
 	if found == route.Closed {
 		outcome.Why = noRoute
 	}
-	// A robot without a route must still step aside.
-	if k.route == nil && len(k.World.Moving()) == 0 {
+	// A robot without a route must still get clear of what it touches, and step aside for what moves.
+	switch {
+	case found == route.Closed && k.clearanceAt(k.here, k.near(k.drive.Least)) < k.drive.Least:
+		return s.retreat(result, k)
+	case k.route == nil && len(k.World.Moving()) == 0:
 		return nil
-	}
-	if err := s.configure(k); err != nil {
-		return err
 	}
 	if k.body.Settings.Mode == settings.Once {
 		return s.planOnce(result, k)
@@ -73,6 +76,7 @@ func (s *Solver) solve(result *Result, k *task) error {
 	switch {
 	case !a.isCertified():
 		course.idle++
+		outcome.Why = noPlan(a.plan)
 		return s.retreat(result, k)
 	case a.idle && !k.Aligning && course.Path.Length() > k.body.Settings.Goal.Tolerance:
 		course.noteIdle(k)

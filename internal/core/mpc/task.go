@@ -76,5 +76,8 @@ func (k *task) insideAt(p r3.Vec) float64 {
 	return least
 }
 
+// withinBounds returns how far p is inside limits.area and over the floor.
+func (k *task) withinBounds(p r3.Vec) float64 { return min(k.insideAt(p), p.Z-k.body.Floor) }
+
 // outward returns the sign of the direction in which bound i of an area is passed.
 func outward(i int) float64 { return float64(i/2*2 - 1) }

@@ -77,7 +77,7 @@ func (o *ocp) fittingHead(guess [][]float64) int {
 	}
 	clears := func(p r3.Vec, width float64) bool {
 		radius := o.body.Outline.Circumscribed() + o.margin() + width
-		return o.World.StillClearance(p, radius) >= radius && p.Z-o.body.Floor >= o.margin()+width
+		return o.World.StillClearance(p, radius) >= radius && o.withinBounds(p) >= o.margin()+width
 	}
 	states := o.states(guess)
 	for t := head + 1; t < len(states) && clears(o.body.Position(states[t]), d.Widths[t]); t++ {
