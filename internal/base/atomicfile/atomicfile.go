@@ -8,8 +8,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-
-	"github.com/google/renameio/v2"
 )
 
 // WriteFile writes data to path.
@@ -51,13 +49,10 @@ func create(path string) (file io.WriteCloser, discard func() error, err error) 
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	folder := filepath.Dir(path)
-	if err := os.MkdirAll(folder, 0o777); err != nil {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, nil, err
 	}
-	pending, err := renameio.NewPendingFile(path, renameio.WithTempDir(folder),
-		renameio.WithPermissions(0o666), renameio.WithExistingPermissions(), renameio.WithReplaceOnClose())
-	return pending, pending.Cleanup, err
+	return createBeside(path)
 }
 
 // failure words err for the user, who knows path and not the temporary name. It passes nil on.
