@@ -56,13 +56,13 @@ func (n *node) manoeuvre(begun string, begin func(*owner) error) func(*msgs.Trig
 // listenToAutopilot subscribes on the command path, so that a pilot is yielded to with the next command.
 func (o *owner) listenToAutopilot(commandType string) error {
 	latched, fleeting := rcl.QoS{Depth: 1, TransientLocal: true}, rcl.QoS{Depth: 1, BestEffort: true}
-	inputs := []input{
+	inputs := []*input{
 		onCommandPath(o, "mavros/state", latched, o.bridge.MavrosState),
 		onCommandPath(o, "mavros/extended_state", latched, o.bridge.MavrosExtendedState),
 	}
 	if commandType == settings.PX4 {
 		px4 := &wire.PX4{Bridge: o.bridge}
-		inputs = []input{
+		inputs = []*input{
 			onCommandPath(o, "fmu/out/vehicle_control_mode", fleeting, px4.ControlMode),
 			onCommandPath(o, "fmu/out/vehicle_land_detected", fleeting, px4.LandDetected),
 			onCommandPath(o, "fmu/out/vehicle_status", fleeting, px4.VehicleStatus),
@@ -73,18 +73,11 @@ func (o *owner) listenToAutopilot(commandType string) error {
 	}
 	for _, in := range inputs {
 		// Without mavros_msgs there is no MAVROS to hear; an output that needs a type has already said so.
-		topics, err := subscribeAll(o.commandPath, o.refuse, in)
-		if err != nil && !errors.Is(err, rcl.ErrNoType) {
+		if err := o.subscribeWithHints(o.commandPath, in); err != nil && !errors.Is(err, rcl.ErrNoType) {
 			return err
 		}
-		o.inputs = append(o.inputs, topics...)
 	}
 	return nil
-}
-
-// onCommandPath returns an input that the owner takes itself.
-func onCommandPath[M any, P messageOf[M]](o *owner, topic string, qos rcl.QoS, take func(time.Duration, P) error) input {
-	return inputOf(topic, qos, func(m P) error { return take(o.Now(), m) })
 }
 
 func (n *node) setUpTakeoffClient(commandType string) error {

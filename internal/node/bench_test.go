@@ -129,15 +129,20 @@ func newBenchRobot(b *testing.B, simTime bool) *benchRobot {
 	if simTime {
 		r.check(advertise(n, &r.clock, clockTopic, rcl.QoS{BestEffort: true}))
 	}
-	_, err = subscribeAll(r.executor, func(_ string, err error) { r.check(err) },
-		input{"cmd_vel", rcl.QoS{}, &r.command, func() error { r.arrived = time.Now(); return nil }},
-		input{name + "/path", rcl.QoS{}, new(msgs.Path), func() error { return nil }},
-		input{name + "/tube", rcl.QoS{}, new(msgs.MarkerArray), func() error { return nil }},
-		input{name + "/status", rcl.QoS{}, &r.status, func() error {
+	strict := func(topic string, m msgs.Message, take func() error) *input {
+		in := n.newInput(topic, rcl.QoS{}, m, take)
+		in.refuse = func(_ string, err error) { r.check(err) }
+		return in
+	}
+	_, err = subscribe(r.executor,
+		strict("cmd_vel", &r.command, func() error { r.arrived = time.Now(); return nil }),
+		strict(name+"/path", new(msgs.Path), func() error { return nil }),
+		strict(name+"/tube", new(msgs.MarkerArray), func() error { return nil }),
+		strict(name+"/status", &r.status, func() error {
 			r.solving += float64(r.status.Plans-r.plans) * r.status.SolveSeconds
 			r.plans = r.status.Plans
 			return nil
-		}},
+		}),
 	)
 	r.check(err)
 	return r

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/node/graph"
@@ -28,7 +29,7 @@ const (
 type commander struct {
 	ros    *rcl.Node
 	clock  *clock
-	types  []commandType
+	types  []wire.Output
 	topics []graph.Topic // of each type
 
 	mu         sync.Mutex
@@ -44,18 +45,18 @@ type commander struct {
 
 func newCommander(ros *rcl.Node, clock *clock, s controller.Settings, safe controller.Command) (*commander, error) {
 	c := &commander{ros: ros, clock: clock, frame: "base_link", safe: safe}
-	for _, t := range commandTypes {
+	for _, t := range wire.Outputs {
 		// Some types can be neither changed to nor changed from.
-		if t.model != s.Model || settings.CheckCommandType(s.Node.CommandType, t.name) != nil {
+		if t.Model != s.Model || settings.CheckCommandType(s.Node.CommandType, t.Name) != nil {
 			continue
 		}
-		topic := cmp.Or(s.Nav.CommandTopic, t.topics()[0])
+		topic := cmp.Or(s.Nav.CommandTopic, t.Outlets[0].Topic)
 		resolved, err := ros.Resolve(topic)
 		if err != nil {
 			return nil, err
 		}
 		c.types = append(c.types, t)
-		c.topics = append(c.topics, graph.Topic{Name: topic, Resolved: resolved, Type: t.blank().TypeName()})
+		c.topics = append(c.topics, graph.Topic{Name: topic, Resolved: resolved, Type: t.Outlets[0].Blank().TypeName()})
 	}
 	c.present, c.auto = c.index(s.Node.CommandType)
 	return c, c.advertise(c.present)
@@ -63,17 +64,19 @@ func newCommander(ros *rcl.Node, clock *clock, s controller.Settings, safe contr
 
 // index finds a value of command.type. For auto it gives the present type.
 func (c *commander) index(name string) (i int, auto bool) {
-	if i = slices.IndexFunc(c.types, func(t commandType) bool { return t.name == name }); i < 0 {
+	if i = slices.IndexFunc(c.types, func(t wire.Output) bool { return t.Name == name }); i < 0 {
 		return c.present, true
 	}
 	return i, false
 }
 
 func (c *commander) advertise(i int) error {
-	topics := append([]string{c.topics[i].Name}, c.types[i].topics()[1:]...)
 	c.publishers = nil
-	for j, m := range c.types[i].blanks() {
-		p, err := c.ros.NewPublisher(topics[j], m.TypeName(), rcl.QoS{})
+	for j, out := range c.types[i].Outlets {
+		if j == 0 {
+			out.Topic = c.topics[i].Name
+		}
+		p, err := c.ros.NewPublisher(out.Topic, out.Blank().TypeName(), rcl.QoS{})
 		if err != nil {
 			return err
 		}
@@ -146,7 +149,7 @@ func (c *commander) state() (present int, auto bool) {
 // name returns that of the type in use.
 func (c *commander) name() string {
 	present, _ := c.state()
-	return c.types[present].name
+	return c.types[present].Name
 }
 
 // send sends a command, and keeps the safe one for later. It names the robot's frame, unless that is "".
@@ -181,15 +184,15 @@ func (c *commander) publish(command controller.Command) (err error) {
 	if !command.Safe {
 		c.safeSent = 0
 	}
-	if c.publishers == nil || command.Silent || t.hasFailsafe() && c.safeSent >= farewells {
+	if c.publishers == nil || command.Silent || t.HasFailsafe && c.safeSent >= farewells {
 		return nil
 	}
 	if command.Safe {
 		c.safeSent++
 	}
 	now, _ := c.clock.now()
-	for i, m := range t.messages(msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: c.frame}, &command) {
-		if m != nil {
+	for i, out := range t.Outlets {
+		if m := out.Message(msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: c.frame}, &command); m != nil {
 			c.buf = msgs.Append(c.buf[:0], m)
 			err = errors.Join(err, c.publishers[i].Publish(c.buf))
 		}

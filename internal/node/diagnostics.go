@@ -4,15 +4,19 @@ package node
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/node/rcl"
 )
 
 // isTrouble reports whether the robot does other than it was asked.
@@ -60,9 +64,8 @@ func (r *reporter) diagnose(latest *report, detail string) *msgs.DiagnosticArray
 	if len(problems) > 0 {
 		level, message = msgs.DiagnosticWarn, strings.Join(problems, ". ")
 	}
-	present, _ := r.commands.state()
 	topics := entry("topics", level, message,
-		msgs.KeyValue{Key: "command type", Value: r.commands.types[present].name},
+		msgs.KeyValue{Key: "command type", Value: r.commands.name()},
 		number("state age (s)", s.StateAge.Seconds()),
 		number("stamp offset (s)", s.StampOffset.Seconds()),
 		count("messages refused", refusals),
@@ -97,4 +100,56 @@ func (r *reporter) diagnose(latest *report, detail string) *msgs.DiagnosticArray
 		pose.Values = append(pose.Values, number(fmt.Sprintf("time offset of %v (s)", sensor.Sensor), sensor.Offset.Seconds()))
 	}
 	return &msgs.DiagnosticArray{Header: msgs.Header{Stamp: latest.Header.Stamp}, Status: []msgs.DiagnosticStatus{control, topics, robot, pose}}
+}
+
+// refusalMemory is how long a refused message stays in the diagnostics.
+const refusalMemory = 3 * time.Second
+
+// refusals remembers the messages that were not used.
+type refusals struct {
+	mu     sync.Mutex
+	latest map[string]refusal // by topic
+	count  int
+}
+
+type refusal struct {
+	when time.Time
+	err  error
+}
+
+// warn logs an error, unless it is nil or another with the same key was logged lately.
+func (n *node) warn(key string, err error) {
+	if err != nil {
+		n.log.Throttled(key, rcl.Warn, "%v", err)
+	}
+}
+
+// refuse reports a message that was not used.
+func (n *node) refuse(topic string, err error) {
+	if errors.Is(err, errExiting) {
+		return
+	}
+	n.log.Throttled(topic, rcl.Warn, "%s: %v", topic, err)
+	r := &n.refusals
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.latest == nil {
+		r.latest = map[string]refusal{}
+	}
+	r.latest[topic] = refusal{time.Now(), err}
+	r.count++
+}
+
+// recent returns why each topic's latest message was refused, if that was lately, and the count of
+// all refusals.
+func (r *refusals) recent() (byTopic map[string]error, count int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	byTopic = map[string]error{}
+	for topic, refusal := range r.latest {
+		if time.Since(refusal.when) < refusalMemory {
+			byTopic[topic] = refusal.err
+		}
+	}
+	return byTopic, r.count
 }

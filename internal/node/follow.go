@@ -23,8 +23,6 @@ const (
 	feedbackPeriod = 25 * time.Millisecond
 )
 
-var outcomes = map[nav2.Verdict]rcl.Outcome{nav2.Succeeded: rcl.Succeeded, nav2.Canceled: rcl.Canceled, nav2.Aborted: rcl.Aborted}
-
 // pathServer serves Nav2's action FollowPath. Nav2 allows 20 ms for an answer, so
 // one goroutine does nothing but talk to clients, and never waits for the owner.
 // Another reads their goals and takes them to the owner, which reviews them after each command.
@@ -86,20 +84,11 @@ func (p *pathServer) answer(ctx context.Context) {
 // It does not need the owner.
 func (p *pathServer) retire(context.Context) {
 	<-p.silent
-	if err := p.executor.Retire(p.layout.Result(uint8(rcl.Aborted), nav2.InvalidController, errExiting.Error())); err != nil {
-		p.log.Printf(rcl.Warn, "%v", err)
-	}
+	p.warn("retire", p.executor.Retire(p.layout.Result(nav2.Aborted, nav2.InvalidController, errExiting.Error())))
 }
 
 func (p *pathServer) runErrands(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case errand := <-p.errands:
-			errand()
-		}
-	}
+	each(ctx, p.errands, func(errand func()) { errand() })
 }
 
 func (p *pathServer) admit() bool {
@@ -131,9 +120,9 @@ func (p *pathServer) begin(goal *rcl.Goal, request []byte) {
 		p.do(func(o *owner) {
 			switch now, known := p.clock.now(); {
 			case !known:
-				p.tell(nav2.Ending[*rcl.Goal]{Goal: goal, Code: nav2.TFError, Text: noClockDetail})
+				p.tell(nav2.Ending[*rcl.Goal]{Goal: goal, Verdict: nav2.Aborted, Code: nav2.TFError, Text: noClockDetail})
 			case !p.isActive():
-				p.tell(nav2.Ending[*rcl.Goal]{Goal: goal, Code: nav2.InvalidController, Text: inactiveDetail})
+				p.tell(nav2.Ending[*rcl.Goal]{Goal: goal, Verdict: nav2.Aborted, Code: nav2.InvalidController, Text: inactiveDetail})
 			default:
 				o.stoppedFor = ""
 				o.follower.Begin(now, goal, path, err)
@@ -165,8 +154,7 @@ func (p *pathServer) tell(e nav2.Ending[*rcl.Goal]) {
 	if e.Code != nav2.None {
 		p.log.Throttled(fmt.Sprint("abort ", e.Code), rcl.Warn, "follow_path: aborted with code %d: %s", e.Code, e.Text)
 	}
-	outcome := outcomes[e.Verdict]
-	p.executor.Post(func() error { return e.Goal.End(outcome, p.layout.Result(uint8(outcome), e.Code, e.Text)) })
+	p.executor.Post(func() error { return e.Goal.End(rcl.Outcome(e.Verdict), p.layout.Result(e.Verdict, e.Code, e.Text)) })
 }
 
 // serveClearing offers the service by which Nav2's trees have a controller forget what it has sensed.

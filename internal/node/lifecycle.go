@@ -79,7 +79,7 @@ func (n *node) setUpLifecycle() error {
 		ask("~/get_state", "GetState", func() cdr.Value { return &l.state }),
 		ask("~/get_available_transitions", "GetAvailableTransitions", func() cdr.Value { return new(nav2.Exits(l.state)) }),
 		ask("~/get_available_states", "GetAvailableStates", func() cdr.Value {
-			return &nav2.States{nav2.Unconfigured, nav2.Inactive, nav2.Active, nav2.Finalized}
+			return &[]nav2.State{nav2.Unconfigured, nav2.Inactive, nav2.Active, nav2.Finalized}
 		}),
 	)
 }
@@ -88,7 +88,7 @@ func (l *lifecycle) changeState(request *nav2.State, _ error) cdr.Value {
 	t, allowed := nav2.Exit(l.state, *request)
 	if !allowed {
 		l.log.Printf(rcl.Warn, "refused transition %d %q: there is none such from the state %s", request.ID, request.Label, l.state.Label)
-		return new(nav2.Changed(false))
+		return new(false)
 	}
 	l.state = t.To
 	active := t.To == nav2.Active
@@ -100,7 +100,7 @@ func (l *lifecycle) changeState(request *nav2.State, _ error) cdr.Value {
 	})
 	l.setBond(active)
 	l.log.Printf(rcl.Info, "%s: the node is %s", t.Name.Label, t.To.Label)
-	return new(nav2.Changed(true))
+	return new(true)
 }
 
 // setBond forms a new bond, or breaks the one that there is.
@@ -123,9 +123,7 @@ func (l *lifecycle) beat() {
 		return
 	}
 	l.bond.Header.Stamp = msgs.TimeAt(time.Now().UnixNano())
-	if err := l.bonds.Send(&l.bond); err != nil {
-		l.log.Throttled("bond", rcl.Warn, "%v", err)
-	}
+	l.warn("bond", l.bonds.Send(&l.bond))
 }
 
 // keepBond never needs the owner, so that a long wait for that resets no other server.
@@ -146,12 +144,7 @@ func (l *lifecycle) showSurroundings(ctx context.Context) {
 		if !r.located || !l.isActive() {
 			return
 		}
-		err := errors.Join(
-			l.footprints.Send(nav2.FootprintAt(r.Header, r.outline, r.here, r.heading)),
-			show(l.costmaps, func() *nav2.Costmap { return nav2.CostmapAround(r.Header, r.outline, r.here, r.obstacles()) }),
-		)
-		if err != nil {
-			l.log.Throttled("surroundings", rcl.Warn, "%v", err)
-		}
+		l.warn("footprint", l.footprints.Send(nav2.FootprintAt(r.Header, r.outline, r.here, r.heading)))
+		l.warn("costmap", show(l.costmaps, func() *nav2.Costmap { return nav2.CostmapAround(r.Header, r.outline, r.here, r.obstacles()) }))
 	})
 }

@@ -107,8 +107,7 @@ func (n *node) setUp(given params.Given) error {
 	if err != nil {
 		return fmt.Errorf("command.type %s: %w", s.Node.CommandType, err)
 	}
-	n.commandPath, err = n.ros.NewExecutor()
-	if err != nil {
+	if err := n.newExecutors(&n.commandPath, &n.services); err != nil {
 		return err
 	}
 	o := &owner{node: n, controller: c, bridge: wire.New(c), queued: new(report)}
@@ -127,6 +126,13 @@ func (n *node) setUp(given params.Given) error {
 	n.log.Printf(rcl.Info, "controlling a %s in mode %s: state from %s, commands to %s at %g Hz",
 		s.Model, s.Mode, n.stateNames(), n.commands.topics[present].Resolved, s.ControlRate)
 	return nil
+}
+
+func (n *node) newExecutors(executors ...**rcl.Executor) (err error) {
+	for i := 0; err == nil && i < len(executors); i++ {
+		*executors[i], err = n.ros.NewExecutor()
+	}
+	return err
 }
 
 // run works until ctx ends or a goroutine fails, stops the robot and leaves the graph.
@@ -207,17 +213,21 @@ func (n *node) spinning(e *rcl.Executor, chores ...func()) func(context.Context)
 	}
 }
 
-// every calls f once a period of wall time, until ctx ends.
-func every(ctx context.Context, period time.Duration, f func()) {
-	ticks := time.Tick(period)
+// each calls f with what comes on a channel, until ctx ends.
+func each[T any](ctx context.Context, c <-chan T, f func(T)) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-ticks:
-			f()
+		case value := <-c:
+			f(value)
 		}
 	}
+}
+
+// every calls f once a period of wall time, until ctx ends.
+func every(ctx context.Context, period time.Duration, f func()) {
+	each(ctx, time.Tick(period), func(time.Time) { f() })
 }
 
 // spin gives an executor one turn. A failure of the middleware is reported, and must not become a

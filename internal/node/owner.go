@@ -12,7 +12,6 @@ import (
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/node/rcl"
-	"github.com/nrto-go/nrto/internal/node/rosio"
 )
 
 const (
@@ -128,7 +127,7 @@ func (o *owner) await() {
 func (o *owner) subscribeToClock() {
 	var m msgs.Clock
 	set := func() error { o.clock.set(m.Clock.Nanos()); return nil }
-	_, err := rosio.Subscribe(o.commandPath, clockTopic, rcl.QoS{Depth: 1, BestEffort: true}, &m, set, o.refuse)
+	_, err := subscribe(o.commandPath, o.newInput(clockTopic, rcl.QoS{Depth: 1, BestEffort: true}, &m, set))
 	o.hasClock = err == nil
 	if err != nil {
 		o.log.Throttled(clockTopic, rcl.Error, "use_sim_time: %v", err)

@@ -3,6 +3,7 @@
 package node
 
 import (
+	"context"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -12,6 +13,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/pose"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/node/rcl"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
@@ -101,4 +103,27 @@ func (o *owner) explain(s *controller.Status) {
 	case s.Reason == controller.StopRequested && o.stoppedFor != "":
 		s.Reason, s.Detail = badMessage, o.stoppedFor
 	}
+}
+
+// memoryPeriod is how often what has been learnt is written, so that a robot that
+// loses power loses little of it.
+const memoryPeriod = 10 * time.Second
+
+// keepMemory writes the latest survey to disturbance.memory, if that is set, and once more at the end.
+// It does so only if more has been learnt, which spares the flash of a robot at rest.
+func (n *node) keepMemory(ctx context.Context) {
+	var kept float64 // the seconds of motion behind what was written last
+	keep := func() {
+		s := n.latest.Load().survey
+		if s.learnt.Seconds == kept {
+			return
+		}
+		if err := s.writeMemory(); err != nil {
+			n.log.Throttled("memory", rcl.Warn, "%v", err)
+			return
+		}
+		kept = s.learnt.Seconds
+	}
+	every(ctx, memoryPeriod, keep)
+	keep()
 }

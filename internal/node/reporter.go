@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/node/rcl"
 	"github.com/nrto-go/nrto/internal/node/rosio"
@@ -55,17 +56,8 @@ func advertise[M msgs.Message](n *node, p **rosio.Publisher[M], topic string, qo
 }
 
 func (r *reporter) run(ctx context.Context) {
-	for {
-		select {
-		case next := <-r.reports:
-			if err := r.publish(next); err != nil {
-				r.log.Throttled("report", rcl.Warn, "%v", err)
-			}
-		case <-ctx.Done():
-			r.sayGoodbye(context.Cause(ctx))
-			return
-		}
-	}
+	each(ctx, r.reports, func(next *report) { r.warn("report", r.publish(next)) })
+	r.sayGoodbye(context.Cause(ctx))
 }
 
 func (r *reporter) publish(next *report) error {
@@ -120,7 +112,40 @@ func (r *reporter) sayGoodbye(cause error) {
 		severity, last.Detail = rcl.Error, "exiting after an internal error"
 	}
 	r.log.Printf(severity, "%s (%s): %s", last.Phase, last.Reason, last.Detail)
-	if err := r.statuses.Send(last); err != nil {
-		r.log.Printf(rcl.Warn, "%v", err)
+	r.warn("goodbye", r.statuses.Send(last))
+}
+
+// picturePeriod is the least time between two pictures of a kind.
+const picturePeriod = 90 * time.Millisecond
+
+// draw publishes the pictures that are due, or all. RViz shows an error for a message without a frame.
+func (r *reporter) draw(next *report, all bool) (err error) {
+	framed := next.Header.FrameID != ""
+	if all && framed {
+		err = show(r.known, next.obstaclesMessage)
 	}
+	if all || next.Policy != r.drawn && time.Since(r.lastDrawn) >= picturePeriod {
+		r.drawn, r.lastDrawn = next.Policy, time.Now()
+		if framed || next.Policy != nil {
+			err = errors.Join(err, show(r.paths, next.PathMessage), show(r.tubes, next.TubeMessage))
+		}
+	}
+	if framed && time.Since(r.lastPredicted) >= picturePeriod {
+		r.lastPredicted = time.Now()
+		err = errors.Join(err, show(r.predictions, next.PredictionsMessage))
+	}
+	return err
+}
+
+// show makes a picture only for those who look.
+func show[M msgs.Message](p *rosio.Publisher[M], picture func() M) error {
+	if p.Matched() == 0 {
+		return nil
+	}
+	return p.Send(picture())
+}
+
+func (r *report) obstaclesMessage() *msgs.MarkerArray {
+	markers := []msgs.Marker{{Header: r.Header, Action: msgs.MarkerDeleteAll}}
+	return &msgs.MarkerArray{Markers: append(markers, wire.Markers(r.Header, r.obstacles()).Markers...)}
 }

@@ -14,10 +14,7 @@ import (
 	"github.com/nrto-go/nrto/internal/node/rosio"
 )
 
-func (n *node) setUpServices() (err error) {
-	if n.services, err = n.ros.NewExecutor(); err != nil {
-		return err
-	}
+func (n *node) setUpServices() error {
 	n.jobs = append(n.jobs, n.spinning(n.services))
 	return errors.Join(
 		rosio.Serve(n.services, "~/stop", "std_srvs/srv/Trigger", n.stop),

@@ -8,7 +8,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/cuda"
-	"github.com/nrto-go/nrto/internal/node/rcl"
 )
 
 // deadline is the wall time that one solve may take. Its budget of work normally ends it
@@ -24,7 +23,7 @@ func deadline(s *controller.Settings) time.Duration {
 }
 
 func (n *node) setUpSolver() error {
-	backend, release, err := cuda.Select(n.Settings().Backend, func(err error) { n.log.Throttled("backend", rcl.Warn, "%v", err) })
+	backend, release, err := cuda.Select(n.Settings().Backend, func(err error) { n.warn("backend", err) })
 	if err != nil {
 		return err
 	}
@@ -39,13 +38,8 @@ func (n *node) setUpSolver() error {
 
 // plan answers the controller's requests, beside the command path.
 func (n *node) plan(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case request := <-n.requests:
-			result := n.solve(request)
-			n.do(func(o *owner) { o.controller.Deliver(o.Now(), result) })
-		}
-	}
+	each(ctx, n.requests, func(request *controller.Request) {
+		result := n.solve(request)
+		n.do(func(o *owner) { o.controller.Deliver(o.Now(), result) })
+	})
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/nrto-go/nrto/internal/app/simmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/msgs"
-	"github.com/nrto-go/nrto/internal/format/sensormsg"
 )
 
 // Outcome is what came of one run.
@@ -225,19 +224,10 @@ func (l *loop) deliverStates(now time.Duration) {
 
 // deliver hands a sensor's message to the controller as the node does.
 func (l *loop) deliver(now time.Duration, m msgs.Message) error {
-	switch m := m.(type) {
-	case *msgs.TFMessage:
+	if m, ok := m.(*msgs.TFMessage); ok {
 		return l.bridge.Transforms(m, simmsg.Topic(m) != simmsg.MovingTransforms)
-	case *msgs.MarkerArray:
-		return l.bridge.Obstacles(now, m)
-	case *msgs.LaserScan:
-		return l.bridge.Scan(now, m)
-	case *sensormsg.PointCloud2:
-		return l.bridge.Points(now, m)
-	case *sensormsg.OccupancyGrid:
-		return l.bridge.Map(now, m)
 	}
-	return nil
+	return l.bridge.Sense(now, m)
 }
 
 // show hands it to the observer.

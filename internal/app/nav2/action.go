@@ -76,8 +76,8 @@ func ReadGoal(request []byte) (*msgs.Path, error) {
 	return &goal.Path, err
 }
 
-// Result serializes the answer to a request for a goal's result. status is that of action_msgs/GoalStatus.
-func (l Layout) Result(status uint8, code Code, text string) []byte {
+// Result serializes the answer to a request for a goal's result.
+func (l Layout) Result(status Verdict, code Code, text string) []byte {
 	members := map[string]cdr.Value{
 		"result":     new(uint8), // ROS gives an empty structure one byte
 		"error_code": &code, "error_msg": &text,

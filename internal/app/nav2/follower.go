@@ -41,14 +41,14 @@ var codes = map[supervisor.Reason]Code{
 	supervisor.NoMotion: NoProgress, supervisor.NoProgress: NoProgress, supervisor.GoalMissed: NoProgress,
 }
 
-// Verdict is how a goal ends.
-type Verdict int
+// Verdict is how a goal ends. Its values are those of action_msgs/GoalStatus.
+type Verdict uint8
 
 // The verdicts.
 const (
-	Aborted Verdict = iota
-	Succeeded
+	Succeeded Verdict = 4 + iota
 	Canceled
+	Aborted
 )
 
 // Ending is the end of a goal.

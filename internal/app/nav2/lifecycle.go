@@ -17,7 +17,7 @@ var (
 // Transition is lifecycle_msgs/msg/TransitionDescription.
 type Transition struct{ Name, From, To State }
 
-var transitions = Transitions{
+var transitions = []Transition{
 	{State{1, "configure"}, Unconfigured, Inactive},
 	{State{2, "cleanup"}, Inactive, Unconfigured},
 	{State{3, "activate"}, Inactive, Active},
@@ -27,14 +27,8 @@ var transitions = Transitions{
 	{State{7, "shutdown"}, Active, Finalized},
 }
 
-// Transitions is the response of lifecycle_msgs/srv/GetAvailableTransitions.
-type Transitions []Transition
-
-// States is the response of lifecycle_msgs/srv/GetAvailableStates.
-type States []State
-
 // Exits returns the transitions out of a state.
-func Exits(from State) (exits Transitions) {
+func Exits(from State) (exits []Transition) {
 	for _, t := range transitions {
 		if t.From == from {
 			exits = append(exits, t)
@@ -53,6 +47,3 @@ func Exit(from, request State) (Transition, bool) {
 	}
 	return Transition{}, false
 }
-
-// Changed is the response of lifecycle_msgs/srv/ChangeState.
-type Changed bool

@@ -44,65 +44,59 @@ type Event struct {
 	Message msgs.Message
 }
 
-type events = iter.Seq2[Event, error]
+// A feed hands on one input's events in order, until yield returns false.
+type feed func(yield func(Event) bool) error
 
-// cursor is a stream of events, with the next one at hand.
+// cursor is a feed with its next event at hand, if it is live. After that, err is why the feed ended.
 type cursor struct {
-	next  func() (Event, error, bool)
+	next  func() (Event, bool)
 	event Event
 	live  bool
+	err   error
 }
 
-func (c *cursor) advance() (err error) {
-	c.event, err, c.live = c.next()
-	return err
+func (c *cursor) advance() error {
+	c.event, c.live = c.next()
+	return c.err
 }
 
-// Events iterates in time order over what the node would have received, from
-// the first state to the last, less the topics to ignore. [Recording.Fit] must
-// have read the recording first.
+// Events visits in time order what the node would have received, from the first state to the last,
+// less the topics to ignore, until visit returns false. [Recording.Fit] must have read the recording first.
 //
 // Each topic is read by a pass of its own, so the order of storage does not matter.
-func (r *Recording) Events(ignore []string) iter.Seq2[Event, error] {
-	return r.events([]Input{StaticTransforms, Transforms, State, Command, Obstacles, Scan, Points, Map, Goal, Route, Waypoint}, ignore)
-}
-
-func (r *Recording) events(inputs []Input, ignore []string) events {
-	return func(yield func(Event, error) bool) {
-		r.progress = nil // it would hear of every pass
-		var cursors []*cursor
-		var stops []func()
-		defer func() {
-			for _, stop := range stops {
-				stop()
-			}
-		}()
-		err := r.checkIgnored(ignore)
-		hasGoals := false
-		var states *cursor
-		for _, input := range inputs {
-			if err != nil || input == Waypoint && hasGoals {
-				break
-			}
-			next, stop := iter.Pull2(r.eventsOf(input, ignore))
-			c := &cursor{next: next}
-			cursors, stops, err = append(cursors, c), append(stops, stop), c.advance()
-			if hasGoals = hasGoals || c.live && (input == Goal || input == Route); input == State {
-				states = c
-			}
-		}
-		if err == nil {
-			err = merge(cursors, states, yield)
-		}
-		if err != nil {
-			yield(Event{}, err)
-		}
+func (r *Recording) Events(ignore []string, visit func(Event) bool) error {
+	if err := r.checkIgnored(ignore); err != nil {
+		return err
 	}
+	r.hasGoals = false
+	topic := func(input Input, m msgs.Message) feed { return r.topicEvents(input, m, ignore) }
+	return r.merge(visit,
+		topic(StaticTransforms, new(msgs.TFMessage)), topic(Transforms, new(msgs.TFMessage)),
+		r.stateEvents, r.commandEvents,
+		topic(Obstacles, new(msgs.MarkerArray)), topic(Scan, new(msgs.LaserScan)),
+		topic(Points, new(sensormsg.PointCloud2)), topic(Map, new(sensormsg.OccupancyGrid)),
+		topic(Goal, new(msgs.PoseStamped)), topic(Route, new(msgs.Path)), r.waypoints)
 }
 
-// merge yields the earliest event while states last. What precedes the first
+// merge visits the earliest event of the feeds while states last. What precedes the first
 // state still holds, and is delivered with it; but for scans and clouds, which are stale.
-func merge(cursors []*cursor, states *cursor, yield func(Event, error) bool) error {
+func (r *Recording) merge(visit func(Event) bool, feeds ...feed) error {
+	r.progress = nil // it would hear of every pass
+	var cursors []*cursor
+	states := new(cursor)
+	for _, f := range feeds {
+		c := new(cursor)
+		next, stop := iter.Pull(func(yield func(Event) bool) { c.err = f(yield) })
+		defer stop()
+		c.next = next
+		if err := c.advance(); err != nil {
+			return err
+		}
+		if c.event.Input == State {
+			states = c
+		}
+		cursors = append(cursors, c)
+	}
 	start := states.event.Time
 	for now := start; states.live; {
 		var first *cursor
@@ -114,7 +108,8 @@ func merge(cursors []*cursor, states *cursor, yield func(Event, error) bool) err
 		event := first.event
 		stale := event.Time < start && (event.Input == Scan || event.Input == Points)
 		now = max(now, event.Time)
-		if event.Time = now; !stale && !yield(event, nil) {
+		event.Time = now
+		if !stale && !visit(event) {
 			return nil
 		}
 		if err := first.advance(); err != nil {
@@ -137,31 +132,6 @@ func (r *Recording) checkIgnored(ignore []string) error {
 		}
 	}
 	return nil
-}
-
-func (r *Recording) eventsOf(input Input, ignore []string) events {
-	switch input {
-	case State:
-		return r.stateEvents
-	case Command:
-		return r.commandEvents
-	case Waypoint:
-		return r.waypoints
-	case Obstacles:
-		return r.topicEvents(input, new(msgs.MarkerArray), ignore)
-	case Scan:
-		return r.topicEvents(input, new(msgs.LaserScan), ignore)
-	case Points:
-		return r.topicEvents(input, new(sensormsg.PointCloud2), ignore)
-	case Map:
-		return r.topicEvents(input, new(sensormsg.OccupancyGrid), ignore)
-	case Goal:
-		return r.topicEvents(input, new(msgs.PoseStamped), ignore)
-	case Route:
-		return r.topicEvents(input, new(msgs.Path), ignore)
-	default:
-		return r.topicEvents(input, new(msgs.TFMessage), ignore)
-	}
 }
 
 // inOrder visits a stream's samples in the order of the first pass.
@@ -193,42 +163,39 @@ func (r *Recording) eachState(visit func(s *sample, t int64) bool) error {
 	})
 }
 
-func (r *Recording) stateEvents(yield func(Event, error) bool) {
+func (r *Recording) stateEvents(yield func(Event) bool) error {
 	var (
 		odometry msgs.Odometry
 		pose     msgs.PoseStamped
 	)
-	err := r.eachState(func(s *sample, t int64) bool {
+	return r.eachState(func(s *sample, t int64) bool {
 		header := msgs.Header{Stamp: msgs.TimeAt(t), FrameID: r.state.frame}
 		event := Event{Time: time.Duration(max(t, r.clock.at(s.log))), Input: State, Message: &pose}
 		if pose.Header, pose.Pose = header, s.pose; r.state.hasTwist {
 			odometry.Header, odometry.ChildFrameID, odometry.Pose, odometry.Twist = header, r.state.body, s.pose, s.twist
 			event.Message = &odometry
 		}
-		return yield(event, nil)
+		return yield(event)
 	})
-	if err != nil {
-		yield(Event{}, err)
-	}
 }
 
-func (r *Recording) commandEvents(yield func(Event, error) bool) {
+func (r *Recording) commandEvents(yield func(Event) bool) error {
 	if r.command == nil {
-		return
+		return nil
 	}
 	message := ofType(commandMessages(r.settings.Model), r.command.kind)
-	err := r.inOrder(r.command, func(s *sample) bool {
+	return r.inOrder(r.command, func(s *sample) bool {
 		t := r.clock.commandTime(s)
-		return yield(Event{time.Duration(t), Command, s.commandMessage(message, t)}, nil)
+		return yield(Event{time.Duration(t), Command, s.commandMessage(message, t)})
 	})
-	if err != nil {
-		yield(Event{}, err)
-	}
 }
 
 // waypoints gives as the goal where the robot was one horizon later. It renews
 // the goal halfway there or, in mode once, when that horizon is over.
-func (r *Recording) waypoints(yield func(Event, error) bool) {
+func (r *Recording) waypoints(yield func(Event) bool) error {
+	if r.hasGoals {
+		return nil
+	}
 	const shortestLead = 2 // s
 	lead := int64(max(shortestLead, float64(r.settings.Horizon)*r.settings.Dt) * 1e9)
 	period := lead / 2
@@ -247,7 +214,7 @@ func (r *Recording) waypoints(yield func(Event, error) bool) {
 		if r3.Norm(r3.Sub(r3.Vec(at.Position), r3.Vec(goal.Pose.Position))) > r.settings.Goal.Tolerance {
 			t = max(start, t)
 			goal.Header.Stamp, goal.Pose = msgs.TimeAt(t), at
-			finished = !yield(Event{time.Duration(t), Waypoint, &goal}, nil)
+			finished = !yield(Event{time.Duration(t), Waypoint, &goal})
 		}
 		return !finished
 	}
@@ -264,11 +231,10 @@ func (r *Recording) waypoints(yield func(Event, error) bool) {
 		due = max(due+period, t)
 		return offer(last, t-lead)
 	})
-	if err != nil {
-		yield(Event{}, err)
-	} else if started && !finished {
+	if err == nil && started && !finished {
 		offer(last, due-lead)
 	}
+	return err
 }
 
 // inputTopic finds the topic that a node beside the state's publisher would
@@ -292,22 +258,29 @@ func (r *Recording) inputTopic(input Input, like msgs.Message, ignore []string) 
 	return best, found
 }
 
-func (r *Recording) topicEvents(input Input, message msgs.Message, ignore []string) events {
-	return func(yield func(Event, error) bool) {
-		topic, found := r.inputTopic(input, message, ignore)
-		if !found {
-			return
-		}
-		for m, err := range r.bag.Messages(func(t bag.Topic) bool { return t == topic }) {
-			switch {
-			case err != nil:
-				yield(Event{}, err)
-				return
-			case m.LogTime < 0 || m.LogTime > maxNanos || msgs.Unmarshal(m.Data, message) != nil:
-				r.warn("some messages of %s cannot be decoded, and are left out", topic.Name)
-			case !yield(Event{time.Duration(r.clock.at(m.LogTime)), input, message}, nil):
-				return
+func (r *Recording) topicEvents(input Input, message msgs.Message, ignore []string) feed {
+	return func(yield func(Event) bool) error {
+		return r.eachMessage(input, message, ignore, func(topic string, logTime int64, ok bool) bool {
+			if !ok || logTime < 0 || logTime > maxNanos {
+				r.warn("some messages of %s cannot be decoded, and are left out", topic)
+				return true
 			}
+			r.hasGoals = r.hasGoals || input == Goal || input == Route
+			return yield(Event{time.Duration(r.clock.at(logTime)), input, message})
+		})
+	}
+}
+
+// eachMessage decodes those of an input into message, if the recording has the topic, until visit returns false.
+func (r *Recording) eachMessage(input Input, message msgs.Message, ignore []string, visit func(topic string, logTime int64, ok bool) bool) error {
+	topic, found := r.inputTopic(input, message, ignore)
+	if !found {
+		return nil
+	}
+	for m, err := range r.bag.Messages(func(t bag.Topic) bool { return t == topic }) {
+		if err != nil || !visit(topic.Name, m.LogTime, msgs.Unmarshal(m.Data, message) == nil) {
+			return err
 		}
 	}
+	return nil
 }

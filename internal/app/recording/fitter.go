@@ -96,7 +96,7 @@ func (f *fitter) takeState(st *stream, s *sample) {
 		f.origin = t
 		f.from, f.to = f.options.span(t)
 		f.state = st
-		f.baseless = f.findBase(f.bridge)
+		f.baseless = f.findBase()
 	}
 	if placed {
 		f.clock.add(s, t)
@@ -121,6 +121,33 @@ func (f *fitter) takeState(st *stream, s *sample) {
 		f.keepRates(t)
 	}
 	f.estimator.State(f.seconds(t), f.x)
+}
+
+// findBase sets f.base for the states of f.state. It gives the bridge the recording's transforms until they
+// join the base frame to the states' child frame, and takes the two to be fixed to each other.
+func (f *fitter) findBase() (err error) {
+	progress := f.progress
+	f.progress = nil // it would hear of these passes
+	defer func() { f.progress = progress }()
+	var final bool
+	f.base, final, err = f.bridge.BaseOf(f.state.frame, f.state.body, 0)
+	for _, input := range []Input{StaticTransforms, Transforms} {
+		if final {
+			break
+		}
+		var transforms msgs.TFMessage
+		fault := f.eachMessage(input, &transforms, nil, func(_ string, _ int64, ok bool) bool {
+			if ok {
+				_ = f.bridge.Transforms(&transforms, input == StaticTransforms) // a replay reports those that are refused
+				f.base, final, err = f.bridge.BaseOf(f.state.frame, f.state.body, 0)
+			}
+			return !final
+		})
+		if fault != nil {
+			return fault
+		}
+	}
+	return err
 }
 
 // keepRates remembers the body rates for as long as commands may lag behind.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 )
@@ -13,10 +14,8 @@ import (
 const (
 	TopicOdometry    = "/odom"
 	TopicGoal        = "/goal_pose"
-	TopicObstacles   = "/obstacles"
 	TopicTwist       = "/cmd_vel"
 	TopicWrench      = "/cmd_wrench"
-	TopicTarget      = "/mavros/setpoint_raw/local"
 	TopicPolicy      = "/nrto_controller/policy"
 	TopicDisturbance = "/nrto_controller/disturbance"
 	TopicLearnt      = "/nrto_controller/learnt"
@@ -24,6 +23,19 @@ const (
 	TopicPath        = "/nrto_controller/path"
 	TopicTube        = "/nrto_controller/tube"
 )
+
+// CommandOutlet returns how our bags hold the commands.
+func CommandOutlet(s *controller.Settings) wire.Outlet {
+	switch {
+	case sendsTargets(s):
+		return wire.OutletOf(settings.MavrosPosition)
+	case s.Model == controller.Quadcopter:
+		return wire.OutletOf(settings.Wrench) // the same command as body rates, in a type that every ROS has
+	case s.Node.CommandType == "auto":
+		return wire.OutletOf("twist_stamped")
+	}
+	return wire.OutletOf(s.Node.CommandType)
+}
 
 // Publisher turns what a controller does into the messages that the node would send.
 type Publisher struct {
@@ -42,18 +54,8 @@ type Publisher struct {
 func (p *Publisher) Tick(now time.Duration, cmd controller.Command) {
 	b := p.Bridge
 	if !cmd.Silent {
-		topic := TopicTwist
-		if len(cmd.U) > 2 {
-			topic = TopicWrench
-		}
-		kind := p.Controller.Settings().Node.CommandType
-		if kind == "mavros" {
-			kind = "wrench" // the same command, in a type that every ROS has
-		}
-		if sendsTargets(new(p.Controller.Settings())) {
-			topic = TopicTarget
-		}
-		p.Publish(topic, now, wire.Command(msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: b.Body()}, cmd, kind))
+		out := CommandOutlet(new(p.Controller.Settings()))
+		p.Publish("/"+out.Topic, now, out.Message(msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: b.Body()}, &cmd))
 	}
 	r := b.Report(now)
 	if r.Policy != p.policy {

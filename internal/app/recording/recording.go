@@ -44,6 +44,8 @@ type Recording struct {
 	base           wire.Base
 	clock          logClock
 	warnings       []string
+	// hasGoals says that a goal or a route has been met, so that no waypoints are made.
+	hasGoals bool
 }
 
 // source is a format that holds states and commands.
@@ -71,7 +73,7 @@ type stream struct {
 // and stamp is 0 if there is none.
 type sample struct {
 	log, stamp int64
-	// A state has both. A command has only twist: see commandMessage.
+	// A state has both. A command borrows them: see fill.
 	pose  msgs.Pose
 	twist msgs.Twist
 	// broken says that the message could not be decoded.
@@ -102,7 +104,8 @@ func Open(path string, settings controller.Settings, options Options) (*Recordin
 	case err == nil && len(options.Columns)+len(options.Units) > 0:
 		err = fmt.Errorf("%s is a bag; --column and --unit are for CSV files", path)
 	case err == nil:
-		r.source = newBagSource(r.bag, &r.settings, options.Progress)
+		r.bag.Progress = options.Progress
+		r.source = &bagSource{r.bag, &r.settings, map[bag.Topic]*stream{}}
 	}
 	if err != nil {
 		return nil, err

@@ -43,17 +43,14 @@ func (r *Recording) Response() (*Response, error) {
 	s := r.settings
 	s.Mode, s.Wheeled.Guide, s.Learning = controller.Receding, settings.Optimiser, settings.Learning{Calibration: settings.TubeCalibration}
 	s.Disturbance.Prior, s.Disturbance.Adapt, s.Disturbance.Scale = nil, true, 1
-	front, err := controller.New(s)
+	c, err := controller.New(s)
 	if err != nil {
 		return nil, err
 	}
-	c, bridge, t := front, wire.New(front), tracer{}
+	bridge, t := wire.New(c), tracer{}
 	var nextLook time.Duration
 	var commands, beyond int
-	for e, err := range r.events([]Input{State, Command}, nil) {
-		if err != nil {
-			return nil, err
-		}
+	err = r.merge(func(e Event) bool {
 		// What the controller refuses, Fit has counted.
 		switch m := e.Message.(type) {
 		case *msgs.Odometry:
@@ -73,11 +70,14 @@ func (r *Recording) Response() (*Response, error) {
 				}
 			}
 		}
-		if e.Time >= nextLook {
-			if nextLook = e.Time + time.Second; c.Learnt().Seconds >= learntSeconds {
-				break
-			}
+		if e.Time < nextLook {
+			return true
 		}
+		nextLook = e.Time + time.Second
+		return c.Learnt().Seconds < learntSeconds
+	}, r.stateEvents, r.commandEvents)
+	if err != nil {
+		return nil, err
 	}
 	if beyond > commands/10 {
 		r.warn("%d%% of the commands are faster than limits.max, %g m/s; give the robot's own parameters with --params, since the response is judged by its limits",

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/csvlog"
 	"github.com/nrto-go/nrto/internal/format/msgs"
@@ -53,7 +54,10 @@ func (t *tableSource) read(want func(*stream) bool, visit func(*stream, *sample)
 				Angular: msgs.Vector3{X: v[csvlog.TorqueX], Y: v[csvlog.TorqueY], Z: v[csvlog.TorqueZ] + v[csvlog.TurnRate]},
 			}}
 			if t.log.HasTargets() {
-				s.keepTarget(positionOnly(v[csvlog.TargetX], v[csvlog.TargetY], v[csvlog.TargetZ]))
+				s.fill(t.command, &flightmsg.PositionTarget{
+					CoordinateFrame: flightmsg.FrameLocal, Position: msgs.Vector3{X: v[csvlog.TargetX], Y: v[csvlog.TargetY], Z: v[csvlog.TargetZ]},
+					TypeMask: flightmsg.IgnoreVelocity | flightmsg.IgnoreAcceleration | flightmsg.IgnoreYaw | flightmsg.IgnoreYawRate,
+				})
 			}
 			return visit(t.command, &s)
 		}

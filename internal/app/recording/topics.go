@@ -8,8 +8,10 @@ import (
 	"strings"
 
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 )
@@ -19,11 +21,6 @@ type bagSource struct {
 	reader   *bag.Reader
 	settings *controller.Settings
 	streams  map[bag.Topic]*stream
-}
-
-func newBagSource(reader *bag.Reader, settings *controller.Settings, progress func(done, total int64)) *bagSource {
-	reader.Progress = progress
-	return &bagSource{reader: reader, settings: settings, streams: map[bag.Topic]*stream{}}
 }
 
 func stateMessages() []msgs.Message {
@@ -107,7 +104,8 @@ func (s *bagSource) read(want func(*stream) bool, visit func(*stream, *sample) b
 	return nil
 }
 
-// fill takes what a sample keeps of m, and gives st the frames of its first state.
+// fill takes what a sample keeps of m, and gives st the frames of its first state. A command is packed
+// into the room that a sample has for a state.
 func (s *sample) fill(st *stream, m msgs.Message) {
 	var header msgs.Header
 	var body string
@@ -127,8 +125,8 @@ func (s *sample) fill(st *stream, m msgs.Message) {
 	case *msgs.AttitudeTarget:
 		header, s.twist = m.Header, msgs.Twist{Linear: msgs.Vector3{X: float64(m.TypeMask), Z: float64(m.Thrust)}, Angular: m.BodyRate}
 	case *flightmsg.PositionTarget:
-		header = m.Header
-		s.keepTarget(m)
+		rest := msgs.Quaternion{X: float64(m.CoordinateFrame), Y: float64(m.TypeMask), Z: float64(m.Yaw)}
+		header, s.pose, s.twist = m.Header, msgs.Pose{Position: m.Position, Orientation: rest}, msgs.Twist{Linear: m.Velocity, Angular: m.Acceleration}
 	}
 	if s.stamp = header.Stamp.Nanos(); st.frame == "" {
 		st.frame, st.body = header.FrameID, body
@@ -151,7 +149,11 @@ func (s *sample) commandMessage(m msgs.Message, stamp int64) msgs.Message {
 			Header: header, TypeMask: uint8(t.Linear.X), Orientation: wire.Orientation(0, 0, 0), BodyRate: t.Angular, Thrust: float32(t.Linear.Z),
 		}
 	case *flightmsg.PositionTarget:
-		*m = s.target(header)
+		rest := s.pose.Orientation
+		*m = flightmsg.PositionTarget{
+			Header: header, CoordinateFrame: uint8(rest.X), TypeMask: uint16(rest.Y), Yaw: float32(rest.Z),
+			Position: s.pose.Position, Velocity: t.Linear, Acceleration: t.Angular,
+		}
 	}
 	return m
 }
@@ -187,4 +189,26 @@ func (s *bagSource) lack(states bool) error {
 	}
 	return fmt.Errorf("it holds no %s: no message of type %s. Its topics are %s%s",
 		what, strings.Join(wanted, " or "), strings.Join(listed, ", "), hint)
+}
+
+// targetKind is the type of a command that is a position setpoint for an autopilot.
+var targetKind = new(flightmsg.PositionTarget).TypeName()
+
+var errTargets = fmt.Errorf("%w for a fit: the commands are position setpoints, and an autopilot's response is learnt as it flies; "+
+	"run nrto replay with -p disturbance.memory:=FILE", estimator.ErrNoData)
+
+func sendsTargets(s *controller.Settings) bool { return settings.SendsTargets(s.Node.CommandType) }
+
+func (r *Recording) holdsTargets() bool { return r.command != nil && r.command.kind == targetKind }
+
+// CommandType returns the command.type of the settings, or one that suits the recorded commands
+// if that does not. [Recording.Fit] must have read the recording first.
+func (r *Recording) CommandType() string {
+	switch targets := r.holdsTargets(); {
+	case targets == sendsTargets(&r.settings):
+		return r.settings.Node.CommandType
+	case targets:
+		return settings.MavrosPosition
+	}
+	return settings.Wrench
 }

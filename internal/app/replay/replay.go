@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"path"
 	"slices"
 	"time"
 
@@ -20,7 +19,6 @@ import (
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/app/wire"
-	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/format/bag"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
@@ -99,12 +97,11 @@ func Run(ctx context.Context, r *recording.Recording, settings controller.Settin
 	if err != nil {
 		return nil, err
 	}
-	inner := c
 	p := &run{Options: options, controller: c, bridge: wire.New(c), period: time.Duration(1e9 / settings.ControlRate)}
 	p.Phases, p.Reasons, p.Inputs = map[controller.Phase]time.Duration{}, map[controller.Reason]time.Duration{}, map[recording.Input]int{}
 	p.publisher = recording.Publisher{Controller: c, Bridge: p.bridge, Publish: p.publish}
 
-	if notice := inner.MemoryNotice(); notice != "" {
+	if notice := c.MemoryNotice(); notice != "" {
 		p.Warnings = append(p.Warnings, notice)
 	}
 
@@ -115,10 +112,7 @@ func Run(ctx context.Context, r *recording.Recording, settings controller.Settin
 		return nil, err
 	}
 
-	for event, err := range r.Events(options.Ignore) {
-		if err = errors.Join(err, p.err, ctx.Err()); err != nil {
-			return nil, err
-		}
+	err = r.Events(options.Ignore, func(event recording.Event) bool {
 		if len(p.Inputs) == 0 {
 			p.begin(event.Time, &settings)
 			if p.Forecasts != nil {
@@ -134,14 +128,18 @@ func Run(ctx context.Context, r *recording.Recording, settings controller.Settin
 		if p.Progress != nil {
 			p.Progress((event.Time - p.start).Milliseconds(), int64(fit.Seconds*1000))
 		}
+		return p.err == nil && ctx.Err() == nil
+	})
+	if err := errors.Join(err, p.err, ctx.Err()); err != nil {
+		return nil, err
 	}
 	p.forecast(math.Inf(1))
-	p.Duration, p.Status, p.Learnt = p.lastEvent-p.start, p.bridge.Status(), inner.Learnt()
+	p.Duration, p.Status, p.Learnt = p.lastEvent-p.start, p.bridge.Status(), c.Learnt()
 	if p.Expect != nil && p.err == nil {
 		p.err = p.Expect.finish()
 	}
 	if p.err == nil {
-		p.err = inner.Remember()()
+		p.err = c.Remember()()
 	}
 	return &p.Result, p.err
 }
@@ -228,35 +226,22 @@ func (p *run) take(e recording.Event) {
 		}
 	case *msgs.Path:
 		err = p.bridge.Path(e.Time, m)
-	case *msgs.MarkerArray:
-		err, m.Foxy = p.bridge.Obstacles(e.Time, m), false
-	case *msgs.LaserScan:
-		err = p.bridge.Scan(e.Time, m)
-	case *sensormsg.PointCloud2:
-		err = p.bridge.Points(e.Time, m)
-	case *sensormsg.OccupancyGrid:
-		err = p.bridge.Map(e.Time, m)
 	case *msgs.TFMessage:
 		err = p.bridge.Transforms(m, e.Input == recording.StaticTransforms)
+	case *msgs.MarkerArray:
+		err, m.Foxy = p.bridge.Sense(e.Time, m), false
+	case *msgs.LaserScan, *sensormsg.PointCloud2, *sensormsg.OccupancyGrid:
+		err = p.bridge.Sense(e.Time, m)
 	default:
-		topic, err = path.Join("/recorded", p.commandName()), p.bridge.Applied(e.Time, m)
+		settings := p.controller.Settings()
+		topic, err = "/recorded/"+recording.CommandOutlet(&settings).Topic, p.bridge.Applied(e.Time, m)
 		if err == nil && p.forecaster != nil {
-			settings := p.controller.Settings()
 			u, _ := wire.CommandOf(nil, m, &settings, msgs.Vector3{}) // as the bridge has just done
 			p.forecaster.sent.Add((e.Time - p.start).Seconds(), u)
 		}
 	}
 	p.note(e.Time, err)
 	p.write(topic, e.Time, e.Message)
-}
-
-func (p *run) commandName() string {
-	if s := p.controller.Settings(); settings.SendsTargets(s.Node.CommandType) {
-		return recording.TopicTarget
-	} else if s.Model == controller.Quadcopter {
-		return recording.TopicWrench
-	}
-	return recording.TopicTwist
 }
 
 // note reports the first of each refusal.

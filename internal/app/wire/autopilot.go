@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -12,7 +11,6 @@ import (
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/core/flight"
 	"github.com/nrto-go/nrto/internal/core/settings"
-	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
@@ -102,8 +100,6 @@ func fromFRD(v [3]float32) msgs.Vector3 {
 	return msgs.Vector3{X: float64(v[0]), Y: -float64(v[1]), Z: -float64(v[2])}
 }
 
-func toNED(v [3]float64) [3]float32 { return [3]float32{float32(v[1]), float32(v[0]), -float32(v[2])} }
-
 // VehicleOdometry takes PX4's estimate as a state in the frame "map": east, north and up.
 func (b *PX4) VehicleOdometry(now time.Duration, m *flightmsg.VehicleOdometry) error {
 	if m.PoseFrame != flightmsg.FrameNED && m.PoseFrame != flightmsg.FrameFRD {
@@ -131,41 +127,4 @@ func (b *PX4) VehicleOdometry(now time.Duration, m *flightmsg.VehicleOdometry) e
 	}
 	header := msgs.Header{Stamp: msgs.TimeAt(int64(min(stamp, math.MaxInt64/1000)) * 1000), FrameID: autopilotFrame}
 	return b.observe(now, header, autopilotBody, at, twist)
-}
-
-// PositionTarget returns the message in which MAVROS takes a target.
-func PositionTarget(stamp msgs.Time, t *vehicle.Target) *flightmsg.PositionTarget {
-	return &flightmsg.PositionTarget{
-		Header: msgs.Header{Stamp: stamp, FrameID: autopilotFrame}, CoordinateFrame: flightmsg.FrameLocal, TypeMask: flightmsg.IgnoreYawRate,
-		Position: vector(t.Position[:]), Velocity: vector(t.Velocity[:]), Acceleration: vector(t.Acceleration[:]), Yaw: float32(geom.Wrap(t.Yaw)),
-	}
-}
-
-// TrajectorySetpoint returns the message in which PX4 takes a target.
-func TrajectorySetpoint(t *vehicle.Target) *flightmsg.TrajectorySetpoint {
-	unset := float32(math.NaN())
-	return &flightmsg.TrajectorySetpoint{
-		Position: toNED(t.Position), Velocity: toNED(t.Velocity), Acceleration: toNED(t.Acceleration), Jerk: [3]float32{unset, unset, unset},
-		Yaw: float32(geom.Wrap(math.Pi/2 - t.Yaw)), YawSpeed: unset,
-	}
-}
-
-var errTarget = errors.New("ignored: the PositionTarget has no position, or is not in the local frame (coordinate_frame 1)")
-
-// AppliedTarget takes a position setpoint that really went to the autopilot.
-func (b *Bridge) AppliedTarget(now time.Duration, m *flightmsg.PositionTarget) error {
-	if m.CoordinateFrame != flightmsg.FrameLocal || m.TypeMask&flightmsg.IgnorePosition != 0 {
-		return errTarget
-	}
-	t := vehicle.Target{Position: array(r3.Vec(m.Position)), Yaw: float64(m.Yaw)}
-	if m.TypeMask&flightmsg.IgnoreVelocity == 0 {
-		t.Velocity = array(r3.Vec(m.Velocity))
-	}
-	if m.TypeMask&flightmsg.IgnoreAcceleration == 0 {
-		t.Acceleration = array(r3.Vec(m.Acceleration))
-	}
-	if m.TypeMask&flightmsg.IgnoreYaw != 0 {
-		_, t.Yaw, _ = b.controller.Pose()
-	}
-	return b.controller.SentTarget(now, t)
 }

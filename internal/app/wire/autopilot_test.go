@@ -8,6 +8,7 @@ import (
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/flightmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 func behindAutopilot(t *testing.T, commandType string) (*controller.Controller, *wire.PX4) {
@@ -39,7 +40,10 @@ func TestPX4sFramesGoThereAndBack(t *testing.T) {
 		}
 		// Until PX4 obeys, the target is where the vehicle would stop.
 		cmd, _ := c.Tick(time.Second)
-		got := wire.TrajectorySetpoint(&cmd.Target)
+		if m := wire.OutletOf("px4").Message(msgs.Header{}, &cmd); m != nil {
+			t.Errorf("on standby it sends %+v", m)
+		}
+		got := wire.OutletOf("px4").Message(msgs.Header{}, &controller.Command{Target: cmd.Target}).(*flightmsg.TrajectorySetpoint)
 		if p := got.Position; !cmd.Standby || p[0] < 1.3 || p[0] > 1.6 || math.Abs(float64(p[1]-2)) > 0.01 || p[2] != -3 || math.Abs(float64(got.Yaw)-math.Pi/2) > 1e-5 {
 			t.Errorf("in frame %d the setpoint is %+v, and standby %t", frame, got, cmd.Standby)
 		}

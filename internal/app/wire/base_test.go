@@ -60,7 +60,7 @@ func TestTheRobotIsWhereItsBaseIs(t *testing.T) {
 			r.fix("base_link", "laser", ahead)
 			r.ok(r.track("camera", optical))
 			r.expectBase("base_link", spot)
-			r.ok(r.Scan(r.now, r.sweep("laser", 1)))
+			r.ok(r.Sense(r.now, r.sweep("laser", 1)))
 			r.expectOccupied(true, r3.Vec{X: 1, Y: 1.1})
 			r.ok(r.goal("base_link", at(0, 2, 0)))
 			r.near("a goal to the left", r.Status().Goal.Position, -1, 0)
@@ -145,8 +145,8 @@ func TestHeightsCountFromTheFootprint(t *testing.T) {
 	if r.expectBase("base_link", spot); r.Status().Glitches != 0 {
 		t.Error("a base straight above the footprint made the pose jump")
 	}
-	r.ok(r.Points(r.now, panel(r.header("base_link"), r3.Vec{X: 1, Z: -0.15})))
+	r.ok(r.Sense(r.now, panel(r.header("base_link"), r3.Vec{X: 1, Z: -0.15})))
 	r.expectOccupied(true, r3.Vec{X: 1, Y: 1})
-	r.ok(r.Points(r.now, panel(r.header("odom"), r3.Vec{X: 2, Z: 0.25})))
+	r.ok(r.Sense(r.now, panel(r.header("odom"), r3.Vec{X: 2, Z: 0.25})))
 	r.expectOccupied(true, r3.Vec{X: 2})
 }

@@ -177,6 +177,9 @@ type anchor struct {
 	// placed says that into holds the frame's pose, and fixed that it is final.
 	placed, fixed bool
 	into          pose
+	// given says that the controller has it, as placed by givenInto.
+	given     bool
+	givenInto pose
 }
 
 func anchorOf(h msgs.Header) anchor { return anchor{frame: frameName(h.FrameID), stamp: stampOf(h)} }

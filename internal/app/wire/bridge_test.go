@@ -66,7 +66,7 @@ func (r *rig) cylinder(frame, namespace string, x, y float64) msgs.Marker {
 }
 
 func (r *rig) send(markers ...msgs.Marker) error {
-	return r.Obstacles(r.now, &msgs.MarkerArray{Markers: markers})
+	return r.Sense(r.now, &msgs.MarkerArray{Markers: markers})
 }
 
 func (r *rig) ok(err error) {
@@ -191,13 +191,13 @@ func TestAScanIsPlacedByItsMount(t *testing.T) {
 	r := newRig(t, nil)
 	r.ok(r.wait(time.Second))
 	scan := &msgs.LaserScan{Header: r.header("laser"), AngleMin: math.Pi / 2, AngleIncrement: 0.001, RangeMax: 5, Ranges: []float32{1, 1, 1}}
-	r.names(r.Scan(r.now, scan), `"laser"`, `"base_footprint"`)
+	r.names(r.Sense(r.now, scan), `"laser"`, `"base_footprint"`)
 	r.link("base_footprint", "laser", msgs.Pose{Orientation: Orientation(0, 1, 0)})
-	r.names(r.Scan(r.now, scan), "not level")
+	r.names(r.Sense(r.now, scan), "not level")
 
 	// Upside down, the laser's left is the robot's right.
 	r.link("base_footprint", "laser", msgs.Pose{Position: msgs.Vector3{X: 0.5}, Orientation: Orientation(math.Pi, 0, 0)})
-	r.ok(r.Scan(r.now, scan))
+	r.ok(r.Sense(r.now, scan))
 	if got := r.controller.Obstacles(); len(got) == 0 || math.Hypot(got[0].Center[0]-2, got[0].Center[1]-0.5) > 0.06 {
 		t.Errorf("obstacles %v, want one near (2, 0.5)", got)
 	}

@@ -41,9 +41,8 @@ type mission struct {
 	// waiting says that it has lacked its transform since since.
 	waiting bool
 	since   time.Duration
-	// given says that the controller has it, and sent that it ever had, as placed by givenInto.
-	given, sent bool
-	givenInto   pose
+	// sent says that the controller ever had it.
+	sent bool
 	// dropped says that it is only remembered, halted that a user has stopped it, and
 	// told that its client knows so.
 	dropped, halted, told bool

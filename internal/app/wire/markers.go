@@ -35,24 +35,16 @@ var decorations = []int32{msgs.MarkerArrow, msgs.MarkerLineStrip, msgs.MarkerLin
 type marker struct {
 	anchor
 	solid
-	id string
-	// given says that the controller has it, as placed by givenInto.
-	given     bool
-	givenInto pose
-	added     time.Duration
-	lifetime  time.Duration
+	id       string
+	added    time.Duration
+	lifetime time.Duration
 }
 
-// Obstacles takes cylinders, spheres and cubes, with RViz's rules for adding, deleting
+// takeMarkers takes cylinders, spheres and cubes, with RViz's rules for adding, deleting
 // and lifetime. While one is refused, or cannot be placed for lack of a transform,
 // the robot stops. The error is that of the first marker that was refused.
-func (b *Bridge) Obstacles(now time.Duration, m *msgs.MarkerArray) error {
-	return b.inline(now).Obstacles(m)
-}
-
-// Obstacles is [Bridge.Obstacles] from another goroutine. The owner takes a few markers at a time, and
-// the robot meets the message whole or not at all.
-func (r Remote) Obstacles(m *msgs.MarkerArray) error {
+// The owner takes a few markers at a time, and the robot meets the message whole or not at all.
+func (r Remote) takeMarkers(m *msgs.MarkerArray) error {
 	var first error
 	rest := m.Markers
 	take := func(b *Bridge, now time.Duration) {
@@ -178,22 +170,4 @@ func (b *Bridge) placeMarkers(now time.Duration) (blind, refused error) {
 		}
 	}
 	return blind, refused
-}
-
-// Markers returns the message that adds the obstacles.
-func Markers(header msgs.Header, obstacles []controller.Obstacle) *msgs.MarkerArray {
-	const cylinderHeight = 0.5 // m; only for the picture
-	m := &msgs.MarkerArray{Markers: make([]msgs.Marker, len(obstacles))}
-	for i, o := range obstacles {
-		size := 2 * o.Radius
-		m.Markers[i] = msgs.Marker{
-			Header: header, Namespace: "obstacles", ID: int32(i), Type: msgs.MarkerSphere,
-			Pose:  msgs.Pose{Position: vector(o.Center[:]), Orientation: msgs.Quaternion{W: 1}},
-			Scale: msgs.Vector3{X: size, Y: size, Z: size}, Color: obstacleColor, Lifetime: msgs.TimeAt(int64(o.Lifetime)),
-		}
-		if o.Cylinder {
-			m.Markers[i].Type, m.Markers[i].Scale.Z = msgs.MarkerCylinder, cylinderHeight
-		}
-	}
-	return m
 }

@@ -2,12 +2,10 @@ package wire
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/format/msgs"
@@ -17,14 +15,6 @@ import (
 // NoTransform is the reason for a stop while base_frame, or the frame of a goal or an
 // obstacle, cannot be reached.
 const NoTransform controller.Reason = "no_transform"
-
-// leastWidth keeps a flat tube visible, in metres; RViz rejects a scale of zero.
-const leastWidth = 0.002
-
-var (
-	tubeColor     = msgs.ColorRGBA{G: 0.45, B: 0.7, A: 0.25}
-	obstacleColor = msgs.ColorRGBA{R: 0.45, G: 0.45, B: 0.45, A: 1}
-)
 
 // Header returns a header in the frame of the state.
 func (b *Bridge) Header(stamp time.Duration) msgs.Header {
@@ -126,58 +116,19 @@ func (r *Report) PathMessage() *msgs.Path {
 	return m
 }
 
-// TubeMessage returns markers that replace the last tube with that of the policy,
-// if there is one: at each step, the ellipsoid that holds the robot's centre.
-// The footprint and the area follow, if there are any.
-func (r *Report) TubeMessage() *msgs.MarkerArray {
-	// RViz rejects an array in which two markers share a namespace and an ID.
-	m := &msgs.MarkerArray{Markers: []msgs.Marker{{Header: r.Header, Action: msgs.MarkerDeleteAll}}}
-	outlines, p := r.outlineMarkers(), r.Policy
-	if p == nil {
-		m.Markers = append(m.Markers, outlines...)
-		return m
+// LearntMessage returns what has been learnt of the robot.
+func (b *Bridge) LearntMessage(now time.Duration, s controller.Status) *msgs.Learnt {
+	l := b.controller.Learnt()
+	m := &msgs.Learnt{
+		Header: msgs.Header{Stamp: msgs.TimeAt(int64(now)), FrameID: b.Body()}, Model: b.controller.Settings().Model,
+		Calibration: l.Calibration, InUse: l.InUse, Overridden: l.Overridden, Seconds: l.Seconds,
+		Veer: l.Veer, Slip: l.Slip, Skid: l.Skid, PositionNoise: l.Noise.Position, HeadingNoise: l.Noise.Heading, StampNoise: l.Noise.Stamp,
+		Tau: l.Tau, ObservedCoverage: s.Coverage, Windows: uint64(s.Windows),
 	}
-	m.Markers = slices.Grow(m.Markers, len(p.Tube))
-	for k, shape := range p.Tube {
-		x := p.XBar[k]
-		marker := msgs.Marker{Header: r.Header, Namespace: "tube", ID: int32(k), Type: msgs.MarkerSphere, Color: tubeColor}
-		var variances [3]float64
-		if len(x) < quadStates {
-			marker.Type, marker.Pose.Position = msgs.MarkerCylinder, msgs.Vector3{X: x[0], Y: x[1]}
-			marker.Pose.Orientation, variances = ellipseAxes(shape[0], shape[1], shape[len(x)+1])
-		} else {
-			marker.Pose.Position = vector(x)
-			marker.Pose.Orientation, variances = ellipsoidAxes(shape, len(x))
-		}
-		for i, v := range variances {
-			variances[i] = max(2*math.Sqrt(max(v, 0)), leastWidth)
-		}
-		marker.Scale = vector(variances[:])
-		m.Markers = append(m.Markers, marker)
+	for _, r := range l.Responses {
+		m.Commands, m.Gain, m.GainError = append(m.Commands, r.Name), append(m.Gain, r.Gain), append(m.GainError, r.GainError)
+		m.Delay, m.Lag = append(m.Delay, r.Delay), append(m.Lag, r.Lag)
+		m.Saturation, m.DeadBand = append(m.Saturation, r.Saturation), append(m.DeadBand, r.DeadBand)
 	}
-	m.Markers = append(m.Markers, outlines...)
 	return m
-}
-
-// ellipseAxes returns the eigenvectors, as a rotation, and the eigenvalues of [xx xy; xy yy].
-func ellipseAxes(xx, xy, yy float64) (msgs.Quaternion, [3]float64) {
-	mean, half := (xx+yy)/2, math.Hypot((xx-yy)/2, xy)
-	return Orientation(0, 0, math.Atan2(2*xy, xx-yy)/2), [3]float64{mean + half, mean - half}
-}
-
-// ellipsoidAxes does the same for the leading 3×3 block of an n×n shape.
-func ellipsoidAxes(shape []float64, n int) (msgs.Quaternion, [3]float64) {
-	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(n, shape).SliceSym(0, 3), true) {
-		return msgs.Quaternion{W: 1}, [3]float64{}
-	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	axis := func(j int) r3.Vec { return r3.Vec{X: vectors.At(0, j), Y: vectors.At(1, j), Z: vectors.At(2, j)} }
-	// Yaw and pitch aim the first axis; roll then turns the second into place.
-	forward := axis(0)
-	yaw, pitch := math.Atan2(forward.Y, forward.X), math.Atan2(-forward.Z, math.Hypot(forward.X, forward.Y))
-	aimed, _ := poseOf(msgs.Vector3{}, Orientation(0, pitch, yaw))
-	left := aimed.Inverse().Rotate(axis(1))
-	return Orientation(math.Atan2(left.Z, left.Y), pitch, yaw), [3]float64(eigen.Values(nil))
 }

@@ -24,7 +24,7 @@ func TestStatesAgreeWithTheModel(t *testing.T) {
 		}
 		// The model's thrust must act along the pose's own up.
 		Model(&settings).Step(next, x, []float64{1, 0, 0, 0}, 1)
-		push := msgs.Vector3{X: next[3] - x[3], Y: next[4] - x[4], Z: next[5] - x[5] + gravity}
+		push := msgs.Vector3{X: next[3] - x[3], Y: next[4] - x[4], Z: next[5] - x[5] + 9.81}
 		if got := InBody(at.Orientation, push); r3.Norm(r3.Sub(r3.Vec(got), r3.Vec{Z: 1})) > 1e-9 {
 			t.Fatalf("thrust acts along %v", got)
 		}
@@ -39,8 +39,8 @@ func TestEveryCommandMessageCarriesTheSameCommand(t *testing.T) {
 		Pose: msgs.Pose{Position: msgs.Vector3{Z: 2}, Orientation: Orientation(0.05, -0.04, 1)}, Twist: msgs.Twist{Angular: rates},
 	}))
 	cmd, _ := r.controller.Tick(r.now)
-	for kind, tolerance := range map[string]float64{"wrench": 0, "auto": 0, "mavros": 0.02} { // the controller predicts the rates across its delay
-		u, err := CommandOf(nil, Command(msgs.Header{}, cmd, kind), &settings, rates)
+	for kind, tolerance := range map[string]float64{"wrench": 0, "mavros": 0.02} { // the controller predicts the rates across its delay
+		u, err := CommandOf(nil, OutletOf(kind).Message(msgs.Header{}, &cmd), &settings, rates)
 		if err != nil || floats.Distance(u, cmd.U, math.Inf(1)) > tolerance {
 			t.Errorf("%s: %v, want %v; error %v", kind, u, cmd.U, err)
 		}

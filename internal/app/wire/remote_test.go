@@ -13,8 +13,8 @@ import (
 
 func TestTheControllerGoesOnWhileASensorsMessageIsWorkedOn(t *testing.T) {
 	for name, take := range map[string]func(*rig, Remote) error{
-		"cloud": func(r *rig, remote Remote) error { return remote.Points(panel(r.header(""), r3.Vec{X: 2, Z: 0.5})) },
-		"scan":  func(r *rig, remote Remote) error { return remote.Scan(r.sweep("", 2)) },
+		"cloud": func(r *rig, remote Remote) error { return remote.Sense(panel(r.header(""), r3.Vec{X: 2, Z: 0.5})) },
+		"scan":  func(r *rig, remote Remote) error { return remote.Sense(r.sweep("", 2)) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, forget := range []bool{false, true} {
@@ -29,7 +29,7 @@ func TestTheControllerGoesOnWhileASensorsMessageIsWorkedOn(t *testing.T) {
 					return e(r.Bridge, r.now)
 				}))
 				r.expectOccupied(!forget, r3.Vec{X: 1, Y: 2})
-				r.ok(take(r, r.inline(r.now)))
+				r.ok(take(r, func(e Event) error { return e(r.Bridge, r.now) }))
 				r.expectOccupied(true, r3.Vec{X: 1, Y: 2})
 			}
 		})
@@ -48,7 +48,7 @@ func (r *rig) row(y float64) *msgs.MarkerArray {
 
 func TestALongMessageOfMarkersIsMetWholeOrNotAtAll(t *testing.T) {
 	r := standing(t, nil)
-	r.ok(r.Obstacles(r.now, r.row(5))) // no snapshot has shown it yet
+	r.ok(r.Sense(r.now, r.row(5))) // no snapshot has shown it yet
 	events := 0
 	r.ok(Remote(func(e Event) error {
 		if events++; events > 1 {
@@ -57,7 +57,7 @@ func TestALongMessageOfMarkersIsMetWholeOrNotAtAll(t *testing.T) {
 			r.expectOccupied(false, r3.Vec{Y: 9})
 		}
 		return e(r.Bridge, r.now)
-	}).Obstacles(r.row(9)))
+	}).Sense(r.row(9)))
 	if events < 5 {
 		t.Errorf("200 markers were taken in %d parts", events)
 	}
@@ -73,7 +73,7 @@ func TestALongMessageDoesNotReleaseTheRobotHalfWay(t *testing.T) {
 		r := standing(t, nil)
 		scene := r.row(5)
 		spoil(&scene.Markers[200])
-		_ = r.Obstacles(r.now, scene)
+		_ = r.Sense(r.now, scene)
 		_ = Remote(func(e Event) error {
 			_ = r.wait(100 * time.Millisecond)
 			_ = r.goal("odom", at(-3, 0, 0))
@@ -81,6 +81,6 @@ func TestALongMessageDoesNotReleaseTheRobotHalfWay(t *testing.T) {
 				t.Fatalf("the status is %+v, want reason %q", s, reason)
 			}
 			return e(r.Bridge, r.now)
-		}).Obstacles(scene)
+		}).Sense(scene)
 	}
 }

@@ -27,8 +27,35 @@ func sensorFrame(h msgs.Header) string {
 	return name[:min(len(name), maxFrameName+1)]
 }
 
-// sense takes a sensor's message. The owner begins and ends the intake, and the caller runs it.
-func (r Remote) sense(begin func(b *Bridge, now time.Duration) (*world.Intake, error)) error {
+// An Event is a short piece of work on a bridge and its controller.
+type Event func(b *Bridge, now time.Duration) error
+
+// A Remote has the goroutine that owns a bridge run an event, and waits for the outcome.
+type Remote func(Event) error
+
+// Sense takes markers, a scan, a cloud or a map. The owner runs a few events, and the work that grows with
+// the message is done in between, on the caller's goroutine. Each kind of message must come from one goroutine.
+func (r Remote) Sense(m msgs.Message) error {
+	switch m := m.(type) {
+	case *msgs.MarkerArray:
+		return r.takeMarkers(m)
+	case *msgs.LaserScan:
+		return r.intake(func(b *Bridge, now time.Duration) (*world.Intake, error) { return b.beginScan(now, m) })
+	case *sensormsg.PointCloud2:
+		return r.takeCloud(m)
+	case *sensormsg.OccupancyGrid:
+		return r.takeMap(m)
+	}
+	return fmt.Errorf("%s says nothing of obstacles", m.TypeName())
+}
+
+// Sense is [Remote.Sense] for a program that has one goroutine.
+func (b *Bridge) Sense(now time.Duration, m msgs.Message) error {
+	return Remote(func(e Event) error { return e(b, now) }).Sense(m)
+}
+
+// intake takes a scan or a cloud. The owner begins and ends that, and the caller runs it.
+func (r Remote) intake(begin func(b *Bridge, now time.Duration) (*world.Intake, error)) error {
 	var intake *world.Intake
 	err := r(func(b *Bridge, now time.Duration) (err error) {
 		if b.seen {
@@ -43,16 +70,7 @@ func (r Remote) sense(begin func(b *Bridge, now time.Duration) (*world.Intake, e
 	return r(func(b *Bridge, now time.Duration) error { b.controller.EndIntake(now, intake); return nil })
 }
 
-// Scan takes a sweep of a laser that is fixed to the robot.
-func (b *Bridge) Scan(now time.Duration, m *msgs.LaserScan) error {
-	return b.inline(now).Scan(m)
-}
-
-// Scan is [Bridge.Scan] from another goroutine.
-func (r Remote) Scan(m *msgs.LaserScan) error {
-	return r.sense(func(b *Bridge, now time.Duration) (*world.Intake, error) { return b.beginScan(now, m) })
-}
-
+// beginScan begins on a sweep of a laser that is fixed to the robot.
 func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake, error) {
 	frame := sensorFrame(m.Header)
 	mount, err := b.frames.lookup(b.robotFrame(), frame, stampOf(m.Header))
@@ -71,15 +89,9 @@ func (b *Bridge) beginScan(now time.Duration, m *msgs.LaserScan) (*world.Intake,
 	})
 }
 
-// Points takes a cloud.
-func (b *Bridge) Points(now time.Duration, m *sensormsg.PointCloud2) error {
-	return b.inline(now).Points(m)
-}
-
-// Points is [Bridge.Points] from another goroutine.
-func (r Remote) Points(m *sensormsg.PointCloud2) error {
+func (r Remote) takeCloud(m *sensormsg.PointCloud2) error {
 	points, fault := m.Points()
-	return r.sense(func(b *Bridge, now time.Duration) (*world.Intake, error) {
+	return r.intake(func(b *Bridge, now time.Duration) (*world.Intake, error) {
 		cloud := sensor.Cloud{Frame: sensorFrame(m.Header), Stamp: stampOf(m.Header), Points: points}
 		if err := cmp.Or(fault, b.mount(&cloud)); err != nil {
 			return nil, b.controller.RejectSensor(now, world.Sensor{Frame: cloud.Frame, Clouds: true}, err)

@@ -95,7 +95,7 @@ func BenchmarkCloud(b *testing.B) {
 					x := m.driveTo(i)
 					data := msgs.Append(nil, hall(m.header("lidar"), x, count, rng))
 					b.StartTimer()
-					m.measure(data, &cloud, func() error { return Remote(m.own).Points(&cloud) })
+					m.measure(data, &cloud, func() error { return Remote(m.own).Sense(&cloud) })
 				}
 				m.expectOccupied(true, r3.Vec{X: 1, Y: 2, Z: 1})
 				b.ReportMetric(100*10*m.total.Seconds()/float64(b.N), "%core-at-10Hz")
@@ -121,7 +121,7 @@ func BenchmarkScan(b *testing.B) {
 				}
 				data := msgs.Append(nil, &sent)
 				b.StartTimer()
-				m.measure(data, &received, func() error { return Remote(m.own).Scan(&received) })
+				m.measure(data, &received, func() error { return Remote(m.own).Sense(&received) })
 			}
 			m.expectOccupied(true, r3.Vec{X: 1, Y: 2})
 			m.report(b, &received)
@@ -141,7 +141,7 @@ func BenchmarkMap(b *testing.B) {
 	m.ok(m.wait(time.Second))
 	var received sensormsg.OccupancyGrid
 	for b.Loop() {
-		m.measure(data, &received, func() error { return Remote(m.own).Map(&received) })
+		m.measure(data, &received, func() error { return Remote(m.own).Sense(&received) })
 	}
 	m.expectOccupied(true, r3.Vec{X: 195.1, Y: 197})
 	m.report(b, &received, data)
@@ -160,7 +160,7 @@ func BenchmarkMarkers(b *testing.B) {
 	data := msgs.Append(nil, &scene)
 	for b.Loop() {
 		m.now += 10 * time.Millisecond
-		m.measure(data, &received, func() error { return Remote(m.own).Obstacles(&received) })
+		m.measure(data, &received, func() error { return Remote(m.own).Sense(&received) })
 	}
 	m.expectOccupied(true, r3.Vec{X: 41, Y: 24})
 	m.report(b, &received, data)

@@ -31,28 +31,20 @@ type chart struct {
 	origin    pose
 	// size is the length of its diagonal.
 	size float64
-	// given says that the controller has it, as placed by givenInto.
-	given     bool
-	givenInto pose
 }
 
-// Map replaces the map or costmap of a frame. One of no cells removes it. While the
+// takeMap replaces the map or costmap of a frame. One of no cells removes it. While the
 // latest is refused, or cannot be placed for lack of a transform, the robot stops.
-func (b *Bridge) Map(now time.Duration, m *sensormsg.OccupancyGrid) error {
-	return b.inline(now).Map(m)
-}
-
-// Map is [Bridge.Map] from another goroutine.
-func (r Remote) Map(m *sensormsg.OccupancyGrid) error {
+func (r Remote) takeMap(m *sensormsg.OccupancyGrid) error {
 	next := &chart{anchor: anchorOf(m.Header)}
 	next.frame = sensorFrame(m.Header)
 	isSame := func(c *chart) bool { return c.frame == next.frame }
 	var chosen byte
-	err := r(func(b *Bridge, now time.Duration) error {
+	err := r(func(b *Bridge, _ time.Duration) error {
 		if i := slices.IndexFunc(b.maps, isSame); i >= 0 {
 			next.threshold = b.maps[i].threshold
 		} else if len(b.maps) == maxMaps && len(m.Data) > 0 {
-			return b.RejectMap(now, fmt.Errorf("frame %.80q is over the limit of %d frames with maps", next.frame, maxMaps))
+			return b.RejectMap(fmt.Errorf("frame %.80q is over the limit of %d frames with maps", next.frame, maxMaps))
 		}
 		chosen = byte(b.controller.Body().Settings.Sensors.MapThreshold)
 		return nil
@@ -78,7 +70,7 @@ func (r Remote) Map(m *sensormsg.OccupancyGrid) error {
 }
 
 // RejectMap records a map that could not be read, and returns the refusal. The robot stops until another is taken.
-func (b *Bridge) RejectMap(_ time.Duration, why error) error {
+func (b *Bridge) RejectMap(why error) error {
 	return b.controller.RejectMap(unknownMap, why)
 }
 

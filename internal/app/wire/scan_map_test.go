@@ -47,7 +47,7 @@ func (r *rig) expectClearance(p r3.Vec, want, over float64) {
 func TestAMapFollowsItsFrameAndACostmapIsNotGrownTwice(t *testing.T) {
 	for _, inflation := range []float64{0, 0.22} {
 		r := newRig(t, nil)
-		r.ok(r.Map(r.now, grid(r.header("map"), 100, at(10, 0, math.Pi/2), pillar(inflation)))) // latched before all else
+		r.ok(r.Sense(r.now, grid(r.header("map"), 100, at(10, 0, math.Pi/2), pillar(inflation)))) // latched before all else
 		r.link("map", "odom", at(5, 0, 0))
 		r.ok(r.wait(time.Second))
 		r.expectClearance(r3.Vec{X: 4, Y: 2}, 0.8, 0)
@@ -59,10 +59,10 @@ func TestAMapFollowsItsFrameAndACostmapIsNotGrownTwice(t *testing.T) {
 			t.Errorf("with a goal in the pillar, the status is %+v", r.Status())
 		}
 
-		r.ok(r.Map(r.now, grid(r.header("odom"), 100, at(-5, 0, 0), pillar(inflation))))
+		r.ok(r.Sense(r.now, grid(r.header("odom"), 100, at(-5, 0, 0), pillar(inflation))))
 		r.expectClearance(r3.Vec{X: -2}, 0.8, 0)
 		r.expectClearance(r3.Vec{X: 4, Y: 2}, 0.5, 0)
-		r.ok(r.Map(r.now, &sensormsg.OccupancyGrid{Header: r.header("map")}))
+		r.ok(r.Sense(r.now, &sensormsg.OccupancyGrid{Header: r.header("map")}))
 		r.expectOccupied(false, r3.Vec{X: 4, Y: 2.5})
 	}
 }
@@ -78,14 +78,14 @@ func TestAMapThatCannotBeUsedHoldsTheRobotUntilOneCan(t *testing.T) {
 		r := standing(t, nil)
 		m := grid(r.header("odom"), 100, msgs.Pose{}, pillar(0))
 		spoil(m)
-		r.names(r.Map(r.now, m), cause)
+		r.names(r.Sense(r.now, m), cause)
 		r.expectReason(controller.BadObstacle, cause)
-		r.ok(r.Map(r.now, grid(r.header("odom"), 100, msgs.Pose{}, pillar(0))))
+		r.ok(r.Sense(r.now, grid(r.header("odom"), 100, msgs.Pose{}, pillar(0))))
 		r.expectReason("")
 	}
 
 	r := standing(t, nil)
-	r.names(r.Map(r.now, grid(r.header("map"), 100, msgs.Pose{}, pillar(0))), `"map"`, `"odom"`)
+	r.names(r.Sense(r.now, grid(r.header("map"), 100, msgs.Pose{}, pillar(0))), `"map"`, `"odom"`)
 	r.expectReason(NoTransform, "map.topic")
 	r.link("map", "odom", at(0, 0, 0))
 	r.ok(r.wait(time.Second))
@@ -93,7 +93,7 @@ func TestAMapThatCannotBeUsedHoldsTheRobotUntilOneCan(t *testing.T) {
 	for i := range maxMaps {
 		frame := fmt.Sprint("floor", i)
 		r.link("map", frame, at(0, 0, 0))
-		_ = r.Map(r.now, grid(r.header(frame), 100, msgs.Pose{}, pillar(0)))
+		_ = r.Sense(r.now, grid(r.header(frame), 100, msgs.Pose{}, pillar(0)))
 	}
 	r.expectReason(controller.BadObstacle, "limit of 4")
 }

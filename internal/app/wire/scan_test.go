@@ -72,15 +72,15 @@ func standing(t *testing.T, values map[string]any) *rig {
 func TestASensorClearsOnlyWhatItHasMarked(t *testing.T) {
 	r := standing(t, nil)
 	r.mounted(at(0, 0, 0), "low", "high", "camera")
-	r.ok(r.Scan(r.now, r.sweep("low", 1)))
-	r.ok(r.Points(r.now, panel(r.header("camera"), r3.Vec{X: 2, Z: 0.5})))
+	r.ok(r.Sense(r.now, r.sweep("low", 1)))
+	r.ok(r.Sense(r.now, panel(r.header("camera"), r3.Vec{X: 2, Z: 0.5})))
 	for range 20 {
 		r.ok(r.wait(100 * time.Millisecond))
-		r.ok(r.Scan(r.now, r.sweep("high", 4)))
+		r.ok(r.Sense(r.now, r.sweep("high", 4)))
 	}
 	r.expectOccupied(true, r3.Vec{X: 1, Y: 1})
 	r.expectOccupied(true, r3.Vec{X: 1, Y: 2})
-	r.ok(r.Scan(r.now, r.sweep("low", 4)))
+	r.ok(r.Sense(r.now, r.sweep("low", 4)))
 	r.expectOccupied(false, r3.Vec{X: 1, Y: 1})
 }
 
@@ -93,11 +93,11 @@ func TestASensorThatFallsSilentIsNamed(t *testing.T) {
 				r.ok(r.wait(200 * time.Millisecond))
 				for _, frame := range []string{"front", "rear"} {
 					if frame != but {
-						r.ok(r.Scan(r.now, r.sweep(frame, 4)))
+						r.ok(r.Sense(r.now, r.sweep(frame, 4)))
 					}
 				}
 				if but != "camera" {
-					r.ok(r.Points(r.now, panel(r.header("camera"), r3.Vec{X: 3, Z: 0.5})))
+					r.ok(r.Sense(r.now, panel(r.header("camera"), r3.Vec{X: 3, Z: 0.5})))
 				}
 			}
 		}
@@ -116,7 +116,7 @@ func TestOneSensorTooManyStopsTheRobot(t *testing.T) {
 	for i := range 17 {
 		frame := fmt.Sprint("laser", i)
 		r.mounted(at(0, 0, 0), frame)
-		if err := r.Scan(r.now, r.sweep(frame, 4)); i < 16 {
+		if err := r.Sense(r.now, r.sweep(frame, 4)); i < 16 {
 			r.ok(err)
 		} else {
 			r.names(err, "laser16", "limit of 16")
@@ -140,7 +140,7 @@ func TestALateMessageIsPlacedAtItsStampOrRefused(t *testing.T) {
 		r.turn(r.now+time.Second, time.Second)
 		scan, cloud, marker := r.sweep("laser", 2), panel(r.header("laser"), r3.Vec{X: 3, Z: 0.5}), r.cylinder("laser", "seen", 4, 0)
 		r.turn(r.now, late)
-		for x, err := range map[float64]error{2: r.Scan(r.now, scan), 3: r.Points(r.now, cloud), 4: r.send(marker)} {
+		for x, err := range map[float64]error{2: r.Sense(r.now, scan), 3: r.Sense(r.now, cloud), 4: r.send(marker)} {
 			if late < 10*time.Second {
 				r.ok(err)
 				r.expectOccupied(true, r3.Vec{X: x, Z: 0.5})
@@ -158,7 +158,7 @@ func TestAScanMayBeStampedAtEitherEndOfItsSweep(t *testing.T) {
 		r.turn(r.now+1900*time.Millisecond, 2*time.Second) // the middle ray is sent at heading 0
 		scan := r.sweep("laser", 2)
 		scan.TimeIncrement, scan.Header.Stamp = 0.2/359, msgs.TimeAt(int64(r.now-age))
-		r.ok(r.Scan(r.now, scan))
+		r.ok(r.Sense(r.now, scan))
 		if known := r.controller.Obstacles(); math.Abs(known[0].Center[1]+known[len(known)-1].Center[1]) > 0.04 {
 			t.Errorf("stamped %v ago, the arc runs from %v to %v", age, known[0].Center, known[len(known)-1].Center)
 		}
@@ -170,8 +170,8 @@ func TestACloudMayComeInAFixedFrameAndGoToAQuadcopter(t *testing.T) {
 		r := standing(t, map[string]any{"model": model})
 		r.link("map", "odom", at(10, 0, 0))
 		r.mounted(msgs.Pose{Position: msgs.Vector3{Z: 1}, Orientation: Orientation(0, 0, math.Pi/2)}, "lidar")
-		r.ok(r.Points(r.now, panel(r.header("map"), r3.Vec{X: 13, Z: 0.7})))
-		r.ok(r.Points(r.now, panel(r.header("lidar"), r3.Vec{X: 2})))
+		r.ok(r.Sense(r.now, panel(r.header("map"), r3.Vec{X: 13, Z: 0.7})))
+		r.ok(r.Sense(r.now, panel(r.header("lidar"), r3.Vec{X: 2})))
 		r.expectOccupied(true, r3.Vec{X: 3, Z: 0.7})
 		r.expectOccupied(true, r3.Vec{X: -1, Z: 1})
 		r.expectOccupied(model == "unicycle", r3.Vec{X: -1, Z: 2})
@@ -188,7 +188,7 @@ func TestUnusableCloudsStopTheRobotWithTheCause(t *testing.T) {
 		r := standing(t, nil)
 		m := panel(r.header(""), r3.Vec{X: 2})
 		spoil(m)
-		_ = r.Points(r.now, m)
+		_ = r.Sense(r.now, m)
 		r.expectReason(controller.BadScan, cause)
 	}
 }
@@ -202,7 +202,7 @@ func TestTheViewBoundsTheRobotOnlyWhileASensorWorks(t *testing.T) {
 	r.mounted(at(0.25, 0, 0), "laser")
 	scan := r.sweep("laser", 4)
 	scan.AngleMin, scan.Ranges = -math.Pi/6, scan.Ranges[150:211]
-	r.ok(r.Scan(r.now, scan))
+	r.ok(r.Sense(r.now, scan))
 	// The robot faces +y, and must be able to drive straight on.
 	for _, o := range r.snapshot().Unseen(nil, r3.Vec{X: 1}, 3) {
 		if math.Abs(o.Center.X-1) < 0.24 && o.Center.Y > -0.25 {

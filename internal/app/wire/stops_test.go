@@ -91,7 +91,7 @@ func TestACubeGetsItsBoundingCylinderAndAnArrowNothing(t *testing.T) {
 func TestScansThatCannotBePlacedHoldTheRobot(t *testing.T) {
 	r := underWay(t)
 	scan := func() error {
-		return r.Scan(r.now, &msgs.LaserScan{Header: r.header("laser"), AngleIncrement: 0.1, RangeMax: 5, Ranges: []float32{9, 9}})
+		return r.Sense(r.now, &msgs.LaserScan{Header: r.header("laser"), AngleIncrement: 0.1, RangeMax: 5, Ranges: []float32{9, 9}})
 	}
 	r.names(scan(), "no transform")
 	r.expectHeld(controller.BadScan, `"laser"`, `"base_footprint"`, "scan.timeout")

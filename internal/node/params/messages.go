@@ -2,9 +2,7 @@
 
 package params
 
-import (
-	"github.com/nrto-go/nrto/internal/format/msgs"
-)
+import "github.com/nrto-go/nrto/internal/format/msgs"
 
 // The types of rcl_interfaces/msg/ParameterType.
 const (
@@ -94,27 +92,17 @@ func resultOf(err error) result {
 type event struct {
 	stamp             msgs.Time
 	node              string
-	declared, changed parameters
+	declared, changed []parameter
 	_                 [0]uint32 // the number of those deleted
 }
 
 func (*event) TypeName() string { return "rcl_interfaces/msg/ParameterEvent" }
 
-// listRequest and listResponse are those of rcl_interfaces/srv/ListParameters.
+// listRequest and listResponse are those of rcl_interfaces/srv/ListParameters. Every other is one sequence.
 type (
 	listRequest struct {
-		prefixes names
+		prefixes []string
 		depth    uint64
 	}
-	listResponse struct{ names, prefixes names }
-)
-
-// Every other request and response is one sequence.
-type (
-	names       []string
-	kinds       []uint8
-	values      []value
-	parameters  []parameter
-	descriptors []descriptor
-	results     []result
+	listResponse struct{ names, prefixes []string }
 )

@@ -46,29 +46,38 @@ func Serve(n *rcl.Node, e *rcl.Executor, log *rosio.Log, owner Owner) error {
 		return err
 	}
 	s := &server{owner, n.Name(), log, events}
-	var declared parameters
-	for _, p := range controller.Parameters() {
-		declared = append(declared, parameter{p.Name, valueOf(p.Value(owner.Settings()))})
+	t := table{controller.Parameters(), func(p controller.Parameter) any { return p.Value(owner.Settings()) }, s.apply}
+	var declared []parameter
+	for _, p := range t.declared {
+		declared = append(declared, parameter{p.Name, valueOf(t.valueOf(p))})
 	}
-	return errors.Join(
-		table(controller.Parameters()).serve(e, s.get, s.set, s.setAtomically),
-		s.announce(&event{declared: declared}),
-	)
+	return errors.Join(t.serve(e), s.announce(&event{declared: declared}))
 }
 
-// table is a node's declarations.
-type table []controller.Parameter
+// ServeFixed has e answer the parameter services of a node whose parameters cannot change. Each
+// declaration's Default is its value.
+func ServeFixed(e *rcl.Executor, declared []controller.Parameter) error {
+	refusal := errors.New("this node's parameters are read-only; give them when it starts")
+	return table{declared, func(p controller.Parameter) any { return p.Default }, func([]parameter) error { return refusal }}.serve(e)
+}
 
-// serve has e answer the six services, three of them from the declarations alone.
-func (t table) serve(e *rcl.Executor, get func(*names, error) cdr.Value, set, setAtomically func(*parameters, error) cdr.Value) error {
+// table is a node's parameters. apply makes all of some changes, or none.
+type table struct {
+	declared []controller.Parameter
+	valueOf  func(controller.Parameter) any
+	apply    func([]parameter) error
+}
+
+// serve has e answer the six services.
+func (t table) serve(e *rcl.Executor) error {
 	const srv = "rcl_interfaces/srv/"
 	return errors.Join(
 		rosio.Serve(e, "~/list_parameters", srv+"ListParameters", t.list),
-		rosio.Serve(e, "~/describe_parameters", srv+"DescribeParameters", t.describe),
-		rosio.Serve(e, "~/get_parameter_types", srv+"GetParameterTypes", t.getTypes),
-		rosio.Serve(e, "~/get_parameters", srv+"GetParameters", get),
-		rosio.Serve(e, "~/set_parameters", srv+"SetParameters", set),
-		rosio.Serve(e, "~/set_parameters_atomically", srv+"SetParametersAtomically", setAtomically),
+		rosio.Serve(e, "~/describe_parameters", srv+"DescribeParameters", each(t, descriptorOf)),
+		rosio.Serve(e, "~/get_parameter_types", srv+"GetParameterTypes", each(t, func(p controller.Parameter) uint8 { return valueOf(p.Default).kind })),
+		rosio.Serve(e, "~/get_parameters", srv+"GetParameters", each(t, t.get)),
+		rosio.Serve(e, "~/set_parameters", srv+"SetParameters", t.set),
+		rosio.Serve(e, "~/set_parameters_atomically", srv+"SetParametersAtomically", t.setAtomically),
 	)
 }
 
@@ -83,7 +92,7 @@ func (t table) list(request *listRequest, _ error) cdr.Value {
 		return request.depth == 0 || uint64(strings.Count(name, ".")) < request.depth
 	}
 	var response listResponse
-	for _, p := range t {
+	for _, p := range t.declared {
 		selects := func(prefix string) bool {
 			rest, below := strings.CutPrefix(p.Name, prefix+".")
 			return p.Name == prefix || below && shallow(rest)
@@ -98,22 +107,20 @@ func (t table) list(request *listRequest, _ error) cdr.Value {
 	return &response
 }
 
-// each answers for every name in turn. An unknown name gets a declaration without a default,
-// whose type is "not set".
-func each[T any](t table, request *names, answer func(controller.Parameter) T) []T {
-	answers := make([]T, len(*request))
-	for i, name := range *request {
-		p := controller.Parameter{Name: name}
-		if at := slices.IndexFunc(t, func(p controller.Parameter) bool { return p.Name == name }); at >= 0 {
-			p = t[at]
+// each returns a service that answers for every name in turn. An unknown name gets a declaration
+// without a default, whose type is "not set".
+func each[T any](t table, answer func(controller.Parameter) T) func(*[]string, error) cdr.Value {
+	return func(names *[]string, _ error) cdr.Value {
+		answers := make([]T, len(*names))
+		for i, name := range *names {
+			p := controller.Parameter{Name: name}
+			if at := slices.IndexFunc(t.declared, func(p controller.Parameter) bool { return p.Name == name }); at >= 0 {
+				p = t.declared[at]
+			}
+			answers[i] = answer(p)
 		}
-		answers[i] = answer(p)
+		return &answers
 	}
-	return answers
-}
-
-func (t table) describe(request *names, _ error) cdr.Value {
-	return new(descriptors(each(t, request, descriptorOf)))
 }
 
 func descriptorOf(p controller.Parameter) descriptor {
@@ -135,36 +142,29 @@ func descriptorOf(p controller.Parameter) descriptor {
 	return d
 }
 
-func (t table) getTypes(request *names, _ error) cdr.Value {
-	return new(kinds(each(t, request, func(p controller.Parameter) uint8 { return valueOf(p.Default).kind })))
+func (t table) get(p controller.Parameter) value {
+	if p.Default == nil {
+		return valueOf(nil)
+	}
+	return valueOf(t.valueOf(p))
 }
 
-func (s *server) get(request *names, _ error) cdr.Value {
-	settings := s.owner.Settings()
-	return new(values(each(controller.Parameters(), request, func(p controller.Parameter) value {
-		if p.Default == nil {
-			return valueOf(nil)
-		}
-		return valueOf(p.Value(settings))
-	})))
-}
-
-func (s *server) setAtomically(request *parameters, err error) cdr.Value {
+func (t table) setAtomically(request *[]parameter, err error) cdr.Value {
 	if err == nil {
-		err = s.apply(*request)
+		err = t.apply(*request)
 	}
 	return new(resultOf(err))
 }
 
 // set judges each change alone, but first tries them together: a loaded file may hold values that
 // are valid only with each other, such as dt and control_rate.
-func (s *server) set(request *parameters, err error) cdr.Value {
+func (t table) set(request *[]parameter, err error) cdr.Value {
 	if err != nil {
-		return &results{resultOf(err)}
+		return &[]result{resultOf(err)}
 	}
 	changes := *request
-	err = s.apply(changes)
-	answers := results(slices.Repeat([]result{resultOf(err)}, len(changes)))
+	err = t.apply(changes)
+	answers := slices.Repeat([]result{resultOf(err)}, len(changes))
 	if err == nil || len(changes) > maxChanges {
 		return &answers
 	}
@@ -172,7 +172,7 @@ func (s *server) set(request *parameters, err error) cdr.Value {
 	for range 2 {
 		for i := range changes {
 			if !answers[i].successful {
-				answers[i] = resultOf(s.apply(changes[i : i+1]))
+				answers[i] = resultOf(t.apply(changes[i : i+1]))
 			}
 		}
 	}
@@ -180,7 +180,7 @@ func (s *server) set(request *parameters, err error) cdr.Value {
 }
 
 // apply makes all the changes or none, and announces the values that differ from before.
-func (s *server) apply(changes parameters) error {
+func (s *server) apply(changes []parameter) error {
 	if len(changes) > maxChanges {
 		return fmt.Errorf("%d changes in one request are over the limit of %d", len(changes), maxChanges)
 	}
@@ -193,7 +193,7 @@ func (s *server) apply(changes parameters) error {
 	if err != nil {
 		return err
 	}
-	var changed parameters
+	var changed []parameter
 	for _, p := range controller.Parameters() {
 		if !reflect.DeepEqual(p.Value(old), p.Value(next)) {
 			changed = append(changed, parameter{p.Name, valueOf(p.Value(next))})

@@ -9,10 +9,8 @@ import (
 
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/world"
-	"github.com/nrto-go/nrto/internal/format/sensormsg"
 	"github.com/nrto-go/nrto/internal/node/graph"
 	"github.com/nrto-go/nrto/internal/node/rcl"
-	"github.com/nrto-go/nrto/internal/node/rosio"
 )
 
 // spinUpTime is longer than a laser takes to send its first scan.
@@ -31,20 +29,15 @@ type roll struct {
 	doubted          time.Duration
 }
 
-// subscribeToSensor takes the messages of a topic of the roll, and notes who sends them.
-func (n *node) subscribeToSensor(e *rcl.Executor, in input, refuse func(string, error)) (graph.Topic, error) {
-	var subscription *rcl.Subscription
-	_, clouds := in.message.(*sensormsg.PointCloud2)
-	take := func() error {
-		err, sender := in.take(), subscription.Sender()
+// onRoll notes who sends the messages of the scans' or the clouds' input.
+func (n *node) onRoll(in *input, clouds bool) *input {
+	take := in.take
+	in.take = func() error {
+		err, sender := take(), in.live.Sender()
 		n.do(func(o *owner) { o.hear(clouds, sender) })
 		return err
 	}
-	subscription, err := rosio.Subscribe(e, in.topic, in.qos, in.message, take, refuse)
-	if err != nil {
-		return graph.Topic{}, err
-	}
-	return in.topicOf(subscription), nil
+	return in
 }
 
 // hear notes the sender of a scan or a cloud, unless that came before the first state and was dropped.
@@ -68,8 +61,8 @@ func (l *listener) findSensors() {
 	}
 	var unreachable string
 	for _, in := range l.scenes {
-		if why := l.graph.Mismatch(in); why != "" {
-			unreachable = withCure(why, in)
+		if why := l.graph.Mismatch(in.Topic); why != "" {
+			unreachable = withCure(why, in.Topic)
 		}
 	}
 	l.do(func(o *owner) {
