@@ -70,7 +70,7 @@ func TestTheControllersReplansAgreeWithTheCPUs(t *testing.T) {
 			}
 			// Many replans have no active constraint and so no inner solve. After one of those the next is tried.
 			skip := 0
-			_, err = sim.Run(scenario, settings, 1, sim.Observer{Plan: func(_ time.Duration, result *controller.Result) {
+			_, err = sim.Run(scenario, settings, 1, sim.Observer{Plan: func(_ time.Duration, result *controller.Result, _ time.Duration) {
 				if skip--; skip < 0 {
 					before := r.onDevice
 					if r.repeat(t, mpc.OutcomeOf(result).Job); r.onDevice > before {

@@ -9,7 +9,7 @@ BULLET = $(WITH_ROS) scripts/on-loopback bash -c 'packages=.deps/pybullet-$$ROS_
   PYTHONPATH=$$PYTHONPATH:$$packages exec python3 -u -B bench/bullet/main.py "$$@"' bullet
 
 bullet-barn: build ## Drive a skid-steered robot in PyBullet through 30 BARN worlds, by the real node [BARN=, ARGS=]
-	@$(BULLET) barn $(BARN) $(ARGS)
+	@$(BULLET) barn $(BARN_FOLDER) $(ARGS)
 
 bullet-husky: build ## Drive PyBullet's Husky round posts and through a door, by the real node [ARGS=]
 	@$(BULLET) husky $(ARGS)

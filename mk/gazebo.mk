@@ -16,7 +16,7 @@ gazebo-barn: ## Run BARN in Gazebo, by the real node and wheel odometry [BARN_GI
 	@$(MAKE) --silent $(GAZEBO_BUILT)/jackal.sdf $(GAZEBO_BUILT)/libnrto_lockstep.so ros-packages >&2
 	@$(WITH_ROS) go build -buildvcs=false -tags ros -o $(GAZEBO_BUILT)/barn ./bench/gazebo/barn
 	@$(WITH_ROS) scripts/on-loopback $(GAZEBO_BUILT)/barn --gazebo $(GAZEBO) --built $(abspath $(GAZEBO_BUILT)) \
-	  --barn-git $(call gazebo_path,$(BARN_GIT)) --motions $(call gazebo_path,$(BARN)) $(ARGS)
+	  --barn-git $(call gazebo_path,$(BARN_GIT)) --motions=$(call gazebo_path,$(BARN)) $(ARGS)
 
 $(GAZEBO)/bin/gzserver:
 	@command -v micromamba >/dev/null || { echo "Gazebo is not in $(GAZEBO), and micromamba, which would install it, is missing:" \

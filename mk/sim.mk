@@ -28,21 +28,21 @@ soak: ## Check that memory and goroutines stay flat over eight simulated hours o
 
 .PHONY: barn dynabarn
 
-BARN ?= ../shared/data/barn
+BARN_FOLDER = $(or $(BARN),$(error give BARN=folder: a clone of github.com/Daffan/the-barn-challenge, or a folder with static.json and dynamic.json))
 
 barn: bin/nrto ## Run the BARN benchmark's 300 worlds [BARN=folder, ARGS='--worlds 120 --plot run.png']
-	bin/nrto barn $(BARN) --params params/jackal.yaml $(ARGS)
+	bin/nrto barn $(BARN_FOLDER) --params params/jackal.yaml $(ARGS)
 
 dynabarn: bin/nrto ## Run DynaBARN's 60 worlds of moving cylinders [BARN=folder, ARGS=]
-	bin/nrto barn $(BARN) --params params/jackal.yaml --worlds 300-359 $(ARGS)
+	bin/nrto barn $(BARN_FOLDER) --params params/jackal.yaml --worlds 300-359 $(ARGS)
 
 .PHONY: crowds arena
 
-CROWDS ?= ../shared/data/pedestrians/*.txt
+CROWD_FILES = $(or $(CROWDS),$(error give CROWDS=files: recordings of pedestrians with lines of frame, person, x and y, as in the ETH and UCY data))
 
 crowds: bin/nrto ## Cross recorded crowds, seen as markers, by laser and in clouds [CROWDS=files, ARGS=]
 	status=0; for sensing in markers laser points; do \
-	  echo "By $$sensing:"; bin/nrto crowd $(CROWDS) --sensing $$sensing $(ARGS) || status=$$?; done; exit $$status
+	  echo "By $$sensing:"; bin/nrto crowd $(CROWD_FILES) --sensing $$sensing $(ARGS) || status=$$?; done; exit $$status
 
 arena: bin/nrto ## Give the Robotarium preset 500 random goals in a row [ARGS=]
 	bin/nrto arena --params params/robotarium.yaml $(ARGS)

@@ -140,14 +140,14 @@ func coldFigure(rows []coldRow, solvers []string) plot.Figure {
 	for _, r := range rows {
 		chart.Rows = append(chart.Rows, r.Problem)
 	}
-	for _, name := range solvers {
-		series := plot.Series{Label: name, Dots: true, NoLine: true}
+	for k, name := range solvers {
+		series := plot.Path{Label: name, Color: plot.Palette[k%len(plot.Palette)], Dot: 2.5, Width: -1}
 		for i, r := range rows {
 			if result := r.rival(name); result.Solved {
-				series.X, series.Y = append(series.X, 1e3*result.Seconds), append(series.Y, float64(i))
+				series.Add(1e3*result.Seconds, float64(i))
 			}
 		}
-		chart.Series = append(chart.Series, series)
+		chart.Paths = append(chart.Paths, series)
 	}
 	return plot.Figure{Title: "Cold solves that succeeded", Panels: []plot.Panel{chart}}
 }

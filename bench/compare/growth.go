@@ -86,15 +86,16 @@ func growthFigure(results map[string][]growthRow) plot.Figure {
 			if s.against != against {
 				continue
 			}
-			var sizes, milliseconds, megabytes []float64
+			first := slices.IndexFunc(growthSeries, func(other series) bool { return other.label == s.label })
+			milliseconds := plot.Path{Label: s.label, Color: plot.Palette[first], Dot: 2.5}
+			megabytes := milliseconds
 			for _, row := range results[s.name] {
 				if row.Certified() {
-					sizes = append(sizes, float64(row.Size))
-					milliseconds, megabytes = append(milliseconds, 1e3*row.Seconds), append(megabytes, float64(row.Peak)/1e6)
+					milliseconds.Add(float64(row.Size), 1e3*row.Seconds)
+					megabytes.Add(float64(row.Size), float64(row.Peak)/1e6)
 				}
 			}
-			took.Series = append(took.Series, plot.Series{Label: s.label, X: sizes, Y: milliseconds, Dots: true})
-			held.Series = append(held.Series, plot.Series{Label: s.label, X: sizes, Y: megabytes, Dots: true})
+			took.Paths, held.Paths = append(took.Paths, milliseconds), append(held.Paths, megabytes)
 		}
 		top, bottom = append(top, took), append(bottom, held)
 	}

@@ -3,11 +3,10 @@ package gazebo
 import (
 	"math/rand/v2"
 
-	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/barn"
-	"github.com/nrto-go/nrto/internal/app/simmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/msgs"
+	"github.com/nrto-go/nrto/internal/sim"
 )
 
 // Conditions are what differs from the benchmark's own. The zero value is the benchmark.
@@ -53,7 +52,7 @@ func (r *Robot) Sense(stamp msgs.Time, reading *Reading) (*msgs.Odometry, *msgs.
 		s = [states]float64{reading.X - r.world.Start[0], reading.Y - r.world.Start[1], reading.Yaw, v.X, v.Y, reading.TurnRate}
 	}
 	odometry := &msgs.Odometry{
-		Header: msgs.Header{Stamp: stamp, FrameID: simmsg.StateFrame}, ChildFrameID: simmsg.BodyFrame,
+		Header: msgs.Header{Stamp: stamp, FrameID: sim.StateFrame}, ChildFrameID: sim.BodyFrame,
 		Pose:  msgs.Pose{Position: msgs.Vector3{X: s[atX], Y: s[atY]}, Orientation: wire.Orientation(reading.Roll, reading.Pitch, s[atYaw])},
 		Twist: msgs.Twist{Linear: msgs.Vector3{X: s[atForward], Y: s[atLeft]}, Angular: msgs.Vector3{Z: s[atTurn]}},
 	}
@@ -72,13 +71,12 @@ func (r *Robot) Sense(stamp msgs.Time, reading *Reading) (*msgs.Odometry, *msgs.
 // Mount returns the static transform to the laser.
 func (r *Robot) Mount() *msgs.TFMessage {
 	at := r.laser.Mount
-	return simmsg.Transform(msgs.Header{FrameID: simmsg.BodyFrame}, r.laser.Name,
+	return sim.Transform(msgs.Header{FrameID: sim.BodyFrame}, r.laser.Name,
 		msgs.Pose{Position: msgs.Vector3{X: at[0], Y: at[1], Z: at[2]}, Orientation: msgs.Quaternion{W: 1}})
 }
 
 // Goal returns the world's, in the odometry's frame.
 func (r *Robot) Goal(stamp msgs.Time) *msgs.PoseStamped {
 	w := &r.world
-	return simmsg.Goal(msgs.Header{Stamp: stamp, FrameID: simmsg.StateFrame},
-		controller.Goal{Position: [3]float64{w.Goal[0] - w.Start[0], w.Goal[1] - w.Start[1]}})
+	return sim.Goal(msgs.Header{Stamp: stamp, FrameID: sim.StateFrame}, [3]float64{w.Goal[0] - w.Start[0], w.Goal[1] - w.Start[1]})
 }

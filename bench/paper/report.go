@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"image/color"
-	"math"
 
 	"github.com/nrto-go/nrto/internal/app/bench"
 	"github.com/nrto-go/nrto/internal/app/generate"
@@ -68,29 +66,23 @@ func (s *study) sweepTable(model string) bench.Table {
 
 func (s *study) sweepFigure(model string) plot.Figure {
 	var top, bottom []plot.Panel
-	colours := []color.NRGBA{plot.Blue, plot.Orange, plot.Green}
 	for _, sw := range sweeps {
 		took := plot.Chart{XLabel: sw.factor, YLabel: "solve (s)", LogY: true}
 		kept := plot.Chart{XLabel: sw.factor, YLabel: "success without LE (%)"}
 		for i, solver := range bench.Solvers {
-			var x, seconds, success, paperSeconds, paperSuccess []float64
+			seconds := plot.Path{Label: solver.Name, Color: plot.Palette[i], Dot: 2.5}
+			paperSeconds := plot.Path{Label: "the paper's " + publishedNames[i], Color: plot.Palette[i], Dashed: true}
+			success, paperSuccess := seconds, paperSeconds
 			for _, p := range sw.points {
 				setting, paper := p.of(model)
-				t := *s.trial(setting, solver.Name)
-				if !t.Certified() {
-					t.Seconds, t.Success = math.NaN(), math.NaN()
+				if t := s.trial(setting, solver.Name); t.Certified() {
+					seconds.Add(sw.value(p), t.Seconds)
+					success.Add(sw.value(p), t.Success)
 				}
-				x, seconds, success = append(x, sw.value(p)), append(seconds, t.Seconds), append(success, t.Success)
-				paperSeconds, paperSuccess = append(paperSeconds, paper.Seconds[i]), append(paperSuccess, paper.Success[i])
+				paperSeconds.Add(sw.value(p), paper.Seconds[i])
+				paperSuccess.Add(sw.value(p), paper.Success[i])
 			}
-			pair := func(ours, theirs []float64) []plot.Series {
-				return []plot.Series{
-					{Label: solver.Name, X: x, Y: ours, Color: colours[i], Dots: true},
-					{Label: "the paper's " + publishedNames[i], X: x, Y: theirs, Color: colours[i], Dashed: true},
-				}
-			}
-			took.Series = append(took.Series, pair(seconds, paperSeconds)...)
-			kept.Series = append(kept.Series, pair(success, paperSuccess)...)
+			took.Paths, kept.Paths = append(took.Paths, seconds, paperSeconds), append(kept.Paths, success, paperSuccess)
 		}
 		top, bottom = append(top, took), append(bottom, kept)
 	}

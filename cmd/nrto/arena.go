@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -8,13 +9,13 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/experiment"
+	"github.com/nrto-go/nrto/internal/sim"
 )
-
-func init() { register(newArenaCommand) }
 
 type arenaCommand struct {
 	trialFlags
@@ -33,32 +34,24 @@ type arenaResult struct {
 	Tours        []experiment.Tour `json:"tours"`
 }
 
-func newArenaCommand() *cobra.Command {
-	var c arenaCommand
-	cmd := &cobra.Command{
-		Use:   "arena --params FILE",
-		Short: "Give a simulated Robotarium robot goal after goal in its arena",
-		Long: "Give a simulated Robotarium robot random goals in a row, among obstacles and near the arena's edge, with 45 s\n" +
-			"for each. Exit with status 1 unless it reaches them all, touches nothing and stays inside.",
-		Example: "  nrto arena --params params/robotarium.yaml\n  nrto arena --params params/robotarium.yaml --goals 10 --plot tour.png",
-		Args:    cli.Args(),
-		RunE:    func(cmd *cobra.Command, _ []string) error { return c.run(cli.For(cmd)) },
-	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
+func (c *arenaCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "arena --params FILE"
+	cmd.Short = "Give a simulated Robotarium robot goal after goal in its arena"
+	cmd.Long = "Give a simulated Robotarium robot random goals in a row, among obstacles and near the arena's edge, with 45 s\n" +
+		"for each. Exit with status 1 unless it reaches them all, touches nothing and stays inside."
+	cmd.Example = "  nrto arena --params params/robotarium.yaml\n  nrto arena --params params/robotarium.yaml --goals 10 --plot tour.png"
 	flags.IntVar(&c.goals, "goals", 500, "the goals of each tour")
 	flags.IntVar(&c.runs, "runs", 1, "the tours, each among other obstacles")
-	c.addTo(cmd)
-	return cmd
+	c.addTo(flags)
 }
 
-func (c *arenaCommand) run(out cli.Output) error {
+func (c *arenaCommand) run(out cli.Output, _ []string) error {
 	const mostGoals = 10_000
 	if len(c.params.files) == 0 {
 		return errors.New("missing --params, such as params/robotarium.yaml, which tells the controller of the arena")
 	}
-	if c.goals < 1 || c.goals > mostGoals {
-		return fmt.Errorf("--goals is %d, want 1 to %d", c.goals, mostGoals)
+	if err := within("--goals", c.goals, 1, mostGoals); err != nil {
+		return err
 	}
 	robot := experiment.ArenaRobot()
 	settings, err := c.prepare(out, robot, c.runs)
@@ -69,25 +62,22 @@ func (c *arenaCommand) run(out cli.Output) error {
 	name := func(i int) string { return fmt.Sprintf("seed %d", c.seed+uint64(i)) }
 	tours, err := experiment.Each(c.runs, c.threads, name, func(i int) (experiment.Tour, error) {
 		seed := c.seed + uint64(i)
-		observer, save := c.watch(settings.Goal.Tolerance)
-		observer.Goal = func(time.Duration, controller.Goal) { bar.Add(1) }
-		tour, err := experiment.RunArena(experiment.DrawArena(*robot, c.goals, seed), settings, seed, observer)
+		observers, finish := c.watch(settings.Goal.Tolerance)
+		observers = append(observers, sim.Observer{Goal: func(time.Duration, controller.Goal) { bar.Add(1) }})
+		tour, err := experiment.RunArena(experiment.DrawArena(*robot, c.goals, seed), settings, seed, observers...)
 		if err != nil {
 			return tour, err
 		}
-		return tour, save(fmt.Sprintf("Seed %d: %d of %d goals reached", seed, sumUpTours(tour).Reached, c.goals))
+		return tour, finish(fmt.Sprintf("Seed %d: %d of %d goals reached", seed, sumUpTours(tour).Reached, c.goals))
 	})
-	if bar.Done(); err != nil {
+	bar.Done()
+	if err != nil {
 		return err
 	}
 	result := sumUpTours(tours...)
-	if err := out.Result(result, func(w io.Writer) { result.summarize(w, c.all) }); err != nil {
-		return err
-	}
-	if result.Reached < result.Goals || result.Contacts > 0 || result.Inside < 0 {
-		return cli.Negative("the robot missed a goal, made contact or left the arena; --goals N repeats a tour's first N")
-	}
-	return nil
+	return cmp.Or(out.Result(result, func(w io.Writer) { result.summarize(w, c.all) }),
+		cli.Require(result.Reached == result.Goals && result.Contacts == 0 && result.Inside >= 0,
+			"the robot missed a goal, made contact or left the arena; --goals N repeats a tour's first N"))
 }
 
 func sumUpTours(tours ...experiment.Tour) arenaResult {
@@ -106,7 +96,7 @@ func sumUpTours(tours ...experiment.Tour) arenaResult {
 }
 
 func (r *arenaResult) summarize(w io.Writer, all bool) {
-	var effort experiment.Effort
+	var effort sim.Effort
 	for _, tour := range r.Tours {
 		effort.Add(tour.Effort)
 		for i, leg := range tour.Legs {
@@ -116,7 +106,7 @@ func (r *arenaResult) summarize(w io.Writer, all bool) {
 			}
 		}
 	}
-	fmt.Fprintf(w, "%d of %d goals were reached, in %s s on average and %.1f s at most, with %d contacts.\n",
-		r.Reached, r.Goals, figureOrDash("%.1f", r.Time), r.LongestTime, r.Contacts)
+	fmt.Fprintf(w, "%d of %d goals were reached, in %.1f s on average and %.1f s at most, with %d contacts.\n",
+		r.Reached, r.Goals, r.Time, r.LongestTime, r.Contacts)
 	fmt.Fprintf(w, "The least clearance was %.3f m, and the centre kept %.3f m inside the edge.\n%s\n", r.MinClearance, r.Inside, effort)
 }

@@ -1,12 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/barn"
@@ -14,8 +15,6 @@ import (
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/sim"
 )
-
-func init() { register(newBarnCommand) }
 
 type barnCommand struct {
 	trialFlags
@@ -37,20 +36,13 @@ type barnRival struct {
 	barn.Summary
 }
 
-func newBarnCommand() *cobra.Command {
-	var c barnCommand
-	cmd := &cobra.Command{
-		Use:   "barn FOLDER",
-		Short: "Run the BARN benchmark on a simulated Jackal",
-		Long: "Drive a simulated Jackal through BARN's cluttered worlds, by its laser and with no map, and score it by\n" +
-			"the benchmark's rules. FOLDER is a clone of github.com/Daffan/the-barn-challenge, or holds static.json and\n" +
-			"dynamic.json. Exit with status 1 unless every run arrives without contact.",
-		Example: "  nrto barn the-barn-challenge\n  nrto barn the-barn-challenge --worlds 120 --plot run.png",
-		Args:    cli.Args("FOLDER"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cli.For(cmd), args[0]) },
-	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
+func (c *barnCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "barn FOLDER"
+	cmd.Short = "Run the BARN benchmark on a simulated Jackal"
+	cmd.Long = "Drive a simulated Jackal through BARN's cluttered worlds, by its laser and with no map, and score it by\n" +
+		"the benchmark's rules. FOLDER is a clone of github.com/Daffan/the-barn-challenge, or holds static.json and\n" +
+		"dynamic.json. Exit with status 1 unless every run arrives without contact."
+	cmd.Example = "  nrto barn the-barn-challenge\n  nrto barn the-barn-challenge --worlds 120 --plot run.png"
 	flags.StringVar(&c.worlds, "worlds", "0-299", "a `LIST` such as 5,17 or 0-299/10 for every tenth; 300-359 are DynaBARN's")
 	flags.IntVar(&c.seeds, "seeds", 1, "the runs in each world, with consecutive seeds")
 	flags.Float64Var(&c.laserRate, "laser-rate", 0, "the laser's rate in `HZ` (default 40)")
@@ -58,11 +50,10 @@ func newBarnCommand() *cobra.Command {
 	flags.BoolVar(&c.alter, "alter", false, "mirror and turn each world at random, and move its cylinders by up to 2 cm")
 	flags.BoolVar(&c.compare, "compare", false, "also run without gains, with τ = 0, with padding, and with the follower alone")
 	flags.BoolVar(&c.list, "list", false, "describe the static worlds and run nothing; with --json, for another simulator")
-	c.addTo(cmd)
-	return cmd
+	c.addTo(flags)
 }
 
-func (c *barnCommand) run(out cli.Output, dir string) error {
+func (c *barnCommand) run(out cli.Output, args []string) error {
 	ids, err := barn.ParseIDs(c.worlds)
 	if err != nil {
 		return fmt.Errorf("--worlds: %w", err)
@@ -74,14 +65,12 @@ func (c *barnCommand) run(out cli.Output, dir string) error {
 	if err != nil {
 		return err
 	}
-	if robot.TimeLimit = c.timeLimit; c.laserRate != 0 {
-		robot.Body.Laser.Rate = c.laserRate
-	}
+	robot.TimeLimit, robot.Body.Laser.Rate = c.timeLimit, cmp.Or(c.laserRate, robot.Body.Laser.Rate)
 	settings, err := c.prepare(out, robot, len(ids)*min(c.seeds, maxRuns+1))
 	if err != nil {
 		return err
 	}
-	worlds, err := barn.Load(dir, ids)
+	worlds, err := barn.Load(args[0], ids)
 	if err != nil {
 		return err
 	}
@@ -106,7 +95,7 @@ func (c *barnCommand) run(out cli.Output, dir string) error {
 			result.Rivals = append(result.Rivals, barnRival{rival.Name, barn.Summarize(results)})
 		}
 	}
-	if err := out.Result(result, func(w io.Writer) { result.summarize(w, c.all) }); err != nil {
+	if err := out.Result(result, func(w io.Writer) { result.summarize(w, c.all || result.Runs == 1) }); err != nil {
 		return err
 	}
 	for _, r := range result.Results {
@@ -156,34 +145,31 @@ func (c *barnCommand) drive(out cli.Output, label string, worlds []barn.World, r
 		world, seed := task(i)
 		return fmt.Sprintf("world %d, seed %d", world.ID, seed)
 	}
-	return runAll(&c.runFlags, out.Progress(label, runs), runs, barn.GoalRadius, name, func(i int, observer sim.Observer) (barn.Result, error) {
+	return runAll(&c.runFlags, out.Progress(label, runs), runs, barn.GoalRadius, name, func(i int, observers []sim.Observer) (barn.Result, error) {
 		world, seed := task(i)
 		if c.alter {
 			world = world.Altered(seed)
 		}
-		return world.Run(*robot, settings, seed, observer)
+		return world.Run(*robot, settings, seed, observers...)
 	})
 }
 
 func (r *barnResult) summarize(w io.Writer, all bool) {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	if all = all || r.Runs == 1; all || r.Full < r.Runs {
-		fmt.Fprintln(table, "world\tseed\toutcome\ttime (s)\tallowed\tscore\tclearance (m)\tlongest replan (ms)\theld up by")
+	if all || r.Full < r.Runs {
+		fmt.Fprintln(w, "world\tseed\toutcome\ttime (s)\tallowed\tscore\tclearance (m)\tlongest replan (ms)\theld up by")
 	}
 	for _, run := range r.Results {
 		if all || run.FallsShort() {
-			fmt.Fprintf(table, "%d\t%d\t%s\t%.2f\t%.2f\t%.3f\t%.3f\t%.1f\t%s\n",
+			fmt.Fprintf(w, "%d\t%d\t%s\t%.2f\t%.2f\t%.3f\t%.3f\t%.1f\t%s\n",
 				run.World, run.Seed, run.Outcome, run.Time, run.Allowed, run.Score, run.MinClearance, 1e3*run.LongestReplan, run.Delays())
 		}
 	}
-	_ = table.Flush() // the caller checks w
 	fmt.Fprintf(w, "%s\n%s\n", r.Summary, r.Effort)
 	if len(r.Rivals) == 0 {
 		return
 	}
-	fmt.Fprintln(table, "\n\tscore\tarrived\tcontacts\ttime (s)\tleast clearance (m)")
+	fmt.Fprintln(w, "\n\tscore\tarrived\tcontacts\ttime (s)\tleast clearance (m)")
 	for _, s := range append([]barnRival{{"nrto", r.Summary}}, r.Rivals...) {
-		fmt.Fprintf(table, "%s\t%.4f\t%d\t%d\t%s\t%.3f\n", s.Name, s.Score, s.Arrived, s.Contacts, figureOrDash("%.2f", s.Time), s.MinClearance)
+		fmt.Fprintf(w, "%s\t%.4f\t%d\t%d\t%.2f\t%.3f\n", s.Name, s.Score, s.Arrived, s.Contacts, s.Time, s.MinClearance)
 	}
-	_ = table.Flush()
 }

@@ -1,19 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/nrto-go/nrto/internal/app/bench"
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/plot"
 )
-
-func init() { register(newBenchCommand) }
 
 const maxBenchRuns = 1_000_000
 
@@ -35,31 +35,22 @@ type benchResult struct {
 	GeometricMean float64    `json:"geometric_mean_seconds"`
 }
 
-func newBenchCommand() *cobra.Command {
-	var c benchCommand
-	cmd := &cobra.Command{
-		Use:   "bench PROBLEM...",
-		Short: "Time cold solves of problem files, or of folders of them",
-		Long: "Solve each problem several times, each time with a new planner, and print the median time\n" +
-			"with the plan's cost. Exit with status 1 if any problem has no certified plan.",
-		Example: "  nrto bench examples/problems --solver dr",
-		Args:    cli.Args("PROBLEM..."),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cli.For(cmd), args) },
-	}
-	cmd.Flags().IntVar(&c.runs, "runs", 0, "solves of each problem (default: up to 21, within a second)")
-	cmd.Flags().StringVar(&c.picture, "plot", "", "draw the times in this PNG or SVG `FILE`")
-	c.addTo(cmd)
-	return cmd
+func (c *benchCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "bench PROBLEM..."
+	cmd.Short = "Time cold solves of problem files, or of folders of them"
+	cmd.Long = "Solve each problem several times, each time with a new planner, and print the median time\n" +
+		"with the plan's cost. Exit with status 1 if any problem has no certified plan."
+	cmd.Example = "  nrto bench examples/problems --solver dr"
+	flags.IntVar(&c.runs, "runs", 0, "solves of each problem (default: up to 21, within a second)")
+	flags.StringVar(&c.picture, "plot", "", "draw the times in this PNG or SVG `FILE`")
+	c.addTo(flags)
 }
 
-func (c *benchCommand) run(out cli.Output, paths []string) error {
-	if c.runs < 0 || c.runs > maxBenchRuns {
-		return fmt.Errorf("--runs must be from 1 to %d, not %d", maxBenchRuns, c.runs)
-	}
-	if err := plot.CheckPath(c.picture); err != nil {
+func (c *benchCommand) run(out cli.Output, args []string) error {
+	if err := cmp.Or(within("--runs", c.runs, 0, maxBenchRuns), plot.CheckPath(c.picture)); err != nil {
 		return err
 	}
-	cases, err := bench.Load(paths...)
+	cases, err := bench.Load(args...)
 	if err != nil {
 		return err
 	}
@@ -67,18 +58,11 @@ func (c *benchCommand) run(out cli.Output, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if c.picture != "" {
-		if err := result.figure().Save(c.picture); err != nil {
-			return err
-		}
-	}
-	if err := out.Result(result, result.summarize); err != nil {
+	if err := draw(c.picture, result.figure); err != nil {
 		return err
 	}
-	if result.Certified < len(cases) {
-		return cli.Negative("no certified plan for %d of %d problems", len(cases)-result.Certified, len(cases))
-	}
-	return nil
+	return cmp.Or(out.Result(result, result.summarize),
+		cli.Require(result.Certified == len(cases), "no certified plan for %d of %d problems", len(cases)-result.Certified, len(cases)))
 }
 
 func (c *benchCommand) measure(out cli.Output, cases []bench.Case) (*benchResult, error) {
@@ -121,16 +105,13 @@ func (r *benchResult) summarize(w io.Writer) {
 }
 
 func (r *benchResult) figure() plot.Figure {
-	chart := plot.Chart{XLabel: "median time (ms)", LogX: true, Series: []plot.Series{
-		{Label: "certified", Dots: true, NoLine: true},
-		{Label: "no plan", Dots: true, NoLine: true, Color: plot.Red},
-	}}
+	chart := plot.Chart{XLabel: "median time (ms)", LogX: true}
 	for i, p := range r.Problems {
-		s := &chart.Series[0]
+		mark := plot.Mark("certified", []float64{1e3 * p.Seconds, float64(i)}, plot.Blue)
 		if !p.Certified() {
-			s = &chart.Series[1]
+			mark.Label, mark.Color = "no plan", plot.Red
 		}
-		chart.Rows, s.X, s.Y = append(chart.Rows, p.Problem), append(s.X, 1e3*p.Seconds), append(s.Y, float64(i))
+		chart.Rows, chart.Paths = append(chart.Rows, p.Problem), append(chart.Paths, mark)
 	}
 	return plot.Figure{Title: "Cold solves by " + r.Solver, Panels: []plot.Panel{chart}}
 }

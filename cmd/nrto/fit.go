@@ -1,21 +1,22 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
+	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/format/setfile"
 	"github.com/nrto-go/nrto/internal/learn"
 )
-
-func init() { register(newFitCommand) }
 
 type fitCommand struct {
 	recordingFlags
@@ -23,25 +24,19 @@ type fitCommand struct {
 	horizon int
 }
 
-func newFitCommand() *cobra.Command {
-	var c fitCommand
-	cmd := &cobra.Command{
-		Use:   "fit RECORDING",
-		Short: "Learn a robot's response and disturbance set from a bag or a CSV log",
-		Long: "Measure how a recorded robot answers its commands (a unicycle's gain, delay, lag, saturation\n" +
-			"and dead band), and how it departs from its model: the delay, the bias and spread of one\n" +
-			"step, and the τ that holds whole horizons. RECORDING is a rosbag2 folder or file, or a CSV\n" +
-			"file. A standstill, or commands that the model cannot use, exit with status 1.",
-		Example: "  nrto fit my_bag -o set.yaml --plot residuals.png\n  nrto fit log.csv --column v=u1,w=u2 --unit yaw=deg",
-		Args:    cli.Args("RECORDING"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
-	}
-	c.addTo(cmd)
-	cmd.Flags().Float64Var(&c.dt, "dt", 0, "`SECONDS` a step (default: the node's)")
-	cmd.Flags().IntVar(&c.horizon, "horizon", 0, "`STEPS` in a window (default: the node's)")
-	cmd.Flags().StringVarP(&c.output, "output", "o", "", "write what was learnt to this `FILE`, for disturbance.file and problem files")
-	cmd.Flags().StringVar(&c.picture, "plot", "", "draw the response, and the residuals with their ellipsoid, in this PNG or SVG `FILE`")
-	return cmd
+func (c *fitCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "fit RECORDING"
+	cmd.Short = "Learn a robot's response and disturbance set from a bag or a CSV log"
+	cmd.Long = "Measure how a recorded robot answers its commands (a unicycle's gain, delay, lag, saturation\n" +
+		"and dead band), and how it departs from its model: the delay, the bias and spread of one\n" +
+		"step, and the τ that holds whole horizons. RECORDING is a rosbag2 folder or file, or a CSV\n" +
+		"file. A standstill, or commands that the model cannot use, exit with status 1."
+	cmd.Example = "  nrto fit my_bag -o set.yaml --plot residuals.png\n  nrto fit log.csv --column v=u1,w=u2 --unit yaw=deg"
+	c.addTo(flags)
+	flags.Float64Var(&c.dt, "dt", 0, "`SECONDS` a step (default: the node's)")
+	flags.IntVar(&c.horizon, "horizon", 0, "`STEPS` in a window (default: the node's)")
+	flags.StringVarP(&c.output, "output", "o", "", "write what was learnt to this `FILE`, for disturbance.file and problem files")
+	flags.StringVar(&c.picture, "plot", "", "draw the response, and the residuals with their ellipsoid, in this PNG or SVG `FILE`")
 }
 
 // fitCounts is the JSON of a recording that gives no set, and the start of one that does.
@@ -73,20 +68,20 @@ type fitJSON struct {
 	Response        []responseJSON `json:"response,omitempty"`
 }
 
-func (c *fitCommand) run(cmd *cobra.Command, path string) error {
-	out, overrides := cli.For(cmd), map[string]any{}
-	if cmd.Flags().Changed("dt") {
+func (c *fitCommand) run(out cli.Output, args []string) error {
+	path, overrides := args[0], map[string]any{}
+	if c.changed("dt") {
 		// A fit sends no commands, so the rate of commands must not limit its step.
 		overrides["dt"] = c.dt
 		if c.dt > 0 {
 			overrides["control_rate"] = min(max(math.Ceil(1/c.dt), 30), 1000)
 		}
 	}
-	if cmd.Flags().Changed("horizon") {
+	if c.changed("horizon") {
 		overrides["horizon"] = c.horizon
 	}
 	overrides["disturbance.file"] = "" // it may be the very file that -o is about to make
-	settings, err := c.prepare(cmd, path, overrides)
+	settings, err := c.prepare(out, path, overrides)
 	if err != nil {
 		return err
 	}
@@ -94,38 +89,23 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	c.options.Progress = bar.stage("reading")
 	result, err := recording.Fit(path, settings, c.options)
 	bar.done()
-	warnAll(out, result.Warnings)
+	out.Warn(result.Warnings...)
 	counts := fitCounts{StateTopic: result.StateTopic, CommandTopic: result.CommandTopic, States: result.States, Commands: result.Commands}
 	if recording.IsAnswer(err) {
 		counts.Answer = err.Error()
-		if err := out.Result(counts, func(w io.Writer) { summarizeReading(w, result) }); err != nil {
-			return err
-		}
-		return cli.Negative("no set from %v", err)
+		return cmp.Or(out.Result(counts, func(w io.Writer) { summarizeReading(w, result) }), cli.Negative("no set from %v", err))
 	}
 	if err != nil {
 		return err
 	}
 
 	report, set, response := result.Report, &result.Report.Set, result.Response
-	if c.output != "" {
-		memory := learn.Memory{Set: *set}
-		if response != nil {
-			memory.Robot, memory.Wheeled = controller.Identity(&settings), response.Knowledge
-		}
-		if err := memory.Save(c.output); err != nil {
-			return err
-		}
+	memory := learn.Memory{Set: *set}
+	if response != nil {
+		memory.Robot, memory.Wheeled = controller.Identity(&settings), response.Knowledge
 	}
-	if c.picture != "" {
-		figure := residualFigure(filepath.Base(path), report)
-		if response != nil {
-			figure.Title = filepath.Base(path) + ": the learnt response, and the residuals against a robot that obeys at once"
-			figure.Panels = append(responsePanels(response), figure.Panels...)
-		}
-		if err := figure.Save(c.picture); err != nil {
-			return err
-		}
+	if err := cmp.Or(save(c.output, memory.Save), draw(c.picture, func() plot.Figure { return fitFigure(filepath.Base(path), result) })); err != nil {
+		return err
 	}
 	counts.Residuals = len(report.Residuals)
 	value := fitJSON{
@@ -194,4 +174,39 @@ func (c *fitCommand) summarize(w io.Writer, r *recording.Result, settings *contr
 	if c.output != "" {
 		fmt.Fprintf(w, "Wrote      %s; start the node from it with disturbance.file\n", c.output)
 	}
+}
+
+// responseJSON is the response to one command. A saturation that has not shown itself is null.
+type responseJSON struct {
+	Command    string     `json:"command"`
+	Gain       float64    `json:"gain"`
+	GainError  float64    `json:"gain_error"`
+	Delay      float64    `json:"delay"`
+	Lag        float64    `json:"lag"`
+	Saturation cli.Number `json:"saturation"`
+	DeadBand   float64    `json:"dead_band"`
+}
+
+func responsesJSON(responses []controller.NamedResponse) (all []responseJSON) {
+	for _, r := range responses {
+		all = append(all, responseJSON{r.Name, r.Gain, r.GainError, r.Delay, r.Lag, cli.Number(r.Saturation), r.DeadBand})
+	}
+	return all
+}
+
+// summarizeResponse prints what was learnt of a wheeled robot.
+func summarizeResponse(w io.Writer, l *controller.Learnt) {
+	fmt.Fprintf(w, "Response   learnt from %.0f s of motion\n\n", l.Seconds)
+	fmt.Fprintf(w, "  %-8s %13s %8s %8s %13s %13s\n", "command", "gain", "delay", "lag", "saturation", "dead band")
+	for _, r := range l.Responses {
+		size := func(v float64) string {
+			if v == 0 || math.IsInf(v, 1) {
+				return "none seen"
+			}
+			return fmt.Sprintf("%.3g %s", v, r.Unit)
+		}
+		fmt.Fprintf(w, "  %-8s %6.2f ± %4.2f %6.2f s %6.2f s %13s %13s\n", r.Name, r.Gain, r.GainError, r.Delay, r.Lag, size(r.Saturation), size(r.DeadBand))
+	}
+	fmt.Fprintf(w, "\nVeer       %+.3f rad in a metre; it slips sideways by %+.3f m in turning a radian\n", l.Veer, l.Slip)
+	fmt.Fprintf(w, "Noise      %.1f mm, %.1f mrad and %.0f ms in each pose\n", 1000*l.Noise.Position, 1000*l.Noise.Heading, 1000*l.Noise.Stamp)
 }

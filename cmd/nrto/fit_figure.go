@@ -2,61 +2,53 @@ package main
 
 import (
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/nrto-go/nrto/estimator"
 	"github.com/nrto-go/nrto/internal/app/plot"
+	"github.com/nrto-go/nrto/internal/app/recording"
 )
 
 // maxDots bounds the points of a panel, and so the size of an SVG.
 const maxDots = 3000
 
-// residualFigure shows the residuals in pairs of axes with the shadow of their
+// fitFigure shows the response, if there is one, the residuals in pairs of axes with the shadow of their
 // ellipsoid, and each window's energy beside τ.
-func residualFigure(name string, report *estimator.Report) plot.Figure {
-	set := &report.Set
+func fitFigure(name string, result *recording.Result) plot.Figure {
+	report, set := result.Report, &result.Report.Set
 	axes := residualAxes(set.Model)
 	pairs := [][2]int{{0, 1}, {0, 2}, {1, 2}}
 	if len(axes) > 3 {
 		pairs = [][2]int{{0, 1}, {3, 4}, {2, 5}, {6, 7}, {9, 10}}
 	}
 	figure := plot.Figure{Title: fmt.Sprintf("%s: residuals of %g s steps, with a delay of %.2f s", name, set.Dt, set.Delay)}
+	if result.Response != nil {
+		figure.Title, figure.Panels = name+": the learnt response, and the residuals against a robot that obeys at once", responsePanels(result.Response)
+	}
 	for _, pair := range pairs {
 		i, j := pair[0], pair[1]
-		dots := plot.Series{Label: "residuals", Color: plot.Faded(plot.Blue, 0.45), Dots: true, NoLine: true}
+		dots := plot.Path{Label: "residuals", Color: plot.Faded(plot.Blue, 0.45), Dot: 2.5, Width: -1}
 		for k := 0; k < len(report.Residuals); k += 1 + len(report.Residuals)/maxDots {
 			r := report.Residuals[k]
-			dots.X, dots.Y = append(dots.X, 1000*r[i]), append(dots.Y, 1000*r[j])
+			dots.Add(1000*r[i], 1000*r[j])
 		}
-		whole, even := shadow(set, i, j, set.Tau), shadow(set, i, j, set.Tau/float64(set.Horizon))
-		whole.Label, whole.Color = "the set: all of τ in one step", plot.Red
-		even.Label, even.Color, even.Dashed = "τ spread evenly over a window", plot.Orange, true
+		whole := plot.Path{Label: "the set: all of τ in one step", Color: plot.Red, Points: shadow(set, i, j, set.Tau)}
+		even := plot.Path{Label: "τ spread evenly over a window", Color: plot.Orange, Dashed: true, Points: shadow(set, i, j, set.Tau/float64(set.Horizon))}
 		figure.Panels = append(figure.Panels, plot.Chart{
 			XLabel: fmt.Sprintf("%s (%s)", axes[i].name, axes[i].unit), YLabel: fmt.Sprintf("%s (%s)", axes[j].name, axes[j].unit),
-			Series: []plot.Series{dots, whole, even},
+			Paths: []plot.Path{dots, whole, even},
 		})
 	}
 	figure.Panels = append(figure.Panels, energyChart(report))
 	return figure
 }
 
-// shadow returns the outline, on axes i and j, of the residuals with a given energy.
-func shadow(set *estimator.Set, i, j int, energy float64) (outline plot.Series) {
-	const points = 90
-	// The Cholesky factor [a 0; b c] of the 2×2 block.
-	a := math.Sqrt(set.Covariance.At(i, i))
-	b := set.Covariance.At(i, j) / a
-	c := math.Sqrt(max(0, set.Covariance.At(j, j)-b*b))
-	radius := math.Sqrt(energy)
-	for k := range points + 1 {
-		sin, cos := math.Sincos(2 * math.Pi * float64(k) / points)
-		outline.X = append(outline.X, 1000*(set.Mean[i]+radius*a*cos))
-		outline.Y = append(outline.Y, 1000*(set.Mean[j]+radius*(b*cos+c*sin)))
-	}
-	return outline
+// shadow returns the outline, on axes i and j and in their units, of the residuals with a given energy.
+func shadow(set *estimator.Set, i, j int, energy float64) [][]float64 {
+	shape := func(i, j int) float64 { return 1e6 * energy * set.Covariance.At(i, j) }
+	return plot.Ellipse(1000*set.Mean[i], 1000*set.Mean[j], shape(i, i), shape(i, j), shape(j, j))
 }
 
 func energyChart(report *estimator.Report) plot.Chart {
@@ -67,15 +59,36 @@ func energyChart(report *estimator.Report) plot.Chart {
 		return chart
 	}
 	mean := mat.NewVecDense(len(set.Mean), set.Mean)
-	windows := plot.Series{Label: "windows", Color: plot.Blue}
+	windows := plot.Path{Label: "windows", Color: plot.Blue}
 	sums := make([]float64, n+1)
 	for k, r := range report.Residuals {
 		distance := stat.Mahalanobis(mat.NewVecDense(len(r), r), mean, &factor)
-		if sums[k+1] = sums[k] + distance*distance; k%(1+n/maxDots) == 0 {
-			windows.X, windows.Y = append(windows.X, float64(k+1)*set.Dt), append(windows.Y, sums[k+1]-sums[max(0, k+1-set.Horizon)])
+		sums[k+1] = sums[k] + distance*distance
+		if k%(1+n/maxDots) == 0 {
+			windows.Add(float64(k+1)*set.Dt, sums[k+1]-sums[max(0, k+1-set.Horizon)])
 		}
 	}
-	tau := plot.Series{Label: "τ", Color: plot.Black, Dashed: true, X: []float64{0, float64(n) * set.Dt}, Y: []float64{set.Tau, set.Tau}}
-	chart.Series = []plot.Series{windows, tau}
+	tau := plot.Path{Label: "τ", Color: plot.Black, Dashed: true, Points: [][]float64{{0, set.Tau}, {float64(n) * set.Dt, set.Tau}}}
+	chart.Paths = []plot.Path{windows, tau}
 	return chart
+}
+
+// responsePanels show, for each command, the motion beside what was sent and what the learnt
+// response makes of that.
+func responsePanels(r *recording.Response) (panels []plot.Panel) {
+	for i, response := range r.Responses {
+		t, c := &r.Trace[i], r.Fit.Channels[i]
+		sent := plot.Path{Label: "command", Color: plot.Faded(plot.Black, 0.35)}
+		measured, learnt := plot.Path{Label: "measured"}, plot.Path{Label: "learnt response", Color: plot.Green}
+		for k, at := range t.Seconds {
+			sent.Add(at, min(max(t.Sent[k], 3*c.Min-c.Max/10), 3*c.Max)) // one far beyond any limit would flatten all the rest
+			measured.Add(at, t.Measured[k])
+			learnt.Add(at, t.Modelled[k])
+		}
+		panels = append(panels, plot.Chart{
+			Title:  fmt.Sprintf("%s: gain %.2f, delay %.2f s, lag %.2f s", response.Name, response.Gain, response.Delay, response.Lag),
+			XLabel: "time (s)", YLabel: fmt.Sprintf("%s (%s)", response.Name, response.Unit), Paths: []plot.Path{sent, measured, learnt},
+		})
+	}
+	return panels
 }

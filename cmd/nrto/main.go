@@ -6,22 +6,34 @@ package main
 
 import (
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/internal/app/cli"
 )
 
-// subcommands holds a constructor for each subcommand; the file that defines one registers it.
-var subcommands []func() *cobra.Command
-
-func register(newCommand func() *cobra.Command) { subcommands = append(subcommands, newCommand) }
+// subcommand holds the flags of one.
+type subcommand interface {
+	// declare describes it, with its arguments in capitals after its name in cmd.Use, and adds its flags.
+	declare(cmd *cobra.Command, flags *pflag.FlagSet)
+	run(out cli.Output, args []string) error
+}
 
 // newRoot returns a fresh command tree, with every flag at its default.
 func newRoot() *cobra.Command {
 	root := cli.NewRoot("nrto", "Robust trajectory planning and control for robots that depart from their model")
-	for _, newCommand := range subcommands {
-		root.AddCommand(newCommand())
+	for _, c := range []subcommand{
+		new(planCommand), new(verifyCommand), new(benchCommand), new(fitCommand), new(replayCommand), new(simulateCommand),
+		new(robotariumCommand), new(arenaCommand), new(barnCommand), new(crowdCommand), new(proveCommand),
+	} {
+		cmd := &cobra.Command{RunE: func(cmd *cobra.Command, args []string) error { return c.run(cli.For(cmd), args) }}
+		cmd.Flags().SortFlags = false
+		c.declare(cmd, cmd.Flags())
+		arguments, _, _ := strings.Cut(cmd.Use, " --")
+		cmd.Args = cli.Args(strings.Fields(arguments)[1:]...)
+		root.AddCommand(cmd)
 	}
 	return root
 }

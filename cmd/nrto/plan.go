@@ -1,13 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/internal/app/bench"
 	"github.com/nrto-go/nrto/internal/app/cli"
@@ -17,38 +18,28 @@ import (
 	"github.com/nrto-go/nrto/planner"
 )
 
-func init() { register(newPlanCommand) }
-
 type planCommand struct {
 	solverFlags
 	output, picture string
 	noDiagnosis     bool
 }
 
-func newPlanCommand() *cobra.Command {
-	var c planCommand
-	cmd := &cobra.Command{
-		Use:   "plan PROBLEM",
-		Short: "Plan a certified trajectory and feedback gains for a problem file",
-		Long: "Plan commands and feedback gains that keep every constraint of a problem file for every\n" +
-			"disturbance in its set. With no such plan, say what conflicts and exit with status 1.",
-		Example: "  nrto plan examples/problems/unicycle.yaml --le -o plan.json --plot plan.png",
-		Args:    cli.Args("PROBLEM"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cli.For(cmd), args[0]) },
-	}
-	cmd.Flags().StringVarP(&c.output, "output", "o", "", "write the plan to this JSON `FILE`")
-	cmd.Flags().StringVar(&c.picture, "plot", "", "draw the path, its tube, the obstacles and the goal in this PNG or SVG `FILE`")
-	c.addTo(cmd)
-	cmd.Flags().BoolVar(&c.noDiagnosis, "no-diagnosis", false, "with no plan, do not spend time on finding out why")
-	return cmd
+func (c *planCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "plan PROBLEM"
+	cmd.Short = "Plan a certified trajectory and feedback gains for a problem file"
+	cmd.Long = "Plan commands and feedback gains that keep every constraint of a problem file for every\n" +
+		"disturbance in its set. With no such plan, say what conflicts and exit with status 1."
+	cmd.Example = "  nrto plan examples/problems/unicycle.yaml --le -o plan.json --plot plan.png"
+	flags.StringVarP(&c.output, "output", "o", "", "write the plan to this JSON `FILE`")
+	flags.StringVar(&c.picture, "plot", "", "draw the path, its tube, the obstacles and the goal in this PNG or SVG `FILE`")
+	c.addTo(flags)
+	flags.BoolVar(&c.noDiagnosis, "no-diagnosis", false, "with no plan, do not spend time on finding out why")
 }
 
-func (c *planCommand) run(out cli.Output, path string) error {
-	if err := plot.CheckPath(c.picture); err != nil {
+func (c *planCommand) run(out cli.Output, args []string) error {
+	path := args[0]
+	if err := cmp.Or(plot.CheckPath(c.picture), spares("-o", c.output, path)); err != nil {
 		return err
-	}
-	if sameFile(c.output, path) {
-		return fmt.Errorf("-o %s would overwrite the problem", c.output)
 	}
 	problem, err := problemfile.Load(path)
 	if err != nil {
@@ -67,32 +58,13 @@ func (c *planCommand) run(out cli.Output, path string) error {
 
 	file := planfile.New(plan)
 	file.Nominal, file.LE = settings.Nominal, settings.LinearizationError
-	if c.output != "" {
-		if err := file.Save(c.output); err != nil {
-			return err
-		}
-	}
-	if c.picture != "" {
-		scene := plot.PlanScene(problem, plan)
-		scene.Title = fmt.Sprintf("%s: %s, cost %.4g", filepath.Base(path), verdict(plan, settings), plan.Cost)
-		if err := scene.Save(c.picture); err != nil {
-			return err
-		}
-	}
-	if err := out.Result(file, func(w io.Writer) { summarizePlan(w, problem, plan, settings) }); err != nil {
+	title := fmt.Sprintf("%s: %s, cost %.4g", filepath.Base(path), verdict(plan, settings), plan.Cost)
+	figure := func() plot.Figure { return plot.Figure{Title: title, Panels: plot.PlanScene(problem, plan).Views()} }
+	if err := cmp.Or(save(c.output, file.Save), draw(c.picture, figure)); err != nil {
 		return err
 	}
-	if plan.Status != planner.Certified {
-		return cli.Negative("no certified plan for %s: %s", path, plan.Status)
-	}
-	return nil
-}
-
-// sameFile reports whether two paths lead to one file that exists.
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
+	return cmp.Or(out.Result(file, func(w io.Writer) { summarizePlan(w, problem, plan, settings) }),
+		cli.Require(plan.Status == planner.Certified, "no certified plan for %s: %s", path, plan.Status))
 }
 
 func verdict(plan *planner.Plan, s planner.Settings) string {

@@ -114,10 +114,10 @@ func TestPlanningCommandsRefuseBadUsage(t *testing.T) {
 		"such as 0.5":            {"plan", own, "--time-limit", "-1"},
 		"exclude each other":     {"plan", own, "--le", "--nominal"},
 		".png or .svg":           {"plan", own, "--plot", "a.jpg"},
-		"overwrite the problem":  {"plan", own, "-o", own},
+		"overwrite an input":     {"plan", own, "-o", own},
 		"missing PLAN":           {"verify", own},
 		"not a plan in JSON":     {"verify", own, own},
-		"--samples must be":      {"verify", own, own, "--samples", "0"},
+		"--samples is 0":         {"verify", own, own, "--samples", "0"},
 		"holds no .yaml":         {"bench", t.TempDir()},
 	} {
 		if status, out, errs := runNrto(append(args, "--json")...); status != 2 || out != "" || !strings.Contains(errs, want) {

@@ -1,13 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
-	"slices"
 
-	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
@@ -20,11 +18,12 @@ type recordingFlags struct {
 	options         recording.Options
 	params          parameterFlags
 	output, picture string
+	changed         func(flag string) bool
 }
 
-func (f *recordingFlags) addTo(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	f.params.addTo(cmd, "the node's parameter `FILE`, which says the model (default: a TurtleBot3)")
+func (f *recordingFlags) addTo(flags *pflag.FlagSet) {
+	f.changed = flags.Changed
+	f.params.addTo(flags, "the node's parameter `FILE`, which says the model (default: a TurtleBot3)")
 	flags.StringVar(&f.options.StateTopic, "state-topic", "", "the `TOPIC` of the robot's state, if there are several")
 	flags.StringVar(&f.options.CommandTopic, "command-topic", "", "the `TOPIC` of the commands that it was sent, if there are several")
 	flags.Float64Var(&f.options.From, "from", 0, "begin this many `SECONDS` after the first state")
@@ -38,17 +37,14 @@ func (f *recordingFlags) addTo(cmd *cobra.Command) {
 
 // prepare checks the flags before any long work, and loads the settings, with
 // overrides over both --params and -p.
-func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[string]any) (controller.Settings, error) {
-	if err := plot.CheckPath(f.picture); err != nil {
+func (f *recordingFlags) prepare(out cli.Output, path string, overrides map[string]any) (controller.Settings, error) {
+	if err := cmp.Or(plot.CheckPath(f.picture), spares("-o", f.output, append([]string{path}, f.params.files...)...)); err != nil {
 		return controller.Settings{}, err
 	}
-	if cmd.Flags().Changed("to") && f.options.To <= 0 {
+	if f.changed("to") && f.options.To <= 0 {
 		return controller.Settings{}, fmt.Errorf("--to %g must be after --from %g", f.options.To, f.options.From)
 	}
-	if overlaps(f.output, path) || f.params.reads(f.output) {
-		return controller.Settings{}, fmt.Errorf("-o %s would overwrite an input; choose another name", f.output)
-	}
-	values, err := f.params.values(cli.For(cmd))
+	values, err := f.params.values(out)
 	if err != nil {
 		return controller.Settings{}, err
 	}
@@ -58,24 +54,6 @@ func (f *recordingFlags) prepare(cmd *cobra.Command, path string, overrides map[
 		err = fmt.Errorf("%s: %w", f.params.files[0], err)
 	}
 	return settings, err
-}
-
-// overlaps reports whether output exists and is the recording, its folder or a
-// file of its bag.
-func overlaps(output, input string) bool {
-	same := func(a, b string) bool {
-		infoA, errA := os.Stat(a)
-		infoB, errB := os.Stat(b)
-		return errA == nil && errB == nil && os.SameFile(infoA, infoB)
-	}
-	ofBag := filepath.Base(output) == "metadata.yaml" || slices.Contains([]string{".db3", ".db3-wal", ".mcap", ".zstd"}, filepath.Ext(output))
-	return same(output, input) || same(output, filepath.Dir(input)) || ofBag && same(output, filepath.Join(input, filepath.Base(output)))
-}
-
-func warnAll(out cli.Output, warnings []string) {
-	for _, warning := range warnings {
-		out.Warn("%s", warning)
-	}
 }
 
 // percentBar is a progress bar for work whose size shows only once it is under way.

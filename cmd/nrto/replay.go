@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
@@ -25,8 +26,6 @@ import (
 	"github.com/nrto-go/nrto/internal/format/bag"
 )
 
-func init() { register(newReplayCommand) }
-
 type replayCommand struct {
 	recordingFlags
 	replay            replay.Options
@@ -34,20 +33,14 @@ type replayCommand struct {
 	tolerance         float64
 }
 
-func newReplayCommand() *cobra.Command {
-	var c replayCommand
-	cmd := &cobra.Command{
-		Use:   "replay RECORDING",
-		Short: "Run the controller on a recording, and compare with an earlier run",
-		Long: "Feed a bag or a CSV log through the controller that the node runs, with the same result every time.\n" +
-			"Without goals in the recording, they are taken from where the robot went. With --expect, a\n" +
-			"difference from an earlier output exits with status 1.",
-		Example: "  nrto replay my_bag -o golden\n  nrto replay my_bag --expect golden",
-		Args:    cli.Args("RECORDING"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
-	}
-	c.addTo(cmd)
-	flags := cmd.Flags()
+func (c *replayCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "replay RECORDING"
+	cmd.Short = "Run the controller on a recording, and compare with an earlier run"
+	cmd.Long = "Feed a bag or a CSV log through the controller that the node runs, with the same result every time.\n" +
+		"Without goals in the recording, they are taken from where the robot went. With --expect, a\n" +
+		"difference from an earlier output exits with status 1."
+	cmd.Example = "  nrto replay my_bag -o golden\n  nrto replay my_bag --expect golden"
+	c.addTo(flags)
 	flags.StringVarP(&c.output, "output", "o", "", "write commands, policies and tubes to this `BAG`: a folder, or a file that ends in .mcap")
 	flags.StringVar(&c.expect, "expect", "", "compare with this `BAG`, an earlier output")
 	flags.Float64Var(&c.tolerance, "tolerance", 1e-3, "numbers agree within this `SHARE` of 1 + |expected|")
@@ -55,7 +48,6 @@ func newReplayCommand() *cobra.Command {
 	flags.StringSliceVar(&c.replay.Ignore, "ignore", nil, "leave out this `TOPIC` of scans, clouds, maps, obstacles, goals or transforms")
 	flags.StringVar(&c.forecasts, "forecasts", "", "write the tube ahead of each step to this `FILE`, as lines of JSON")
 	flags.StringVar(&c.picture, "plot", "", "draw where the robot went, and some of the plans, in this PNG or SVG `FILE`")
-	return cmd
 }
 
 type replayJSON struct {
@@ -72,32 +64,27 @@ type replayJSON struct {
 	Difference  *replay.Difference `json:"difference,omitempty"`
 }
 
-func (c *replayCommand) run(cmd *cobra.Command, path string) error {
-	out := cli.For(cmd)
-	settings, err := c.prepare(cmd, path, nil)
-	switch {
-	case err != nil:
+func (c *replayCommand) run(out cli.Output, args []string) error {
+	path := args[0]
+	if c.forecasts != "" && c.forecasts == c.output {
+		return fmt.Errorf("--forecasts %s would overwrite the output; choose another name", c.forecasts)
+	}
+	settings, err := c.prepare(out, path, nil)
+	inputs := append([]string{path, c.expect, settings.Disturbance.File, settings.Learning.Memory}, c.params.files...)
+	err = cmp.Or(err, within("--latency", c.replay.Latency, 0, time.Minute), spares("-o", c.output, c.expect), spares("--forecasts", c.forecasts, inputs...))
+	if err != nil {
 		return err
-	case c.replay.Latency < 0 || c.replay.Latency > time.Minute:
-		return fmt.Errorf("--latency is %v, want 0 to 1m", c.replay.Latency)
-	case c.expect != "" && overlaps(c.output, c.expect):
-		return fmt.Errorf("-o %s would overwrite what --expect compares with; choose another name", c.output)
-	case overlaps(c.forecasts, path) || overlaps(c.forecasts, c.expect) || c.forecasts != "" &&
-		(c.forecasts == c.output || c.params.reads(c.forecasts) || sameFile(c.forecasts, settings.Disturbance.File) || sameFile(c.forecasts, settings.Learning.Memory)):
-		return fmt.Errorf("--forecasts %s would overwrite another file of this replay; choose another name", c.forecasts)
 	}
 	sketch := replay.NewSketch(&settings)
 	if c.picture != "" {
 		c.replay.Watch = sketch.Watch
 	}
-	result, err := c.play(cmd, path, settings)
+	result, err := c.play(out, path, settings)
 	if err != nil {
 		return err
 	}
-	if c.picture != "" {
-		if err := sketch.Scene(filepath.Base(path) + ", replayed").Save(c.picture); err != nil {
-			return err
-		}
+	if err := save(c.picture, sketch.Scene(filepath.Base(path)+", replayed").Save); err != nil {
+		return err
 	}
 
 	s := result.Status
@@ -109,18 +96,12 @@ func (c *replayCommand) run(cmd *cobra.Command, path string) error {
 	if e := c.replay.Expect; e != nil {
 		value.Matches, value.Difference = new(e.Difference == nil), e.Difference
 	}
-	if err := out.Result(value, func(w io.Writer) { c.summarize(w, result, value.Coverage) }); err != nil {
-		return err
-	}
-	if value.Difference != nil {
-		return cli.Negative("the replay differs from %s: %v", c.expect, value.Difference)
-	}
-	return nil
+	return cmp.Or(out.Result(value, func(w io.Writer) { c.summarize(w, result, value.Coverage) }),
+		cli.Require(value.Difference == nil, "the replay differs from %s: %v", c.expect, value.Difference))
 }
 
 // play runs the replay with its files open.
-func (c *replayCommand) play(cmd *cobra.Command, path string, settings controller.Settings) (*replay.Result, error) {
-	out := cli.For(cmd)
+func (c *replayCommand) play(out cli.Output, path string, settings controller.Settings) (*replay.Result, error) {
 	bar := percentBar{out: out}
 	c.options.Progress, c.replay.Progress = bar.stage("reading"), bar.stage("replaying")
 	input, err := recording.Open(path, settings, c.options)
@@ -133,9 +114,9 @@ func (c *replayCommand) play(cmd *cobra.Command, path string, settings controlle
 			return nil, err
 		}
 		defer c.replay.Expect.Close()
-		defer func() { warnAll(out, c.replay.Expect.Warnings()) }()
+		defer func() { out.Warn(c.replay.Expect.Warnings()...) }()
 	}
-	ctx := cmd.Context()
+	ctx := context.Background()
 	if c.output != "" || c.forecasts != "" {
 		// An interrupt must not leave half a file behind. A second one ends the program at once.
 		var stop func()
@@ -160,7 +141,7 @@ func (c *replayCommand) play(cmd *cobra.Command, path string, settings controlle
 		err = failure
 	}
 	bar.done()
-	warnAll(out, input.Warnings())
+	out.Warn(input.Warnings()...)
 	switch {
 	case recording.IsAnswer(err):
 		return nil, cli.Negative("cannot replay %v", err)
@@ -169,7 +150,8 @@ func (c *replayCommand) play(cmd *cobra.Command, path string, settings controlle
 	case err != nil:
 		return nil, err
 	}
-	if warnAll(out, result.Warnings); c.replay.Output != nil {
+	out.Warn(result.Warnings...)
+	if c.replay.Output != nil {
 		err = c.replay.Output.Close()
 	}
 	return result, err

@@ -124,8 +124,8 @@ func TestFitShowsTheResponseOfASkidSteer(t *testing.T) {
 		t.Fatalf("status %d, errors %q, %v", status, errs, err)
 	}
 	speed, turn := got.Response[0], got.Response[1]
-	if got.Calibration != "tube" || math.Abs(speed.Gain-1) > 0.03 || speed.Saturation == nil || math.Abs(*speed.Saturation-0.15) > 0.005 ||
-		math.Abs(turn.Gain-0.2) > 0.01 || math.Abs(turn.Delay+turn.Lag-0.2) > 0.02 || turn.Saturation != nil {
+	if got.Calibration != "tube" || math.Abs(speed.Gain-1) > 0.03 || speed.Saturation == 0 || math.Abs(float64(speed.Saturation)-0.15) > 0.005 ||
+		math.Abs(turn.Gain-0.2) > 0.01 || math.Abs(turn.Delay+turn.Lag-0.2) > 0.02 || turn.Saturation != 0 {
 		t.Errorf("got %s", out)
 	}
 	if svg, err := os.ReadFile(picture); err != nil || !strings.Contains(string(svg), "turn: gain 0.20") {

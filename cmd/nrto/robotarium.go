@@ -1,19 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/sim"
 )
-
-func init() { register(newRobotariumCommand) }
 
 type robotariumCommand struct {
 	scenario, output, picture string
@@ -30,40 +30,25 @@ type robotariumResult struct {
 	Nominal  experiment.Executions `json:"nominal"`
 }
 
-func newRobotariumCommand() *cobra.Command {
-	var c robotariumCommand
-	cmd := &cobra.Command{
-		Use:   "robotarium",
-		Short: "Repeat the paper's Robotarium experiment on a simulated robot",
-		Long: "Plan with NTO, drive that plan open loop several times, fit S_0, S_d and τ = max to the residuals,\n" +
-			"plan with NRTO, and execute the policy and its nominal commands alone, with the Robotarium's hold time\n" +
-			"and wheel clipping. Exit with status 1 if there is no certified plan.",
-		Example: "  nrto robotarium --plot robotarium.png",
-		Args:    cli.Args(),
-		RunE:    func(cmd *cobra.Command, _ []string) error { return c.run(cli.For(cmd)) },
-	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
+func (c *robotariumCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "robotarium"
+	cmd.Short = "Repeat the paper's Robotarium experiment on a simulated robot"
+	cmd.Long = "Plan with NTO, drive that plan open loop several times, fit S_0, S_d and τ = max to the residuals,\n" +
+		"plan with NRTO, and execute the policy and its nominal commands alone, with the Robotarium's hold time\n" +
+		"and wheel clipping. Exit with status 1 if there is no certified plan."
+	cmd.Example = "  nrto robotarium --plot robotarium.png"
 	flags.StringVar(&c.scenario, "scenario", "", "a scenario `FILE` with robot: robotarium, in place of the built-in task")
 	flags.IntVar(&c.trials, "trials", 10, "the open-loop runs that the set is fitted to")
 	flags.IntVar(&c.runs, "runs", 200, "the runs with feedback, and again without")
 	flags.Uint64Var(&c.seed, "seed", 1, "the seed of the first trial")
 	flags.StringVarP(&c.output, "output", "o", "", "write the trials' set to this `FILE`, for the node's disturbance.file")
 	flags.StringVar(&c.picture, "plot", "", "draw both kinds of run, side by side, in this PNG or SVG `FILE`")
-	return cmd
 }
 
-func (c *robotariumCommand) run(out cli.Output) (err error) {
+func (c *robotariumCommand) run(out cli.Output, _ []string) error {
 	const most = 10_000
-	switch {
-	case c.trials < 4 || c.trials > most:
-		return fmt.Errorf("--trials is %d, want 4 to %d", c.trials, most)
-	case c.runs < 1 || c.runs > most:
-		return fmt.Errorf("--runs is %d, want 1 to %d", c.runs, most)
-	case sameFile(c.output, c.scenario):
-		return fmt.Errorf("-o %s would overwrite the scenario", c.output)
-	}
-	if err := plot.CheckPath(c.picture); err != nil {
+	err := cmp.Or(within("--trials", c.trials, 4, most), within("--runs", c.runs, 1, most), spares("-o", c.output, c.scenario), plot.CheckPath(c.picture))
+	if err != nil {
 		return err
 	}
 	scenario := experiment.RobotariumScenario()
@@ -78,15 +63,8 @@ func (c *robotariumCommand) run(out cli.Output) (err error) {
 	} else if err != nil {
 		return err
 	}
-	if c.output != "" {
-		if err := r.Set().Save(c.output); err != nil {
-			return err
-		}
-	}
-	if c.picture != "" {
-		if err := r.Figure().Save(c.picture); err != nil {
-			return err
-		}
+	if err := cmp.Or(save(c.output, r.Set().Save), draw(c.picture, r.Figure)); err != nil {
+		return err
 	}
 	result := robotariumResult{
 		Tau: r.Problem.Disturbance.Tau, Cost: r.Plan.Cost,

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
@@ -15,8 +17,6 @@ import (
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/sim"
 )
-
-func init() { register(newSimulateCommand) }
 
 const maxRuns = 100_000
 
@@ -40,22 +40,15 @@ type simulateResult struct {
 	Soak   *experiment.Soak   `json:"soak,omitempty"`
 }
 
-func newSimulateCommand() *cobra.Command {
-	var c simulateCommand
-	cmd := &cobra.Command{
-		Use:   "simulate SCENARIO",
-		Short: "Run the controller on a simulated robot, once or in a campaign",
-		Long: "Run the controller on the simulated robot of a scenario file. A seed determines a whole run, and\n" +
-			"a campaign uses consecutive seeds, so --seed alone replays any run of it. Exit with status 1 unless\n" +
-			"every run arrives without contact.",
-		Example: "  nrto simulate examples/scenarios/demo.yaml --plot run.png -o run.mcap\n" +
-			"  nrto simulate examples/scenarios/campaign-turtlebot3.yaml --runs 100 --compare",
-		Args: cli.Args("SCENARIO"),
-		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cli.For(cmd), args[0]) },
-	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
-	c.params.addTo(cmd, "the node's parameter `FILE`")
+func (c *simulateCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "simulate SCENARIO"
+	cmd.Short = "Run the controller on a simulated robot, once or in a campaign"
+	cmd.Long = "Run the controller on the simulated robot of a scenario file. A seed determines a whole run, and\n" +
+		"a campaign uses consecutive seeds, so --seed alone replays any run of it. Exit with status 1 unless\n" +
+		"every run arrives without contact."
+	cmd.Example = "  nrto simulate examples/scenarios/demo.yaml --plot run.png -o run.mcap\n" +
+		"  nrto simulate examples/scenarios/campaign-turtlebot3.yaml --runs 100 --compare"
+	c.params.addTo(flags, "the node's parameter `FILE`")
 	flags.IntVar(&c.runs, "runs", 1, "the number of runs, done on all cores")
 	flags.Uint64Var(&c.seed, "seed", 1, "the seed of the first run")
 	flags.StringVar(&c.disturbances, "disturbances", "", "give the robot the delay and residuals of this `RECORDING`")
@@ -67,25 +60,15 @@ func newSimulateCommand() *cobra.Command {
 	flags.BoolVar(&c.compare, "compare", false, "also run τ = 0, and τ = 0 with obstacles padded until it is as safe")
 	flags.BoolVar(&c.timing, "timing", false, "time the replans, and the same problems solved cold")
 	flags.DurationVar(&c.soak, "soak", 0, "drive back and forth for this simulated time, such as 8h, and check that memory stays flat")
-	return cmd
 }
 
 func (c *simulateCommand) check(path string) error {
-	switch {
-	case c.runs < 1 || c.runs > maxRuns:
-		return fmt.Errorf("--runs is %d, want 1 to %d", c.runs, maxRuns)
-	case c.soak != 0 && (c.soak < time.Second || c.soak > 1000*time.Hour):
-		return fmt.Errorf("--soak is %s, want 1s to 1000h", c.soak)
-	case c.soak != 0 && (c.runs > 1 || c.compare || c.timing || c.output+c.picture+c.log != ""):
+	if c.soak != 0 && (c.runs > 1 || c.compare || c.timing || c.output+c.picture+c.log != "") {
 		return errors.New("--soak measures one run alone: it excludes --runs, --compare, --timing, -o, --plot and --trace")
 	}
-	if sameFile(c.output, path) || c.params.reads(c.output) || c.disturbances != "" && overlaps(c.output, c.disturbances) {
-		return fmt.Errorf("-o %s would overwrite an input; choose another name", c.output)
-	}
-	if sameFile(c.log, path) || c.params.reads(c.log) || c.disturbances != "" && overlaps(c.log, c.disturbances) {
-		return fmt.Errorf("--trace %s would overwrite an input; choose another name", c.log)
-	}
-	return plot.CheckPath(c.picture)
+	inputs := append([]string{path, c.disturbances}, c.params.files...)
+	return cmp.Or(within("--runs", c.runs, 1, maxRuns), within("--soak", cmp.Or(c.soak, time.Second), time.Second, 1000*time.Hour),
+		spares("-o", c.output, inputs...), spares("--trace", c.log, inputs...), plot.CheckPath(c.picture))
 }
 
 // campaign reads the scenario, the parameters and the recording.
@@ -104,7 +87,8 @@ func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Camp
 	}
 	if c.disturbances != "" {
 		fitted, err := recording.Fit(c.disturbances, campaign.Settings, c.topics)
-		if warnAll(out, fitted.Warnings); err != nil {
+		out.Warn(fitted.Warnings...)
+		if err != nil {
 			return campaign, fmt.Errorf("--disturbances: %w", err)
 		}
 		return campaign, scenario.Replay(fitted.Report)
@@ -112,11 +96,11 @@ func (c *simulateCommand) campaign(out cli.Output, path string) (experiment.Camp
 	return campaign, nil
 }
 
-func (c *simulateCommand) run(out cli.Output, path string) error {
-	if err := c.check(path); err != nil {
+func (c *simulateCommand) run(out cli.Output, args []string) error {
+	if err := c.check(args[0]); err != nil {
 		return err
 	}
-	campaign, err := c.campaign(out, path)
+	campaign, err := c.campaign(out, args[0])
 	if err != nil {
 		return err
 	}
@@ -145,10 +129,8 @@ func (c *simulateCommand) run(out cli.Output, path string) error {
 	case len(result.Failures) > 0:
 		return cli.Negative("%d of %d runs did not arrive; to see one, use --seed %d --plot run.png without --runs",
 			len(result.Failures), c.runs, result.Failures[0].Seed)
-	case result.Soak != nil && !result.Soak.Flat:
-		return cli.Negative("memory or goroutines grew in the second half")
 	}
-	return nil
+	return cli.Require(result.Soak == nil || result.Soak.Flat, "memory or goroutines grew in the second half")
 }
 
 // perform does the campaign's own runs.
@@ -178,21 +160,21 @@ func (c *simulateCommand) watchFirst(out cli.Output, campaign experiment.Campaig
 	if c.runs == 1 {
 		shown.picture = c.picture
 	}
-	observer, save := shown.watch(campaign.Settings.Goal.Tolerance)
+	observers, finish := shown.watch(campaign.Settings.Goal.Tolerance)
 	var driver *controller.Controller
-	observer = experiment.Join(observer, sim.Observer{Begin: func(_ *sim.Robot, c *controller.Controller) error {
+	observers = append(observers, sim.Observer{Begin: func(_ *sim.Robot, c *controller.Controller) error {
 		driver = c
 		if notice := driver.MemoryNotice(); notice != "" {
-			out.Warn("%s", notice)
+			out.Warn(notice)
 		}
 		return nil
 	}})
 	var run experiment.Run
 	var err error
 	if c.output != "" {
-		run, err = campaign.Record(c.output, observer)
+		run, err = campaign.Record(c.output, observers...)
 	} else {
-		run, err = campaign.One(c.seed, observer)
+		run, err = campaign.One(c.seed, observers...)
 	}
 	// The runs of a campaign or a comparison all start from the same memory, so only a lone run writes it.
 	if err == nil && c.runs == 1 && !c.compare && !c.timing {
@@ -201,5 +183,5 @@ func (c *simulateCommand) watchFirst(out cli.Output, campaign experiment.Campaig
 	if err != nil {
 		return run, err
 	}
-	return run, save(experiment.Title(run.Outcome))
+	return run, finish(experiment.Title(run.Outcome))
 }

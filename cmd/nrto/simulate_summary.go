@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"text/tabwriter"
 
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/experiment"
@@ -21,18 +20,17 @@ func (r *simulateResult) summarize(w io.Writer, c experiment.Campaign) {
 	} else if r.Runs > 1 {
 		fmt.Fprintf(w, "%d runs, seeds %d to %d. Brackets hold 95%% confidence intervals.\n", r.Runs, r.Seed, r.Seed+uint64(r.Runs)-1)
 	}
-	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
 	columns := []experiment.Rival{{Summary: r.Summary}}
 	if len(r.Rivals) > 0 {
 		columns = append(columns, r.Rivals...)
-		fmt.Fprintf(table, "\tnrto\tτ = 0\tτ = 0, padded by %g m\n", r.Rivals[1].Padding)
+		fmt.Fprintf(w, "\tnrto\tτ = 0\tτ = 0, padded by %g m\n", r.Rivals[1].Padding)
 	}
 	row := func(name string, cell func(experiment.Rival) string) {
-		fmt.Fprint(table, name)
+		fmt.Fprint(w, name)
 		for _, column := range columns {
-			fmt.Fprint(table, "\t", cell(column))
+			fmt.Fprint(w, "\t", cell(column))
 		}
-		fmt.Fprintln(table)
+		fmt.Fprintln(w)
 	}
 	interval := func(format string, scale cli.Number, e experiment.Estimate) string {
 		if r.Runs == 1 {
@@ -50,12 +48,11 @@ func (r *simulateResult) summarize(w io.Writer, c experiment.Campaign) {
 		row("time to the goal (s)", func(s experiment.Rival) string { return interval("%.2f", 1, s.Time) })
 		row("narrowest gap of a run (m)", func(s experiment.Rival) string { return interval("%.3f", 1, s.Gap) })
 	}
-	row("narrowest gap passed (m)", func(s experiment.Rival) string { return figureOrDash("%.3f", s.NarrowestGap) })
-	row("least clearance (m)", func(s experiment.Rival) string { return figureOrDash("%.3f", s.MinClearance) })
+	row("narrowest gap passed (m)", func(s experiment.Rival) string { return fmt.Sprintf("%.3f", s.NarrowestGap) })
+	row("least clearance (m)", func(s experiment.Rival) string { return fmt.Sprintf("%.3f", s.MinClearance) })
 	row("certified plans", func(s experiment.Rival) string { return fmt.Sprintf("%d of %d", s.Certified, s.Plans) })
-	_ = table.Flush() // the caller checks w
 
-	if math.IsNaN(float64(r.Coverage.Value)) {
+	if !r.Coverage.Value.Finite() {
 		fmt.Fprintln(w, "No coverage was observed: the robot did not move for a whole horizon.")
 	} else {
 		fmt.Fprintf(w, "Observed coverage is %s, for a setting of %g%%.\n", interval("%.1f%%", 100, r.Coverage), 100*c.Settings.Disturbance.Coverage)
@@ -77,20 +74,14 @@ func (r *simulateResult) summarize(w io.Writer, c experiment.Campaign) {
 	}
 }
 
-func figureOrDash(format string, v cli.Number) string {
-	if math.IsNaN(float64(v)) || math.IsInf(float64(v), 0) {
-		return "-"
-	}
-	return fmt.Sprintf(format, v)
-}
-
 // withInterval prints an estimate times scale, with its interval if it has one.
 func withInterval(format string, scale cli.Number, e experiment.Estimate) string {
-	text := figureOrDash(format, scale*e.Value)
-	if math.IsNaN(float64(e.Low)) {
-		return text
+	if !e.Value.Finite() {
+		return "-"
+	} else if !e.Low.Finite() {
+		return fmt.Sprintf(format, scale*e.Value)
 	}
-	return fmt.Sprintf("%s ["+format+", "+format+"]", text, scale*e.Low, scale*e.High)
+	return fmt.Sprintf(format+" ["+format+", "+format+"]", scale*e.Value, scale*e.Low, scale*e.High)
 }
 
 func summarizeTiming(w io.Writer, t *experiment.Timing, dt float64) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/cuda"
 	"github.com/nrto-go/nrto/internal/app/bench"
@@ -25,11 +25,10 @@ type solverFlags struct {
 	plainRules      bool
 }
 
-func (f *solverFlags) addTo(cmd *cobra.Command) {
+func (f *solverFlags) addTo(flags *pflag.FlagSet) {
 	f.solver = newChoice(string(planner.FullADMM), string(planner.DR), string(planner.IPM))
 	f.backend = newChoice("auto", "cpu", "cuda")
-	flags, s := cmd.Flags(), &f.given
-	flags.SortFlags = false
+	s := &f.given
 	flags.Var(&f.solver, "solver", "the inner solver")
 	flags.Var(&f.backend, "backend", "where the inner solver runs")
 	flags.BoolVar(&s.LinearizationError, "le", false, "also back off for the linearisation's error (NRTO-LE)")
@@ -55,7 +54,7 @@ func (f *solverFlags) settings(out cli.Output) (s planner.Settings, release func
 	if s.Nominal && s.LinearizationError {
 		return s, nil, errors.New("--le and --nominal exclude each other: a nominal plan has no disturbance to back off for")
 	}
-	s.Backend, release, err = cuda.Select(f.backend.value, func(err error) { out.Warn("%v", err) })
+	s.Backend, release, err = cuda.Select(f.backend.value, func(err error) { out.Warn(err.Error()) })
 	return s, release, err
 }
 

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/nrto-go/nrto/internal/app/cli"
 	"github.com/nrto-go/nrto/internal/app/plot"
@@ -13,8 +15,6 @@ import (
 	"github.com/nrto-go/nrto/internal/format/problemfile"
 	"github.com/nrto-go/nrto/planner"
 )
-
-func init() { register(newVerifyCommand) }
 
 const (
 	maxVerifySamples = 1_000_000
@@ -39,36 +39,27 @@ type verifyResult struct {
 	Seed            uint64     `json:"seed"`
 }
 
-func newVerifyCommand() *cobra.Command {
-	var c verifyCommand
-	cmd := &cobra.Command{
-		Use:   "verify PROBLEM PLAN",
-		Short: "Check a plan's margin, and roll it out on the nonlinear model",
-		Long: "Compute a plan's robust margin anew, and roll it out on the nonlinear model under disturbances\n" +
-			"from inside the set and on its boundary. Exit with status 1 unless the margin holds and every\n" +
-			"rollout keeps every constraint. PLAN is JSON, and needs only u_bar and gains.",
-		Example: "  nrto verify examples/problems/unicycle.yaml plan.json --plot rollouts.png",
-		Args:    cli.Args("PROBLEM", "PLAN"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cli.For(cmd), args[0], args[1]) },
-	}
-	cmd.Flags().IntVar(&c.samples, "samples", 1000, "rollouts of each kind")
-	cmd.Flags().Uint64Var(&c.seed, "seed", 0, "seed of the disturbances")
-	cmd.Flags().StringVar(&c.picture, "plot", "", "draw the rollouts and their final states in this PNG or SVG `FILE`")
-	return cmd
+func (c *verifyCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
+	cmd.Use = "verify PROBLEM PLAN"
+	cmd.Short = "Check a plan's margin, and roll it out on the nonlinear model"
+	cmd.Long = "Compute a plan's robust margin anew, and roll it out on the nonlinear model under disturbances\n" +
+		"from inside the set and on its boundary. Exit with status 1 unless the margin holds and every\n" +
+		"rollout keeps every constraint. PLAN is JSON, and needs only u_bar and gains."
+	cmd.Example = "  nrto verify examples/problems/unicycle.yaml plan.json --plot rollouts.png"
+	flags.IntVar(&c.samples, "samples", 1000, "rollouts of each kind")
+	flags.Uint64Var(&c.seed, "seed", 0, "seed of the disturbances")
+	flags.StringVar(&c.picture, "plot", "", "draw the rollouts and their final states in this PNG or SVG `FILE`")
 }
 
-func (c *verifyCommand) run(out cli.Output, problemPath, planPath string) error {
-	if c.samples < 1 || c.samples > maxVerifySamples {
-		return fmt.Errorf("--samples must be from 1 to %d, not %d", maxVerifySamples, c.samples)
-	}
-	if err := plot.CheckPath(c.picture); err != nil {
+func (c *verifyCommand) run(out cli.Output, args []string) error {
+	if err := cmp.Or(within("--samples", c.samples, 1, maxVerifySamples), plot.CheckPath(c.picture)); err != nil {
 		return err
 	}
-	problem, err := problemfile.Load(problemPath)
+	problem, err := problemfile.Load(args[0])
 	if err != nil {
 		return err
 	}
-	plan, err := planfile.Load(planPath, problem)
+	plan, err := planfile.Load(args[1], problem)
 	if err != nil {
 		return err
 	}
@@ -76,10 +67,8 @@ func (c *verifyCommand) run(out cli.Output, problemPath, planPath string) error 
 	if err != nil {
 		return err
 	}
-	if c.picture != "" {
-		if err := plot.Rollouts(problem, plan, v).Save(c.picture); err != nil {
-			return err
-		}
+	if err := draw(c.picture, func() plot.Figure { return plot.Rollouts(problem, plan, v) }); err != nil {
+		return err
 	}
 
 	interior, interiorWorst := tally(v.Interior)
@@ -96,16 +85,8 @@ func (c *verifyCommand) run(out cli.Output, problemPath, planPath string) error 
 		fmt.Fprintf(w, line, "interior", interior, c.samples, interiorWorst)
 		fmt.Fprintf(w, line, "boundary", boundary, c.samples, boundaryWorst)
 	})
-	switch {
-	case err != nil:
-		return err
-	case !holds:
-		return cli.Negative("the plan is not certified on this problem: its margin is %.3g", v.Margin)
-	case failed > 0:
-		return cli.Negative("%d of %d rollouts break a constraint on the nonlinear model; `nrto plan --le` allows for its curvature",
-			failed, 2*c.samples)
-	}
-	return nil
+	return cmp.Or(err, cli.Require(holds, "the plan is not certified on this problem: its margin is %.3g", v.Margin),
+		cli.Require(failed == 0, "%d of %d rollouts break a constraint on the nonlinear model; `nrto plan --le` allows for its curvature", failed, 2*c.samples))
 }
 
 func tally(rollouts []planner.Rollout) (passed int, worst float64) {

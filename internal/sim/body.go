@@ -24,72 +24,72 @@ type Body struct {
 	// For contact the robot is a circle or sphere of Radius, whose centre is Ahead of
 	// the pose, in m. A wheeled robot with a Footprint, in Nav2's syntax, is that
 	// polygon's hull instead. It passes under what is above Height; zero is endless.
-	Radius    float64 `yaml:"radius"`
-	Ahead     float64 `yaml:"ahead"`
-	Footprint string  `yaml:"footprint"`
-	Height    float64 `yaml:"height"`
+	Radius    float64 `yaml:"radius" range:"0 10"`
+	Ahead     float64 `yaml:"ahead" range:"-10 10" of:"wheeled robot"`
+	Footprint string  `yaml:"footprint" of:"wheeled robot"`
+	Height    float64 `yaml:"height" range:"0 100" of:"wheeled robot"`
 	// Delay is the dead time of a command, and Lag the time constant of the motors, in seconds.
-	Delay float64 `yaml:"delay"`
-	Lag   float64 `yaml:"lag"`
+	Delay float64 `yaml:"delay" range:"0 5"`
+	Lag   float64 `yaml:"lag" range:"0 5"`
 	// Gain is what the robot does over what it is told, for each command.
-	Gain []float64 `yaml:"gain"`
+	Gain []float64 `yaml:"gain" range:"0.1 10"`
 	// Correlation is the time constant of slip and gusts, in seconds.
-	Correlation float64 `yaml:"correlation"`
+	Correlation float64 `yaml:"correlation" range:"0.01 1000"`
 
 	// StateRate is in Hz, and StateDelay the seconds that a state takes to arrive.
-	StateRate  float64 `yaml:"state_rate"`
-	StateDelay float64 `yaml:"state_delay"`
+	StateRate  float64 `yaml:"state_rate" range:"1 1000"`
+	StateDelay float64 `yaml:"state_delay" range:"0 5"`
 	// Noise is the standard deviation of the measured position (m), angles (rad),
 	// velocity (m/s) and body rates (rad/s).
-	Noise [4]float64 `yaml:"noise"`
+	Noise [4]float64 `yaml:"noise" range:"0 10"`
 	// Drop is the share of states, scans and commands that are lost.
-	Drop float64 `yaml:"drop"`
+	Drop float64 `yaml:"drop" range:"0 1"`
 
 	// WheelBase is in m. Each wheel is clipped on its own at WheelSpeed, in m/s.
 	WheelBase  float64 `yaml:"wheel_base"`
 	WheelSpeed float64 `yaml:"wheel_speed"`
 	// Veer is the turn of a robot that is told to go straight, in rad/m.
-	Veer float64 `yaml:"veer"`
+	Veer float64 `yaml:"veer" range:"-10 10" of:"wheeled robot"`
 	// Slip is the standard deviation of each wheel's speed and SideSlip that of
 	// the sideways speed, as shares of the speed.
-	Slip     float64 `yaml:"slip"`
-	SideSlip float64 `yaml:"side_slip"`
+	Slip     float64 `yaml:"slip" range:"0 1" of:"wheeled robot"`
+	SideSlip float64 `yaml:"side_slip" range:"0 1" of:"wheeled robot"`
 	// TurnSlip is the standard deviation of the turn rate, as a share of it.
-	TurnSlip float64 `yaml:"turn_slip"`
+	TurnSlip float64 `yaml:"turn_slip" range:"0 1" of:"wheeled robot"`
 	// Pivot is how far ahead of its pose the robot turns about, in m. In a bend it
 	// slides outward at Skid (s) times the centripetal acceleration.
-	Pivot float64 `yaml:"pivot"`
-	Skid  float64 `yaml:"skid"`
+	Pivot float64 `yaml:"pivot" range:"-10 10" of:"wheeled robot"`
+	Skid  float64 `yaml:"skid" range:"0 1" of:"wheeled robot"`
 	// Traction is the fastest change of speed and of turn rate, in m/s² and rad/s²; zero is no limit.
-	Traction [2]float64 `yaml:"traction"`
+	Traction [2]float64 `yaml:"traction" range:"0 1000" of:"wheeled robot"`
 	// DeadBand is the speed and the turn rate under which a command does nothing.
-	DeadBand [2]float64 `yaml:"dead_band"`
+	DeadBand [2]float64 `yaml:"dead_band" range:"0 10" of:"wheeled robot"`
 	// Odometry is how the reported pose departs from the true one.
-	Odometry Odometry `yaml:"odometry"`
+	Odometry Odometry `yaml:"odometry" of:"wheeled robot"`
 
-	Mass    float64    `yaml:"mass"`    // kg
-	Inertia [3]float64 `yaml:"inertia"` // kg·m²
+	Mass    float64    `yaml:"mass" range:"0.01 1000" of:"quadcopter"` // kg
+	Inertia [3]float64 `yaml:"inertia"`                                // kg·m²
 	// FullThrust is the most that the rotors give, in N, and what a throttle of 1 asks for.
 	FullThrust float64 `yaml:"full_thrust"`
 	// Drag is the force per airspeed, in N·s/m.
-	Drag float64 `yaml:"drag"`
+	Drag float64 `yaml:"drag" of:"quadcopter"`
 	// Wind is steady, and Gust the standard deviation round it (half as much
 	// vertically), in m/s.
-	Wind [3]float64 `yaml:"wind"`
-	Gust float64    `yaml:"gust"`
+	Wind [3]float64 `yaml:"wind" range:"-100 100" of:"quadcopter"`
+	Gust float64    `yaml:"gust" range:"0 100" of:"quadcopter"`
 	// Imbalance is a steady torque, and Buffet the standard deviation round it, in N·m.
 	Imbalance [3]float64 `yaml:"imbalance"`
-	Buffet    float64    `yaml:"buffet"`
+	Buffet    float64    `yaml:"buffet" range:"0 100" of:"quadcopter"`
 	// BodyRates has a run command body rates and throttle, as through an
 	// autopilot, in place of a wrench.
-	BodyRates bool `yaml:"body_rates"`
+	BodyRates bool `yaml:"body_rates" of:"quadcopter"`
 
 	Laser Laser `yaml:"laser"`
 	// MoreLasers are further ones. One without a rate, beams or a max_range has the first one's.
-	MoreLasers []Laser `yaml:"more_lasers"`
-	Lidar      Lidar   `yaml:"lidar"`
+	MoreLasers []Laser `yaml:"more_lasers" range:"-"`
+	Lidar      Lidar   `yaml:"lidar" range:"-"`
 	// Posts are parts of the robot that its lasers see, in its own axes.
-	Posts []Circle `yaml:"posts"`
+	Posts []Circle `yaml:"posts" range:"-"`
 }
 
 // presetBody returns the usual body of a kind of robot. The TurtleBot3's delay

@@ -12,32 +12,32 @@ import (
 // Laser is a level scanner. Left at zero, the fields after Noise describe an ideal
 // one at the robot's centre, which sees all round.
 type Laser struct {
-	Rate  float64 `yaml:"rate"` // Hz
-	Beams int     `yaml:"beams"`
+	Rate  float64 `yaml:"rate" range:"0.1 100"` // Hz
+	Beams int     `yaml:"beams" range:"4 10000"`
 	// MinRange, MaxRange and the standard deviation Noise are in m.
-	MinRange float64 `yaml:"min_range"`
+	MinRange float64 `yaml:"min_range" range:"0 10"`
 	MaxRange float64 `yaml:"max_range"`
-	Noise    float64 `yaml:"noise"`
+	Noise    float64 `yaml:"noise" range:"0 1"`
 
 	// Mount is where it sits on the robot (forward, left, up) and Yaw where it faces.
-	Mount [3]float64 `yaml:"mount"`
-	Yaw   float64    `yaml:"yaw"`
+	Mount [3]float64 `yaml:"mount" range:"-10 10"`
+	Yaw   float64    `yaml:"yaw" range:"-100 100"`
 	// FieldOfView is the angle that the beams span, in rad, half on either side.
 	FieldOfView float64 `yaml:"field_of_view"`
 	// Spins has the beams taken one after another, in one turn for each scan.
 	Spins bool `yaml:"spins"`
 	// Delay is the seconds from the last beam until the scan arrives.
-	Delay float64 `yaml:"delay"`
+	Delay float64 `yaml:"delay" range:"0 5"`
 	// StampOffset is the seconds by which a scan's stamp is later than its first beam.
-	StampOffset float64 `yaml:"stamp_offset"`
+	StampOffset float64 `yaml:"stamp_offset" range:"-5 5"`
 	// NoReturn is what a beam that meets nothing reads: "inf", "zero" or "nan".
 	NoReturn string `yaml:"no_return"`
 	// Missed is the share of beams that give no return whatever they meet, and
 	// Specks the share that end early, on dust.
-	Missed float64 `yaml:"missed"`
-	Specks float64 `yaml:"specks"`
+	Missed float64 `yaml:"missed" range:"0 1"`
+	Specks float64 `yaml:"specks" range:"0 1"`
 	// FailsAt is the time from which it sends nothing, in seconds.
-	FailsAt float64 `yaml:"fails_at"`
+	FailsAt float64 `yaml:"fails_at" range:"0 1e6"`
 }
 
 var noReturns = map[string]float64{"": math.Inf(1), "inf": math.Inf(1), "zero": 0, "nan": math.NaN()}

@@ -11,20 +11,20 @@ import (
 // Lidar is a sensor that gives a cloud of points, such as a lidar of many lines or a
 // depth camera. It sees the floor, and tilts with a quadcopter.
 type Lidar struct {
-	Rate    float64 `yaml:"rate"` // Hz
-	Rows    int     `yaml:"rows"`
-	Columns int     `yaml:"columns"`
+	Rate    float64 `yaml:"rate" range:"0.1 100"` // Hz
+	Rows    int     `yaml:"rows" range:"1 512"`
+	Columns int     `yaml:"columns" range:"1 4096"`
 	// FieldOfView is the angle across and the angle up and down, in rad.
 	FieldOfView [2]float64 `yaml:"field_of_view"`
 	// MinRange, MaxRange and the standard deviation Noise are in m.
-	MinRange float64 `yaml:"min_range"`
+	MinRange float64 `yaml:"min_range" range:"0 10"`
 	MaxRange float64 `yaml:"max_range"`
-	Noise    float64 `yaml:"noise"`
+	Noise    float64 `yaml:"noise" range:"0 1"`
 	// Mount is where it sits on the robot (forward, left, up), and Pitch how far it looks down, in rad.
-	Mount [3]float64 `yaml:"mount"`
+	Mount [3]float64 `yaml:"mount" range:"-10 10"`
 	Pitch float64    `yaml:"pitch"`
 	// FailsAt is the time from which it sends nothing, in seconds.
-	FailsAt float64 `yaml:"fails_at"`
+	FailsAt float64 `yaml:"fails_at" range:"0 1e6"`
 }
 
 // presetLidar returns one of 16 lines that sees all round, at a height on the robot.

@@ -4,21 +4,20 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
 // Mover is an upright cylinder, such as a person, that keeps to its path whatever the robot does.
 type Mover struct {
-	Radius float64 `yaml:"radius" required:"true"`
+	Radius float64 `yaml:"radius" required:"true" range:"0.001 100"`
 	// Path is a list of time (s), x and y, joined by straight lines. Before the
 	// first time and after the last the mover is not there.
 	Path [][3]float64 `yaml:"path" required:"true"`
 	// Spline joins them by a Catmull–Rom spline instead, as Gazebo joins key frames.
 	Spline bool `yaml:"spline"`
 	// Period, unless zero, has the path begin again every so many seconds.
-	Period float64 `yaml:"period"`
+	Period float64 `yaml:"period" range:"0 1e6"`
 }
 
 // At returns where the mover is at a time in seconds, and whether it is there at all.
@@ -61,21 +60,19 @@ func (m *Mover) age(t float64) float64 {
 	return age
 }
 
-// Touch is the beginning of a contact with a mover.
+// Touch is the beginning of a contact with a mover. Times are in seconds.
 type Touch struct {
-	Time time.Duration
+	Time float64 `json:"time"`
 	// Mover is an index into the scenario's Movers, and Age the seconds for which it had been there.
-	Mover int
-	Age   float64
+	Mover int     `json:"-"`
+	Age   float64 `json:"age"`
 	// Speed is that of the robot's centre, and Closing its part toward the mover's, in m/s.
-	Speed, Closing float64
+	Speed   float64 `json:"speed"`
+	Closing float64 `json:"closing"`
 }
 
 // TowardSpeed is the least speed toward a mover, in m/s, that counts as moving toward it.
 const TowardSpeed = 0.05
-
-// Touches returns the robot's first contact with each mover that it has touched, in order.
-func (r *Robot) Touches() []Touch { return r.touches }
 
 // moverClearance returns the distance from the robot to the nearest mover, and notes those that it touches.
 func (r *Robot) moverClearance(outline []r2.Vec) float64 {
@@ -98,7 +95,7 @@ func (r *Robot) moverClearance(outline []r2.Vec) float64 {
 				velocity = r2.Rotate(velocity, r.heading, r2.Vec{})
 			}
 			r.touches = append(r.touches, Touch{
-				Time: r.now, Mover: i, Age: m.age(now),
+				Time: now, Mover: i, Age: m.age(now),
 				Speed: length(velocity), Closing: r2.Dot(velocity, toward) / max(length(toward), 1e-9),
 			})
 		}

@@ -16,13 +16,13 @@ type Odometry struct {
 	// Slip is the share of the wheels' motion against the floor that is taken for the robot's
 	// own: 1 for wheel encoders. Wheels spin up as if Traction had no limit, and know nothing
 	// of Slip, SideSlip, TurnSlip, Veer, Pivot and Skid.
-	Slip float64 `yaml:"slip"`
+	Slip float64 `yaml:"slip" range:"0 1"`
 	// Gyro has the turn rate measured on the body, so that no slip enters the heading.
 	Gyro bool `yaml:"gyro"`
 	// Scale is the reported distance and turn over the measured ones; zero is 1.
 	Scale [2]float64 `yaml:"scale"`
 	// Drift is added to the turn rate, at rest too, in rad/s.
-	Drift float64 `yaml:"drift"`
+	Drift float64 `yaml:"drift" range:"-10 10"`
 }
 
 func (o *Odometry) scale(i int) float64 { return cmp.Or(o.Scale[i], 1) }
@@ -63,8 +63,8 @@ func (r *Robot) reckon(body, wheels motion) {
 	r.reckoned.advance()
 }
 
-// odometryFrame returns where the frame of the reported pose is in the world.
-func (r *Robot) odometryFrame() rigid.Pose {
+// OdometryFrame returns where the frame of the reported pose is in the world.
+func (r *Robot) OdometryFrame() rigid.Pose {
 	if r.body.Odometry.exact() {
 		return rigid.Level(0, 0, 0)
 	}
@@ -74,10 +74,10 @@ func (r *Robot) odometryFrame() rigid.Pose {
 
 // InOdometry returns the coordinates that a place in the world has at present in the frame of the reported pose.
 func (r *Robot) InOdometry(place [3]float64) [3]float64 {
-	return array(r.odometryFrame().Inverse().Apply(vec(place)))
+	return array(r.OdometryFrame().Inverse().Apply(vec(place)))
 }
 
 // InWorld is the inverse of InOdometry.
 func (r *Robot) InWorld(place [3]float64) [3]float64 {
-	return array(r.odometryFrame().Apply(vec(place)))
+	return array(r.OdometryFrame().Apply(vec(place)))
 }

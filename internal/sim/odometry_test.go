@@ -69,12 +69,16 @@ func TestOdometryChangesNeitherTheBodyNorItsDisturbances(t *testing.T) {
 func TestALocaliserKeepsGoalAndMarkersInTheWorld(t *testing.T) {
 	s := must(NewScenario(TurtleBot3))
 	s.Obstacles, s.Body.Odometry = []Circle{{Center: []float64{1, 0.05}, Radius: 0.15}}, Odometry{Slip: 1, Scale: [2]float64{1.1, 1}, Drift: 0.01}
-	var last controller.Observation
-	outcome := must(Run(s, must(s.Settings(nil)), 1, Observer{State: func(_ time.Duration, o controller.Observation) { last = o }}))
+	var last msgs.Vector3
+	outcome := must(Run(s, must(s.Settings(nil)), 1, Observer{Message: func(_ time.Duration, m msgs.Message) {
+		if state, ok := m.(*msgs.Odometry); ok {
+			last = state.Pose.Position
+		}
+	}}))
 	if !outcome.Reached || outcome.Contact {
 		t.Errorf("the run ended %.2f m from the goal, with contact %t: %s", outcome.Distance, outcome.Contact, outcome.Status.Detail)
 	}
-	if off := math.Hypot(last.Position[0]-2, last.Position[1]); off < 0.15 {
+	if off := math.Hypot(last.X-2, last.Y); off < 0.15 {
 		t.Errorf("the odometry ends only %.2f m from the goal", off)
 	}
 }

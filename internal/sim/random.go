@@ -14,13 +14,13 @@ import (
 // straight way is blocked. Gaps may be of any width, also too narrow to pass.
 type Clutter struct {
 	// Count and Radius are ranges.
-	Count  [2]int     `yaml:"count" required:"true"`
-	Radius [2]float64 `yaml:"radius" required:"true"`
+	Count  [2]int     `yaml:"count" required:"true" range:"1 100"`
+	Radius [2]float64 `yaml:"radius" required:"true" range:"0.01 100"`
 	// Width is that of the strip in which the centres lie, in m.
-	Width float64 `yaml:"width" required:"true"`
+	Width float64 `yaml:"width" required:"true" range:"0 1000"`
 	// Room is the clearance, in m, that the way through has at the least, and
 	// with it the start and the goal.
-	Room float64 `yaml:"room" required:"true"`
+	Room float64 `yaml:"room" required:"true" range:"0 100"`
 }
 
 // Draw returns the scenario of one run: with its clutter in place, its own
@@ -78,7 +78,7 @@ func (s *Scenario) hasWayThrough(c *Clutter) bool {
 	start := position(s.Start)
 	along := r2.Scale(1.0/cells, r2.Sub(plane(s.Goal), plane(s.Start)))
 	border := min(int((c.Width/2+c.Radius[1]+s.Body.reach()+c.Room)/r2.Norm(along))+1, 4*cells)
-	seen, needed := map[[2]int]bool{{}: true}, s.Body.reach()+c.Room
+	seen, needed, solids := map[[2]int]bool{{}: true}, s.Body.reach()+c.Room, s.solids()
 	for open := [][2]int{{}}; len(open) > 0; {
 		cell := open[len(open)-1]
 		open = open[:len(open)-1]
@@ -93,7 +93,7 @@ func (s *Scenario) hasWayThrough(c *Clutter) bool {
 			seen[next] = true
 			i, j := float64(next[0]), float64(next[1])
 			p := [3]float64{start[0] + i*along.X - j*along.Y, start[1] + i*along.Y + j*along.X, start[2]}
-			if s.Distance(p) >= needed {
+			if solids.distance(p) >= needed {
 				open = append(open, next)
 			}
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
 const (
@@ -34,7 +35,7 @@ type Robot struct {
 	body     Body
 	now      time.Duration
 
-	solids  []solid
+	solids  solids
 	nearest int // of the solids, when last looked for
 	// outline is the robot in its own axes, and lies within reach of its pose.
 	outline solid
@@ -183,8 +184,8 @@ func (r *Robot) Advance(now time.Duration) {
 // pose returns where the robot is, seen from above. A wheeled robot's heading is not wrapped.
 func (r *Robot) pose() placement {
 	p := placement{r2.Vec{X: r.position.X, Y: r.position.Y}, r.heading}
-	if q := r.attitude; r.flies() {
-		p.heading = Heading(controller.Observation{Orientation: [4]float64{q.Imag, q.Jmag, q.Kmag, q.Real}})
+	if r.flies() {
+		p.heading = rigid.Pose{Turn: r.attitude}.Yaw()
 	}
 	return p
 }
@@ -247,10 +248,7 @@ func (r *Robot) Clearance() float64 {
 	r.placed = r.pose().place(r.placed[:0], r.outline.core...)
 	least := r.moverClearance(r.placed)
 	if r.flies() {
-		distance := math.Inf(1)
-		for i := range r.solids {
-			distance = min(distance, r.solids[i].distance(array(r.position)))
-		}
+		distance := r.solids.distance(array(r.position))
 		if r.airborne {
 			distance = min(distance, r.position.Z)
 		}
@@ -327,18 +325,15 @@ func (r *Robot) observation(reckoned bool, errors [4]r3.Vec) controller.Observat
 
 // Heading returns the direction in which an observed robot points.
 func Heading(o controller.Observation) float64 {
-	x, y, z, w := o.Orientation[0], o.Orientation[1], o.Orientation[2], o.Orientation[3]
-	return math.Atan2(2*(w*z+x*y), 1-2*(y*y+z*z))
+	q := o.Orientation
+	return rigid.Pose{Turn: quat.Number{Real: q[3], Imag: q[0], Jmag: q[1], Kmag: q[2]}}.Yaw()
 }
 
 func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
 func vec(v [3]float64) r3.Vec         { return r3.Vec{X: v[0], Y: v[1], Z: v[2]} }
 func array(v r3.Vec) [3]float64       { return [3]float64{v.X, v.Y, v.Z} }
 
-func yawed(heading float64) quat.Number {
-	sin, cos := math.Sincos(heading / 2)
-	return quat.Number{Real: cos, Kmag: sin}
-}
+func yawed(heading float64) quat.Number { return rigid.Level(0, 0, heading).Turn }
 
 // turned returns q after a small rotation about the body's own axes.
 func turned(q quat.Number, by r3.Vec) quat.Number {

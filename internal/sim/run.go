@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/app/simmsg"
 	"github.com/nrto-go/nrto/internal/app/wire"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 )
@@ -30,22 +29,21 @@ type Outcome struct {
 	Distance float64
 	// Status is the controller's last.
 	Status controller.Status
+	// Touches are the robot's first contact with each mover that it touched, in order.
+	Touches []Touch
+	Effort  Effort
 }
 
 // Observer watches a run. Any field may be nil. Arguments are valid during the call only.
 type Observer struct {
 	// Begin sees the robot and the controller before anything has happened. An error ends the run.
 	Begin func(r *Robot, c *controller.Controller) error
-	// Goal and State see what reaches the controller. The goal of a robot that is
-	// [Scenario.Localised] is in the world's frame.
-	Goal  func(now time.Duration, g controller.Goal)
-	State func(now time.Duration, o controller.Observation)
-	// Message sees those of the [Sensors].
+	// Goal sees each goal. That of a robot that is [Scenario.Localised] is in the world's frame.
+	Goal func(now time.Duration, g controller.Goal)
+	// Message sees all that reaches the controller, goals too.
 	Message func(now time.Duration, m msgs.Message)
-	// Solving is called just before each solve.
-	Solving func(now time.Duration)
-	// Plan sees each result as soon as it is solved.
-	Plan func(now time.Duration, r *controller.Result)
+	// Plan sees each result as soon as it is solved, with the processor time that it took.
+	Plan func(now time.Duration, r *controller.Result, took time.Duration)
 	// Tick sees each command. Returning false ends the run.
 	Tick func(now time.Duration, r *Robot, c *controller.Controller, command controller.Command) bool
 }
@@ -64,11 +62,9 @@ type loop struct {
 	robot      *Robot
 	controller *controller.Controller
 	solver     controller.Solver
-	observer   Observer
+	observers  []Observer
 	outcome    Outcome
 
-	states  []controller.Observation // under way
-	result  *controller.Result       // under way
 	sensors *Sensors
 	bridge  *wire.Bridge
 
@@ -110,7 +106,7 @@ func (s *schedule) due(now time.Duration) bool {
 // Run drives the robot of s.Draw(seed) with the controller until it has
 // arrived, touched something or run out of time. Plans take s.Latency, whatever
 // the machine, so the same arguments give the same run.
-func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observer) (Outcome, error) {
+func Run(s *Scenario, settings controller.Settings, seed uint64, observers ...Observer) (Outcome, error) {
 	if err := s.suits(settings); err != nil {
 		return Outcome{}, err
 	}
@@ -124,9 +120,10 @@ func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observ
 	}
 	s = robot.scenario
 	l := &loop{
-		scenario: s, robot: robot, controller: core, observer: observer, gates: s.gates(), last: robot.position, startContacts: robot.contacts,
-		outcome: Outcome{Seed: seed, NarrowestGap: math.Inf(1)}, deadline: never, settle: never,
-		sensors: NewSensors(robot, ""), bridge: wire.InFrames(core, simmsg.StateFrame, simmsg.BodyFrame),
+		scenario: s, robot: robot, controller: core, observers: observers, gates: s.gates(), last: robot.position, startContacts: robot.contacts,
+		outcome:  Outcome{Seed: seed, NarrowestGap: math.Inf(1), Effort: Effort{Reasons: map[controller.Reason]float64{}}},
+		deadline: never, settle: never,
+		sensors: NewSensors(robot, ""), bridge: wire.InFrames(core, StateFrame, BodyFrame),
 	}
 	known := []msgs.Message{l.sensors.Mounts()}
 	if s.Localised() {
@@ -143,10 +140,13 @@ func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observ
 			return Outcome{}, fmt.Errorf("the controller refuses the scene: %w", err)
 		}
 	}
-	if observer.Begin != nil {
-		if err := observer.Begin(robot, core); err != nil {
-			return Outcome{}, err
+	for _, o := range observers {
+		if o.Begin != nil && err == nil {
+			err = o.Begin(robot, core)
 		}
+	}
+	if err != nil {
+		return Outcome{}, err
 	}
 	for _, m := range known {
 		l.show(0, m)
@@ -156,25 +156,18 @@ func Run(s *Scenario, settings controller.Settings, seed uint64, observer Observ
 }
 
 func (l *loop) run(controlRate float64) {
-	s := l.scenario
-	states := schedule{rate: s.Body.StateRate, first: epoch}
 	commands := schedule{rate: controlRate, first: epoch + 3*tick}
-	solved := never
-	for {
-		now := min(states.next(), l.sensors.Next(), commands.next(), solved, l.nextArrival())
+	var result *controller.Result // under way until solved
+	var took, ticked time.Duration
+	for solved := never; ; {
+		now := min(l.sensors.Next(), commands.next(), solved)
 		l.robot.Advance(now)
-		if states.due(now) {
-			if o, delivered := l.robot.Observe(); delivered {
-				l.states = append(l.states, o)
-			}
-		}
-		l.deliverStates(now)
 		for _, m := range l.sensors.Due(now, 0) {
-			_ = l.deliver(now, m)
+			_ = l.deliver(now, m) // here and below, input that the controller refuses shows in its Status
 			l.show(now, m)
 		}
 		if solved <= now {
-			l.controller.Deliver(now, l.result)
+			l.controller.Deliver(now, result)
 			solved = never
 		}
 		if !commands.due(now) {
@@ -183,57 +176,44 @@ func (l *loop) run(controlRate float64) {
 		command, request := l.controller.Tick(now)
 		l.send(command)
 		if request != nil {
-			if l.observer.Solving != nil {
-				l.observer.Solving(now)
-			}
-			l.result, solved = l.solver.Solve(request), now+seconds(s.Latency)
-			if l.observer.Plan != nil {
-				l.observer.Plan(now, l.result)
-			}
+			result, took = l.outcome.Effort.solve(&l.solver, request)
+			solved = now + seconds(l.scenario.Latency)
 		}
-		watched := l.observer.Tick == nil || l.observer.Tick(now, l.robot, l.controller, command)
-		if !l.supervise(now) || !watched {
+		watched, status := true, l.controller.Status()
+		for _, o := range l.observers {
+			if request != nil && o.Plan != nil {
+				o.Plan(now, result, took)
+			}
+			watched = (o.Tick == nil || o.Tick(now, l.robot, l.controller, command)) && watched
+		}
+		l.outcome.Effort.note(l.controller, status, now-ticked)
+		ticked = now
+		if !l.supervise(now, status) || !watched {
 			l.finish(now)
 			return
 		}
 	}
 }
 
-func (l *loop) nextArrival() time.Duration {
-	if len(l.states) == 0 {
-		return never
-	}
-	return l.states[0].Stamp + seconds(l.scenario.Body.StateDelay)
-}
-
-// deliverStates hands over those that have arrived. Here and below, input that
-// the controller refuses shows in its Status.
-func (l *loop) deliverStates(now time.Duration) {
-	for l.nextArrival() <= now {
-		if o := l.states[0]; l.scenario.Localised() { // at each state the bridge follows the map's frame
-			_ = l.bridge.Odometry(now, simmsg.Odometry(l.bridge.Header(o.Stamp), simmsg.BodyFrame, o))
-		} else {
-			_ = l.controller.Observe(now, o)
-		}
-		if l.observer.State != nil {
-			l.observer.State(now, l.states[0])
-		}
-		l.states = l.states[:copy(l.states, l.states[1:])]
-	}
-}
-
 // deliver hands a sensor's message to the controller as the node does.
 func (l *loop) deliver(now time.Duration, m msgs.Message) error {
-	if m, ok := m.(*msgs.TFMessage); ok {
-		return l.bridge.Transforms(m, simmsg.Topic(m) != simmsg.MovingTransforms)
+	switch m := m.(type) {
+	case *msgs.Odometry:
+		return l.bridge.Odometry(now, m)
+	case *msgs.PoseStamped:
+		return l.bridge.Goal(now, m)
+	case *msgs.TFMessage:
+		return l.bridge.Transforms(m, Topic(m) == "/tf_static")
 	}
 	return l.bridge.Sense(now, m)
 }
 
-// show hands it to the observer.
+// show hands it to the observers.
 func (l *loop) show(now time.Duration, m msgs.Message) {
-	if l.observer.Message != nil {
-		l.observer.Message(now, m)
+	for _, o := range l.observers {
+		if o.Message != nil {
+			o.Message(now, m)
+		}
 	}
 }
 
@@ -248,7 +228,7 @@ func (l *loop) send(c controller.Command) {
 }
 
 // supervise measures the run and hands out its goals. It reports whether the run goes on.
-func (l *loop) supervise(now time.Duration) bool {
+func (l *loop) supervise(now time.Duration, status controller.Status) bool {
 	// goalTime leaves the controller a few states and a scan before its first goal.
 	const goalTime = 500 * time.Millisecond
 	here := l.robot.position
@@ -271,7 +251,6 @@ func (l *loop) supervise(now time.Duration) bool {
 		}
 		return true
 	}
-	status := l.controller.Status()
 	arrived := status.Phase == controller.Arrived && l.distance() <= l.controller.Settings().Goal.Tolerance
 	hopeless := status.Reason == controller.GoalMissed ||
 		status.Reason == controller.GoalBlocked && l.scenario.Sensing == ByMarkers && len(l.scenario.Movers) == 0
@@ -298,14 +277,12 @@ func (l *loop) nextLeg(now time.Duration) {
 	l.leg++
 	l.deadline = now + seconds(l.scenario.TimeLimit)
 	m := l.sensors.Goal(now, l.target)
-	goal := controller.Goal{Position: array(r3.Vec(m.Pose.Position))}
-	if l.scenario.Localised() {
-		_ = l.bridge.Goal(now, m)
-	} else {
-		_ = l.controller.SetGoal(now, goal)
-	}
-	if l.observer.Goal != nil {
-		l.observer.Goal(now, goal)
+	_ = l.deliver(now, m)
+	l.show(now, m)
+	for _, o := range l.observers {
+		if o.Goal != nil {
+			o.Goal(now, controller.Goal{Position: array(r3.Vec(m.Pose.Position))})
+		}
 	}
 }
 
@@ -317,4 +294,5 @@ func (l *loop) finish(now time.Duration) {
 		now = l.arrival
 	}
 	o.Time, o.Distance, o.MinClearance, o.Status = now.Seconds(), l.distance(), l.robot.minClearance, l.controller.Status()
+	o.Touches = l.robot.touches
 }

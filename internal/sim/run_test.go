@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math"
+	"reflect"
 	"testing"
 	"time"
 
@@ -14,7 +15,7 @@ func example(name string) *Scenario {
 
 func run(s *Scenario, seed uint64, overrides map[string]any) Outcome {
 	o := must(Run(s, must(s.Settings(overrides)), seed, Observer{}))
-	o.Status.SolveTime = 0
+	o.Status.SolveTime, o.Effort.Replanning, o.Effort.LongestReplan = 0, 0, 0
 	return o
 }
 
@@ -53,7 +54,7 @@ func TestAQuadcopterArrivesByWrenchAndByBodyRates(t *testing.T) {
 func TestASeedDeterminesARun(t *testing.T) {
 	s := example("demo")
 	first := arrives(t, s, 7)
-	if again := run(s, 7, nil); again != first {
+	if again := run(s, 7, nil); !reflect.DeepEqual(again, first) {
 		t.Errorf("first %+v, then %+v", first, again)
 	}
 	if other := run(s, 8, nil); other.Path == first.Path {

@@ -30,13 +30,13 @@ type Scenario struct {
 	// Robot is TurtleBot3, Robotarium, Jackal or Quadcopter.
 	Robot string `yaml:"robot"`
 	// Start and Goal are x and y, and a quadcopter's height.
-	Start   []float64 `yaml:"start" required:"true"`
-	Heading float64   `yaml:"heading"`
-	Goal    []float64 `yaml:"goal" required:"true"`
+	Start   []float64 `yaml:"start" required:"true" range:"-1e4 1e4"`
+	Heading float64   `yaml:"heading" range:"-100 100"`
+	Goal    []float64 `yaml:"goal" required:"true" range:"-1e4 1e4"`
 	// Then lists further goals, each given on arrival at the one before.
-	Then [][]float64 `yaml:"then"`
+	Then [][]float64 `yaml:"then" range:"-1e4 1e4"`
 	// Legs is how often the robot crosses: to the goals, back to the start, and so on.
-	Legs int `yaml:"legs"`
+	Legs int `yaml:"legs" range:"1 1e6"`
 
 	Scene   `yaml:",inline"`
 	Clutter *Clutter `yaml:"clutter"`
@@ -45,27 +45,27 @@ type Scenario struct {
 	// Tracker is what sends the movers' markers: its rate in Hz, and the standard
 	// deviation of a position in m.
 	Tracker struct {
-		Rate  float64 `yaml:"rate"`
-		Noise float64 `yaml:"noise"`
-	} `yaml:"tracker"`
+		Rate  float64 `yaml:"rate" range:"0.1 100"`
+		Noise float64 `yaml:"noise" range:"0 10"`
+	} `yaml:"tracker" range:"-"`
 	// Persevere lets a run go on after a contact, and on to the next goal after one that is missed.
 	Persevere bool `yaml:"persevere"`
 
 	Body Body `yaml:"body"`
 	// Vary is the share by which each flaw of the Body differs from seed to seed.
-	Vary float64 `yaml:"vary"`
+	Vary float64 `yaml:"vary" range:"0 1"`
 	// SeedOffset is added to the seed of every run, so that scenarios need not share their disturbances.
 	SeedOffset uint64 `yaml:"seed_offset"`
 	// Change multiplies slip, gusts, buffeting, sensor noise and replayed
 	// residuals by Factor from the time At on.
 	Change struct {
-		At     float64 `yaml:"at"`
-		Factor float64 `yaml:"factor"`
+		At     float64 `yaml:"at" range:"0 1e6"`
+		Factor float64 `yaml:"factor" range:"0 100"`
 	} `yaml:"change"`
 
 	// TimeLimit bounds each leg, and Latency is the time that a plan takes.
-	TimeLimit float64 `yaml:"time_limit"`
-	Latency   float64 `yaml:"latency"`
+	TimeLimit float64 `yaml:"time_limit" range:"0.1 1e6"`
+	Latency   float64 `yaml:"latency" range:"0 10"`
 	// Parameters are the controller's, by name; see [Scenario.Settings].
 	Parameters map[string]any `yaml:"-"`
 

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -20,25 +21,25 @@ type Scene struct {
 // Circle is a vertical cylinder or, to a quadcopter and with a height in its
 // centre, a sphere.
 type Circle struct {
-	Center []float64 `yaml:"center" required:"true"`
-	Radius float64   `yaml:"radius" required:"true"`
+	Center []float64 `yaml:"center" required:"true" range:"-1e4 1e4"`
+	Radius float64   `yaml:"radius" required:"true" range:"0.001 1e4"`
 }
 
 // Wall is vertical, with rounded ends.
 type Wall struct {
-	From [2]float64 `yaml:"from" required:"true"`
-	To   [2]float64 `yaml:"to" required:"true"`
+	From [2]float64 `yaml:"from" required:"true" range:"-1e4 1e4"`
+	To   [2]float64 `yaml:"to" required:"true" range:"-1e4 1e4"`
 	// Thickness is in m. Zero means 0.1.
-	Thickness float64 `yaml:"thickness"`
+	Thickness float64 `yaml:"thickness" range:"0 100"`
 }
 
 // Box is upright. Size is its length, along Heading, and its width.
 type Box struct {
-	Center  [2]float64 `yaml:"center" required:"true"`
-	Size    [2]float64 `yaml:"size" required:"true"`
-	Heading float64    `yaml:"heading"`
+	Center  [2]float64 `yaml:"center" required:"true" range:"-1e4 1e4"`
+	Size    [2]float64 `yaml:"size" required:"true" range:"0.001 1e4"`
+	Heading float64    `yaml:"heading" range:"-100 100"`
 	// Heights are those of its bottom and its top. Zeros mean that it is endless.
-	Heights [2]float64 `yaml:"heights"`
+	Heights [2]float64 `yaml:"heights" range:"-1e4 1e4"`
 }
 
 func (b Box) solid() solid {
@@ -59,12 +60,8 @@ func (b Box) cells() (along, across float64) {
 
 func plane(v []float64) r2.Vec { return r2.Vec{X: v[0], Y: v[1]} }
 
-func (w Wall) radius() float64 {
-	if w.Thickness == 0 {
-		return 0.05
-	}
-	return w.Thickness / 2
-}
+// Radius is half the thickness.
+func (w Wall) Radius() float64 { return cmp.Or(w.Thickness, 0.1) / 2 }
 
 // nearestOnSegment returns the point from a to b that is nearest to p.
 func nearestOnSegment(p, a, b r2.Vec) r2.Vec {
@@ -78,29 +75,11 @@ func nearestOnSegment(p, a, b r2.Vec) r2.Vec {
 
 // Distance returns how far p is from the nearest surface that stands still: negative
 // inside, and +Inf in an empty scene.
-func (s *Scene) Distance(p [3]float64) float64 {
-	here, least := plane(p[:]), math.Inf(1)
-	for _, c := range s.Obstacles {
-		square := r2.Norm2(r2.Sub(here, plane(c.Center)))
-		if len(c.Center) == 3 {
-			square += (p[2] - c.Center[2]) * (p[2] - c.Center[2])
-		}
-		least = min(least, math.Sqrt(square)-c.Radius)
-	}
-	for _, w := range s.Walls {
-		nearest := nearestOnSegment(here, plane(w.From[:]), plane(w.To[:]))
-		least = min(least, math.Sqrt(r2.Norm2(r2.Sub(here, nearest)))-w.radius())
-	}
-	for _, b := range s.Boxes {
-		box := b.solid()
-		least = min(least, box.distance(p))
-	}
-	return least
-}
+func (s *Scene) Distance(p [3]float64) float64 { return s.solids().distance(p) }
 
 // posts returns the number of gaps between the cylinders that cover a wall.
 func (w Wall) posts() float64 {
-	return max(1, math.Ceil(math.Hypot(w.To[0]-w.From[0], w.To[1]-w.From[1])/max(w.radius(), 0.05)))
+	return max(1, math.Ceil(math.Hypot(w.To[0]-w.From[0], w.To[1]-w.From[1])/max(w.Radius(), 0.05)))
 }
 
 // Markers returns what stands still as round obstacles. A wall or a box becomes
@@ -119,7 +98,7 @@ func (s *Scene) Markers() []controller.Obstacle {
 		n := w.posts()
 		step := r2.Scale(1/n, r2.Sub(plane(w.To[:]), plane(w.From[:])))
 		for i := 0.0; i <= n; i++ {
-			add([]float64{w.From[0] + i*step.X, w.From[1] + i*step.Y}, math.Hypot(w.radius(), r2.Norm(step)/2))
+			add([]float64{w.From[0] + i*step.X, w.From[1] + i*step.Y}, math.Hypot(w.Radius(), r2.Norm(step)/2))
 		}
 	}
 	for _, b := range s.Boxes {
@@ -152,18 +131,19 @@ func (s *Scene) gates() []gate {
 		}
 	}
 	for _, w := range s.Walls {
-		posts = append(posts, Circle{w.From[:], w.radius()}, Circle{w.To[:], w.radius()})
+		posts = append(posts, Circle{w.From[:], w.Radius()}, Circle{w.To[:], w.Radius()})
 	}
 	if len(posts) > most {
 		return nil
 	}
 	var gates []gate
+	solids := s.solids()
 	for i, p := range posts {
 		for _, q := range posts[:i] {
 			a, b := plane(p.Center), plane(q.Center)
 			width := r2.Norm(r2.Sub(b, a)) - p.Radius - q.Radius
 			middle := r2.Add(a, r2.Scale(p.Radius+width/2, r2.Unit(r2.Sub(b, a))))
-			if width > 0 && width < maxGate && s.Distance([3]float64{middle.X, middle.Y}) > 0 {
+			if width > 0 && width < maxGate && solids.distance([3]float64{middle.X, middle.Y}) > 0 {
 				gates = append(gates, gate{a, b, width})
 			}
 		}

@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/app/simmsg"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
 )
@@ -27,9 +26,10 @@ type Sensors struct {
 	lasers        []*Laser
 	scans         []schedule
 	clouds, marks schedule
-	fixes         schedule      // of the localiser
-	underWay      []lateMessage // by arrival
-	tracked       []bool        // of each mover, whether it has a marker
+	states, fixes schedule                 // the latter are the localiser's
+	late          []controller.Observation // the states under way
+	underWay      []lateMessage            // by arrival
+	tracked       []bool                   // of each mover, whether it has a marker
 	random        *rand.Rand
 }
 
@@ -49,6 +49,7 @@ func (s *Scenario) ways() []string {
 func NewSensors(r *Robot, namespace string) *Sensors {
 	const first = epoch + 10*tick // after the first state
 	s, scenario := &Sensors{robot: r, namespace: namespace, random: r.trackerRandom}, r.scenario
+	s.states = schedule{rate: r.body.StateRate, first: epoch}
 	if scenario.Senses(ByLaser) {
 		s.lasers = r.body.lasers()
 	}
@@ -70,27 +71,27 @@ func NewSensors(r *Robot, namespace string) *Sensors {
 // localiserRate is how often a second the localiser corrects the odometry.
 const localiserRate = 10
 
-// StateFrame returns the frame of the robot's reported pose. Robots in several namespaces share it,
+// stateFrame returns the frame of the robot's reported pose. Robots in several namespaces share it,
 // unless a localiser moves it.
-func (s *Sensors) StateFrame() string {
+func (s *Sensors) stateFrame() string {
 	if s.robot.scenario.Localised() {
-		return path.Join(s.namespace, simmsg.StateFrame)
+		return path.Join(s.namespace, StateFrame)
 	}
-	return simmsg.StateFrame
+	return StateFrame
 }
 
 // sceneFrame returns the frame of markers, maps and goals.
 func (s *Sensors) sceneFrame() string {
 	if s.robot.scenario.Localised() {
-		return simmsg.MapFrame
+		return MapFrame
 	}
-	return simmsg.StateFrame
+	return StateFrame
 }
 
 // fix returns the localiser's transform, which is exact.
 func (s *Sensors) fix(stamp msgs.Time) *msgs.TFMessage {
-	p := s.robot.odometryFrame()
-	return simmsg.Transform(msgs.Header{Stamp: stamp, FrameID: simmsg.MapFrame}, s.StateFrame(),
+	p := s.robot.OdometryFrame()
+	return Transform(msgs.Header{Stamp: stamp, FrameID: MapFrame}, s.stateFrame(),
 		msgs.Pose{Position: msgs.Vector3(p.Shift), Orientation: msgs.Quaternion{Z: p.Turn.Kmag, W: p.Turn.Real}})
 }
 
@@ -100,7 +101,7 @@ func (s *Sensors) Goal(stamp time.Duration, place [3]float64) *msgs.PoseStamped 
 	if !s.robot.scenario.Localised() {
 		place = s.robot.InOdometry(place)
 	}
-	return simmsg.Goal(msgs.Header{Stamp: msgs.TimeAt(int64(stamp)), FrameID: s.sceneFrame()}, controller.Goal{Position: place})
+	return Goal(msgs.Header{Stamp: msgs.TimeAt(int64(stamp)), FrameID: s.sceneFrame()}, place)
 }
 
 func (s *Sensors) laserFrame(i int) string {
@@ -117,8 +118,8 @@ func (s *Sensors) Mounts() *msgs.TFMessage {
 	m := new(msgs.TFMessage)
 	add := func(frame string, at [3]float64, q quat.Number) {
 		m.Transforms = append(m.Transforms, msgs.TransformStamped{
-			Header: msgs.Header{FrameID: path.Join(s.namespace, simmsg.BodyFrame)}, ChildFrameID: frame,
-			Translation: msgs.Vector3(vec(at)), Rotation: msgs.Quaternion{X: q.Imag, Y: q.Jmag, Z: q.Kmag, W: q.Real},
+			Header: msgs.Header{FrameID: path.Join(s.namespace, BodyFrame)}, ChildFrameID: frame,
+			Translation: vector(at), Rotation: quaternion(q),
 		})
 	}
 	for i, laser := range s.robot.body.lasers() {
@@ -143,18 +144,20 @@ func (s *Sensors) markerHeight() float64 {
 func (s *Sensors) Scene() *msgs.MarkerArray {
 	scenario, header := s.robot.scenario, msgs.Header{FrameID: s.sceneFrame()}
 	round := Scene{Obstacles: scenario.Obstacles, Walls: scenario.Walls}
-	array := simmsg.Markers(header, round.Markers(), s.markerHeight())
+	array := new(msgs.MarkerArray)
+	for i, o := range round.Markers() {
+		array.Markers = append(array.Markers, marker(header, "scene", i, o, s.markerHeight()))
+	}
 	for i, b := range scenario.Boxes {
 		if b.Heights == [2]float64{} {
 			// A box's marker is taken at its word, so a quadcopter's reaches far over its start and goal.
 			b.Heights[1] = s.markerHeight() + 10*max(position(scenario.Start)[2], position(scenario.Goal)[2])
 		}
-		q := yawed(b.Heading)
 		array.Markers = append(array.Markers, msgs.Marker{
-			Header: header, Namespace: "boxes", ID: int32(i), Type: msgs.MarkerCube, Color: simmsg.Grey,
+			Header: header, Namespace: "boxes", ID: int32(i), Type: msgs.MarkerCube, Color: grey,
 			Pose: msgs.Pose{
 				Position:    msgs.Vector3{X: b.Center[0], Y: b.Center[1], Z: (b.Heights[0] + b.Heights[1]) / 2},
-				Orientation: msgs.Quaternion{Z: q.Kmag, W: q.Real},
+				Orientation: quaternion(yawed(b.Heading)),
 			},
 			Scale: msgs.Vector3{X: b.Size[0], Y: b.Size[1], Z: b.Heights[1] - b.Heights[0]},
 		})
@@ -164,7 +167,7 @@ func (s *Sensors) Scene() *msgs.MarkerArray {
 
 // Next returns when, on the robot's clock, Due will next have work to do.
 func (s *Sensors) Next() time.Duration {
-	next := min(s.clouds.next(), s.marks.next(), s.fixes.next())
+	next := min(s.states.next(), s.nextState(), s.clouds.next(), s.marks.next(), s.fixes.next())
 	for i := range s.scans {
 		next = min(next, s.scans[i].next())
 	}
@@ -174,11 +177,27 @@ func (s *Sensors) Next() time.Duration {
 	return next
 }
 
-// Due returns the scans, clouds, movers' markers and localiser's transforms that have arrived when the robot's
+// nextState returns when the first of the states under way arrives.
+func (s *Sensors) nextState() time.Duration {
+	if len(s.late) == 0 {
+		return never
+	}
+	return s.late[0].Stamp + seconds(s.robot.body.StateDelay)
+}
+
+// Due returns the states, scans, clouds, movers' markers and localiser's transforms that have arrived when the robot's
 // clock reads now. The robot must have advanced to then. Stamps are on that clock, plus offset.
 func (s *Sensors) Due(now, offset time.Duration) (arrived []msgs.Message) {
 	header := func(stamp time.Duration, frame string) msgs.Header {
 		return msgs.Header{Stamp: msgs.TimeAt(int64(stamp + offset)), FrameID: frame}
+	}
+	if s.states.due(now) {
+		if o, delivered := s.robot.Observe(); delivered {
+			s.late = append(s.late, o)
+		}
+	}
+	for ; s.nextState() <= now; s.late = s.late[1:] {
+		arrived = append(arrived, odometry(header(s.late[0].Stamp, s.stateFrame()), path.Join(s.namespace, BodyFrame), s.late[0]))
 	}
 	if s.fixes.due(now) {
 		s.post(now, s.fix(msgs.TimeAt(int64(s.robot.now+offset))))
@@ -188,7 +207,7 @@ func (s *Sensors) Due(now, offset time.Duration) (arrived []msgs.Message) {
 			continue
 		}
 		if scan, delivered := s.robot.scan(laser); delivered {
-			m := simmsg.LaserScan(header(scan.Stamp, s.laserFrame(i)), scan)
+			m := laserScan(header(scan.Stamp, s.laserFrame(i)), scan)
 			m.ScanTime = float32(1 / laser.Rate)
 			s.post(now+seconds(laser.Delay), m)
 		}
@@ -229,8 +248,7 @@ func (s *Sensors) track(header msgs.Header) *msgs.MarkerArray {
 		for axis, v := range at {
 			o.Center[axis] = v + scenario.Tracker.Noise*s.random.NormFloat64()
 		}
-		marker := simmsg.Markers(header, []controller.Obstacle{o}, s.markerHeight()).Markers[0]
-		marker.Namespace, marker.ID = "movers", int32(i)
+		marker := marker(header, "movers", i, o, s.markerHeight())
 		if s.tracked[i] = present; !present {
 			marker.Action = msgs.MarkerDelete
 		}

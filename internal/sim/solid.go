@@ -34,8 +34,19 @@ func prism(radius float64, core ...r2.Vec) solid {
 
 func length(v r2.Vec) float64 { return math.Sqrt(r2.Norm2(v)) }
 
+type solids []solid
+
+// distance returns how far p is from the nearest surface: negative inside, and +Inf if there is none.
+func (all solids) distance(p [3]float64) float64 {
+	least := math.Inf(1)
+	for i := range all {
+		least = min(least, all[i].distance(p))
+	}
+	return least
+}
+
 // solids returns what stands still.
-func (s *Scene) solids() []solid {
+func (s *Scene) solids() solids {
 	all := make([]solid, 0, len(s.Obstacles)+len(s.Walls)+len(s.Boxes))
 	for _, c := range s.Obstacles {
 		round := prism(c.Radius, plane(c.Center))
@@ -45,7 +56,7 @@ func (s *Scene) solids() []solid {
 		all = append(all, round)
 	}
 	for _, w := range s.Walls {
-		all = append(all, prism(w.radius(), plane(w.From[:]), plane(w.To[:])))
+		all = append(all, prism(w.Radius(), plane(w.From[:]), plane(w.To[:])))
 	}
 	for _, b := range s.Boxes {
 		all = append(all, b.solid())

@@ -44,11 +44,11 @@ func TestAContactWithAMoverSaysWhoWasMoving(t *testing.T) {
 	r.Advance(3 * time.Second)
 	r.Command([]float64{1, 0})
 	r.Advance(7 * time.Second)
-	touches := r.Touches()
+	touches := r.touches
 	if len(touches) != 2 || touches[0].Mover != 0 || touches[1].Mover != 1 {
 		t.Fatalf("touches %+v", touches)
 	}
-	near(t, "the time of the first", touches[0].Time.Seconds(), 2, 0.006)
+	near(t, "the time of the first", touches[0].Time, 2, 0.006)
 	near(t, "the first mover's age", touches[0].Age, 1, 0.006)
 	near(t, "closing at rest", touches[0].Closing, 0, 0)
 	near(t, "closing under way", touches[1].Closing, 0.95, 0.1)

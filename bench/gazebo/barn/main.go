@@ -90,9 +90,7 @@ func (c *command) checkParameters(out cli.Output) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range warnings {
-		out.Warn("%s", warning)
-	}
+	out.Warn(warnings...)
 	for _, override := range c.Overrides {
 		parameter, value, ok := strings.Cut(override, ":=")
 		if !ok {

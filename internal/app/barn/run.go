@@ -7,7 +7,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
-	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/sim"
 )
 
@@ -39,7 +38,7 @@ type Result struct {
 	Allowed      float64    `json:"allowed"`
 	Score        float64    `json:"score"`
 	MinClearance cli.Number `json:"min_clearance"`
-	experiment.Effort
+	sim.Effort
 }
 
 // Title says what came of the run.
@@ -108,8 +107,8 @@ func (r *Referee) Judge(result *Result, contact bool) {
 
 // Run drives the robot of a scenario through the world, by its laser alone. The scenario's own
 // task is not used, but a time limit under the benchmark's is.
-func (w World) Run(robot sim.Scenario, settings controller.Settings, seed uint64, observer sim.Observer) (Result, error) {
-	referee, result := Referee{World: w, Limit: robot.TimeLimit}, Result{Seed: seed}
+func (w World) Run(robot sim.Scenario, settings controller.Settings, seed uint64, observers ...sim.Observer) (Result, error) {
+	referee := Referee{World: w, Limit: robot.TimeLimit}
 	robot.Scene, robot.Start, robot.Goal, robot.Heading = w.Scene, w.Start[:], w.Goal[:], w.Heading
 	robot.Sensing, robot.Clutter, robot.Legs, robot.Persevere, robot.TimeLimit = sim.ByLaser, nil, 1, false, 2*min(robot.TimeLimit, TimeLimit)
 	watch := sim.Observer{Tick: func(now time.Duration, r *sim.Robot, _ *controller.Controller, _ controller.Command) bool {
@@ -118,8 +117,8 @@ func (w World) Run(robot sim.Scenario, settings controller.Settings, seed uint64
 	}}
 	// Each world has its own disturbances, and its own robot if they vary.
 	stream := seed*(StaticWorlds+DynamicWorlds) + uint64(w.ID)
-	outcome, err := sim.Run(&robot, settings, stream, experiment.Join(watch, result.Observer(), observer))
-	result.MinClearance = cli.Number(outcome.MinClearance)
+	outcome, err := sim.Run(&robot, settings, stream, append(observers, watch)...)
+	result := Result{Seed: seed, MinClearance: cli.Number(outcome.MinClearance), Effort: outcome.Effort}
 	referee.Judge(&result, outcome.MinClearance < 0)
 	return result, err
 }
@@ -135,17 +134,13 @@ type Summary struct {
 	// Time is the mean over the runs that arrived.
 	Time         cli.Number `json:"time"`
 	MinClearance cli.Number `json:"min_clearance"`
-	experiment.Effort
+	sim.Effort
 }
 
 // String sums the runs up in sentences, without their effort.
 func (s Summary) String() string {
-	mean := "-"
-	if s.Arrived > 0 {
-		mean = fmt.Sprintf("%.2f", s.Time)
-	}
-	return fmt.Sprintf("Score %.4f of a possible 0.5. %d of %d runs arrived, %d with the full score, in %s s on average; %d made contact. The least clearance was %.3f m.",
-		s.Score, s.Arrived, s.Runs, s.Full, mean, s.Contacts, s.MinClearance)
+	return fmt.Sprintf("Score %.4f of a possible 0.5. %d of %d runs arrived, %d with the full score, in %.2f s on average; %d made contact. The least clearance was %.3f m.",
+		s.Score, s.Arrived, s.Runs, s.Full, s.Time, s.Contacts, s.MinClearance)
 }
 
 // Summarize sums results up.

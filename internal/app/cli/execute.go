@@ -33,6 +33,14 @@ func Negative(format string, args ...any) error {
 	return negativeError{fmt.Errorf(format, args...)}
 }
 
+// Require returns a negative answer unless the condition holds.
+func Require(holds bool, format string, args ...any) error {
+	if holds {
+		return nil
+	}
+	return Negative(format, args...)
+}
+
 // NewRoot returns a top-level command with --json and --version.
 func NewRoot(name, summary string) *cobra.Command {
 	root := &cobra.Command{

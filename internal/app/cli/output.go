@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"text/tabwriter"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -26,7 +27,8 @@ func For(cmd *cobra.Command) Output {
 	return Output{cmd.OutOrStdout(), cmd.ErrOrStderr(), flag != nil && flag.Value.String() == "true"}
 }
 
-// Result prints value as one JSON object under --json, and otherwise what summary writes. Call it once.
+// Result prints value as one JSON object under --json, and otherwise what summary writes, with tabs
+// between the cells of a table. Call it once.
 func (o Output) Result(value any, summary func(w io.Writer)) error {
 	var text bytes.Buffer
 	if o.json {
@@ -36,7 +38,9 @@ func (o Output) Result(value any, summary func(w io.Writer)) error {
 			return fmt.Errorf("encoding the result: %w", err)
 		}
 	} else {
-		summary(&text)
+		table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+		summary(table)
+		_ = table.Flush() // a buffer does not fail
 	}
 	if _, err := text.WriteTo(o.stdout); err != nil {
 		return fmt.Errorf("printing the result: %w", err)
@@ -44,17 +48,31 @@ func (o Output) Result(value any, summary func(w io.Writer)) error {
 	return nil
 }
 
-// Warn prints a warning on standard error. It does not change the exit status.
-func (o Output) Warn(format string, args ...any) {
-	fmt.Fprintf(o.stderr, "warning: %s\n", fmt.Sprintf(format, args...))
+// Warn prints warnings on standard error. They do not change the exit status.
+func (o Output) Warn(warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintf(o.stderr, "warning: %s\n", warning)
+	}
 }
 
-// Number is a float64 that is null in JSON when it is NaN or infinite, which JSON cannot hold.
+// Number is a float64 that is null in JSON when it is NaN or infinite, which JSON cannot hold, and then a dash in text.
 type Number float64
+
+// Finite reports whether there is a figure to show.
+func (n Number) Finite() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+
+// Format implements fmt.Formatter.
+func (n Number) Format(f fmt.State, verb rune) {
+	if n.Finite() {
+		fmt.Fprintf(f, fmt.FormatString(f, verb), float64(n))
+	} else {
+		fmt.Fprint(f, "-")
+	}
+}
 
 // MarshalJSON implements json.Marshaler.
 func (n Number) MarshalJSON() ([]byte, error) {
-	if math.IsNaN(float64(n)) || math.IsInf(float64(n), 0) {
+	if !n.Finite() {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(n))

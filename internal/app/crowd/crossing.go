@@ -9,7 +9,6 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/cli"
-	"github.com/nrto-go/nrto/internal/app/experiment"
 	"github.com/nrto-go/nrto/internal/sim"
 )
 
@@ -70,59 +69,34 @@ func nearest(s *sim.Scenario, speed, duration float64) float64 {
 	return least
 }
 
-// Contact is the first with one person.
-type Contact struct {
-	Time float64 `json:"time"`
-	// Speed is the robot's, and Closing its part toward the person, in m/s.
-	Speed   float64 `json:"speed"`
-	Closing float64 `json:"closing"`
-	// Age is for how many seconds the person had been in the recording.
-	Age float64 `json:"age"`
-}
-
 // Result is one crossing.
 type Result struct {
-	Scene    string    `json:"scene"`
-	Seed     uint64    `json:"seed"`
-	Arrived  bool      `json:"arrived"`
-	Time     float64   `json:"time"`
-	Distance float64   `json:"distance"`
-	Contacts []Contact `json:"contacts"`
-	experiment.Effort
+	Scene    string      `json:"scene"`
+	Seed     uint64      `json:"seed"`
+	Arrived  bool        `json:"arrived"`
+	Time     float64     `json:"time"`
+	Distance float64     `json:"distance"`
+	Contacts []sim.Touch `json:"contacts"`
+	sim.Effort
 }
 
 // Title says what came of the crossing.
 func (r Result) Title() string {
-	return fmt.Sprintf("%s, seed %d: %s after %.1f s, %d contacts", r.Scene, r.Seed, r.Outcome(), r.Time, len(r.Contacts))
-}
-
-// Outcome is "arrived" or "timeout".
-func (r Result) Outcome() string {
-	if r.Arrived {
-		return "arrived"
-	}
-	return "timeout"
+	outcome := map[bool]string{true: "arrived", false: "timeout"}[r.Arrived]
+	return fmt.Sprintf("%s, seed %d: %s after %.1f s, %d contacts", r.Scene, r.Seed, outcome, r.Time, len(r.Contacts))
 }
 
 // Cross does a crossing that Draw gave. It ends on arrival, and not on contact.
-func Cross(s *sim.Scenario, settings controller.Settings, seed uint64, observer sim.Observer) (Result, error) {
-	result := Result{Seed: seed, Distance: math.Hypot(s.Goal[0]-s.Start[0], s.Goal[1]-s.Start[1]), Contacts: []Contact{}}
-	var robot *sim.Robot
+func Cross(s *sim.Scenario, settings controller.Settings, seed uint64, observers ...sim.Observer) (Result, error) {
+	result := Result{Seed: seed, Distance: math.Hypot(s.Goal[0]-s.Start[0], s.Goal[1]-s.Start[1]), Contacts: []sim.Touch{}}
 	referee := sim.Observer{Tick: func(_ time.Duration, r *sim.Robot, c *controller.Controller, _ controller.Command) bool {
 		at := r.Truth().Position
-		robot = r
 		result.Arrived = math.Hypot(at[0]-s.Goal[0], at[1]-s.Goal[1]) <= settings.Goal.Tolerance && c.Status().Phase == controller.Arrived
 		return !result.Arrived
 	}}
-	outcome, err := sim.Run(s, settings, seed, experiment.Join(referee, result.Observer(), observer))
-	if err != nil {
-		return result, err
-	}
-	result.Time = outcome.Time
-	for _, t := range robot.Touches() {
-		result.Contacts = append(result.Contacts, Contact{t.Time.Seconds(), t.Speed, t.Closing, t.Age})
-	}
-	return result, nil
+	outcome, err := sim.Run(s, settings, seed, append(observers, referee)...)
+	result.Time, result.Contacts, result.Effort = outcome.Time, append(result.Contacts, outcome.Touches...), outcome.Effort
+	return result, err
 }
 
 // Summary is what came of the crossings of a scene.
@@ -139,7 +113,7 @@ type Summary struct {
 	// Time and Distance are means over the crossings that arrived.
 	Time     cli.Number `json:"time"`
 	Distance cli.Number `json:"distance"`
-	experiment.Effort
+	sim.Effort
 }
 
 // Summarize sums up the results of one scene.

@@ -79,7 +79,7 @@ func TestWaitingPlanIsMadeAgainOnlyForASurprise(t *testing.T) {
 	s := among(sim.ByMarkers, nil, [][3]float64{{0, 0.5, 1}, {4, 4.5, 1}, {8, 4.5, -5}})
 	s.Tracker.Rate, s.Tracker.Noise = 23, 0
 	last, again := -1, []time.Duration{}
-	must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{Plan: func(now time.Duration, r *controller.Result) {
+	must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{Plan: func(now time.Duration, r *controller.Result, _ time.Duration) {
 		if mpc.OutcomeOf(r).Job.Step == last && now > 2*time.Second {
 			again = append(again, now)
 		}

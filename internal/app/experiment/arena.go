@@ -75,11 +75,11 @@ type Tour struct {
 	Seed         uint64     `json:"seed"`
 	Legs         []Leg      `json:"legs"`
 	MinClearance cli.Number `json:"min_clearance"`
-	Effort
+	sim.Effort
 }
 
 // RunArena drives a tour that DrawArena gave. A goal that is missed is followed by the next.
-func RunArena(s *sim.Scenario, settings controller.Settings, seed uint64, observer sim.Observer) (Tour, error) {
+func RunArena(s *sim.Scenario, settings controller.Settings, seed uint64, observers ...sim.Observer) (Tour, error) {
 	tour := Tour{Seed: seed}
 	var contacts int
 	referee := sim.Observer{
@@ -102,7 +102,7 @@ func RunArena(s *sim.Scenario, settings controller.Settings, seed uint64, observ
 			return true
 		},
 	}
-	outcome, err := sim.Run(s, settings, seed, Join(referee, tour.Observer(), observer))
-	tour.MinClearance = cli.Number(outcome.MinClearance)
+	outcome, err := sim.Run(s, settings, seed, append(observers, referee)...)
+	tour.MinClearance, tour.Effort = cli.Number(outcome.MinClearance), outcome.Effort
 	return tour, err
 }

@@ -5,6 +5,8 @@ package experiment
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -43,11 +45,10 @@ func (t *Tally) add(other Tally) {
 func (c Campaign) window() float64 { return float64(c.Settings.Horizon) * c.Settings.Dt }
 
 // One does the run of one seed.
-func (c Campaign) One(seed uint64, observer sim.Observer) (Run, error) {
+func (c Campaign) One(seed uint64, observers ...sim.Observer) (Run, error) {
 	var run Run
 	var seen Tally
-	watch := observer.Tick
-	observer.Tick = func(now time.Duration, r *sim.Robot, core *controller.Controller, command controller.Command) bool {
+	tally := sim.Observer{Tick: func(now time.Duration, _ *sim.Robot, core *controller.Controller, _ controller.Command) bool {
 		if status := core.Status(); status.Windows != seen.Windows {
 			for len(run.Tallies) <= int(now.Seconds()/c.window()) {
 				run.Tallies = append(run.Tallies, Tally{})
@@ -55,33 +56,26 @@ func (c Campaign) One(seed uint64, observer sim.Observer) (Run, error) {
 			run.Tallies[len(run.Tallies)-1].add(Tally{status.Windows - seen.Windows, status.Covered - seen.Covered})
 			seen = Tally{status.Windows, status.Covered}
 		}
-		return watch == nil || watch(now, r, core, command)
-	}
+		return true
+	}}
 	var err error
-	run.Outcome, err = sim.Run(c.Scenario, c.Settings, seed, observer)
+	run.Outcome, err = sim.Run(c.Scenario, c.Settings, seed, append(observers, tally)...)
 	return run, err
 }
 
 // All does every run, on all cores. The result does not depend on their number.
 func (c Campaign) All(label string) ([]Run, error) {
-	runs, _, err := c.until(label, nil, c.Runs)
-	return runs, err
+	return c.until(label, map[int]bool{}, c.Runs)
 }
 
-// until does the runs, those whose indices are in first before the rest, and
-// gives up once more than allowed have made contact. It returns the indices of those.
-func (c Campaign) until(label string, first []int, allowed int) (runs []Run, contacts []int, err error) {
-	order, listed := make([]int, 0, c.Runs), make([]bool, c.Runs)
-	add := func(i int) {
-		if !listed[i] {
-			order, listed[i] = append(order, i), true
-		}
-	}
-	for _, i := range first {
-		add(i)
-	}
+// until does the runs, and gives up once more than allowed have made contact. It adds the indices of those to
+// the suspects, which go first so that it gives up early.
+func (c Campaign) until(label string, suspects map[int]bool, allowed int) ([]Run, error) {
+	order := slices.Sorted(maps.Keys(suspects))
 	for i := range c.Runs {
-		add(i)
+		if !suspects[i] {
+			order = append(order, i)
+		}
 	}
 	bar := c.Output.Progress(label, c.Runs)
 	defer bar.Done()
@@ -93,18 +87,18 @@ func (c Campaign) until(label string, first []int, allowed int) (runs []Run, con
 		if int(touched.Load()) > allowed {
 			return Run{}, nil
 		}
-		run, err := c.One(seed(k), sim.Observer{})
+		run, err := c.One(seed(k))
 		if run.Contact {
 			touched.Add(1)
 		}
 		return run, err
 	})
-	runs = make([]Run, c.Runs)
+	runs := make([]Run, c.Runs)
 	for k, run := range done {
 		runs[order[k]] = run
 		if run.Contact {
-			contacts = append(contacts, order[k])
+			suspects[order[k]] = true
 		}
 	}
-	return runs, contacts, err
+	return runs, err
 }

@@ -19,28 +19,19 @@ type Rival struct {
 // least padding on the ladder that makes no more contacts than they did, or else
 // the most. That padding is chosen in hindsight, which favours the rival.
 func (c Campaign) Compare(ours []Run) ([]Rival, error) {
-	allowed := c.Summarize(ours).Collisions
+	allowed, base, suspects := c.Summarize(ours).Collisions, c.Settings.Obstacles.Padding, map[int]bool{}
 	c.Settings.Disturbance.Scale = 0
-	runs, suspects, err := c.until("τ = 0", nil, c.Runs)
-	if err != nil {
-		return nil, err
-	}
-	rivals := []Rival{c.rival("tau_zero", 0, runs, ours)}
-	base, padding, contacts := c.Settings.Obstacles.Padding, 0.0, suspects
-	for i := 0; i < len(paddings) && len(contacts) > allowed; i++ {
-		padding = paddings[i]
-		c.Settings.Obstacles.Padding = base + padding
-		limit := allowed
+	runs, err := c.until("τ = 0", suspects, c.Runs)
+	plain, padded := c.rival("tau_zero", 0, runs, ours), c.rival("tau_zero_padded", 0, runs, ours)
+	for i := 0; i < len(paddings) && padded.Collisions > allowed && err == nil; i++ {
+		c.Settings.Obstacles.Padding = base + paddings[i]
 		if i == len(paddings)-1 {
-			limit = c.Runs
+			allowed = c.Runs
 		}
-		// Runs that touched before go first, so that too little padding fails early.
-		if runs, contacts, err = c.until(fmt.Sprintf("τ = 0, padded by %g m", padding), suspects, limit); err != nil {
-			return nil, err
-		}
-		suspects = append(contacts[:len(contacts):len(contacts)], suspects...)
+		runs, err = c.until(fmt.Sprintf("τ = 0, padded by %g m", paddings[i]), suspects, allowed)
+		padded = c.rival(padded.Name, paddings[i], runs, ours)
 	}
-	return append(rivals, c.rival("tau_zero_padded", padding, runs, ours)), nil
+	return []Rival{plain, padded}, err
 }
 
 func (c Campaign) rival(name string, padding float64, runs, ours []Run) Rival {

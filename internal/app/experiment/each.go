@@ -37,3 +37,8 @@ func Each[T any](n, threads int, name func(i int) string, job func(i int) (T, er
 	workers.Wait()
 	return results, cmp.Or(errs...)
 }
+
+// seeds names the jobs that have consecutive seeds.
+func seeds(first uint64) func(i int) string {
+	return func(i int) string { return fmt.Sprint("seed ", first+uint64(i)) }
+}

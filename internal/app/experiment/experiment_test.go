@@ -87,7 +87,9 @@ func TestAnyRunOfACampaignReplaysAlone(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
 	c := campaign("campaign-turtlebot3", 4)
 	within, alone := must(c.All(""))[2], must(c.One(c.Seed+2, sim.Observer{}))
-	within.Status.SolveTime, alone.Status.SolveTime = 0, 0
+	for _, run := range []*Run{&within, &alone} {
+		run.Status.SolveTime, run.Effort.Replanning, run.Effort.LongestReplan = 0, 0, 0
+	}
 	if diff := cmp.Diff(within, alone); diff != "" {
 		t.Error(diff)
 	}
@@ -167,4 +169,23 @@ func TestThresholdClipsEachWheel(t *testing.T) {
 	threshold(u)
 	near(t, "speed", cli.Number(u[0]), 0.1505, 1e-12)
 	near(t, "turn rate", cli.Number(u[1]), 0.9, 1e-12)
+}
+
+func TestTubesAreDrawnWhereTheRobotReallyIs(t *testing.T) {
+	s := must(sim.NewScenario(sim.TurtleBot3))
+	s.Body.Odometry = sim.Odometry{Scale: [2]float64{1.2, 1}, Drift: 0.03}
+	trace := NewTrace(0.1)
+	must(sim.Run(s, must(s.Settings(nil)), 1, trace.Observer()))
+	var begins []float64 // of the last plan that is drawn
+	for _, plan := range trace.plans {
+		begins = plan.Points[0]
+	}
+	offPath, offOdometry := math.Inf(1), math.Inf(1)
+	for _, m := range trace.samples {
+		offPath = min(offPath, math.Hypot(m.Position[0]-begins[0], m.Position[1]-begins[1]))
+		offOdometry = min(offOdometry, math.Hypot(m.Reported[0]-begins[0], m.Reported[1]-begins[1]))
+	}
+	if offPath > 0.02 || offOdometry < 0.05 {
+		t.Errorf("the plan begins %.3f m off the true path, and %.3f m off the odometry's", offPath, offOdometry)
+	}
 }

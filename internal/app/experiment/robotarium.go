@@ -127,8 +127,7 @@ func (r *Robotarium) solve(method string, settings planner.Settings) (*planner.P
 }
 
 func (r *Robotarium) execute(plan *planner.Plan, feedback bool, seed uint64, n int) ([]Rollout, error) {
-	name := func(i int) string { return fmt.Sprint("seed ", seed+uint64(i)) }
-	return Each(n, 0, name, func(i int) (Rollout, error) { return r.rollout(plan, feedback, seed+uint64(i)) })
+	return Each(n, 0, seeds(seed), func(i int) (Rollout, error) { return r.rollout(plan, feedback, seed+uint64(i)) })
 }
 
 // rollout holds each command u_k = clamp(ū_k + K_k d_k) for holdTicks.

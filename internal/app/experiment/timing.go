@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
@@ -43,12 +44,11 @@ func latency(samples []float64) Latency {
 func (c Campaign) Time() ([]Run, Timing, error) {
 	var timing Timing
 	var request, warm, cold []float64
-	runs, err := c.eachReplan(func(r *controller.Result) error {
+	runs, err := c.eachReplan(func(r *controller.Result) {
 		request, warm = append(request, r.Elapsed.Seconds()), append(warm, r.Plan.Elapsed.Seconds())
 		if r.Plan.Status == planner.Certified {
 			timing.WarmCertified++
 		}
-		return nil
 	})
 	if err != nil {
 		return nil, timing, err
@@ -58,38 +58,30 @@ func (c Campaign) Time() ([]Run, Timing, error) {
 		return nil, timing, err
 	}
 	var plan planner.Plan
-	_, err = c.eachReplan(func(r *controller.Result) error {
-		err := solver.Solve(&plan, r.Problem)
+	var failure error
+	_, err = c.eachReplan(func(r *controller.Result) {
+		failure = cmp.Or(failure, solver.Solve(&plan, r.Problem))
 		cold = append(cold, plan.Elapsed.Seconds())
 		if plan.Status == planner.Certified {
 			timing.ColdCertified++
 		}
-		return err
 	})
 	timing.Replans, timing.Request, timing.Warm, timing.Cold = len(warm), latency(request), latency(warm), latency(cold)
-	return runs, timing, err
+	return runs, timing, cmp.Or(err, failure)
 }
 
-func (c Campaign) eachReplan(visit func(*controller.Result) error) ([]Run, error) {
-	runs := make([]Run, c.Runs)
-	for i := range runs {
+// eachReplan does the runs one at a time, and shows visit their replans.
+func (c Campaign) eachReplan(visit func(*controller.Result)) ([]Run, error) {
+	return Each(c.Runs, 1, seeds(c.Seed), func(i int) (Run, error) {
 		var first bool
-		var visitErr, err error
-		runs[i], err = c.One(c.Seed+uint64(i), sim.Observer{
+		return c.One(c.Seed+uint64(i), sim.Observer{
 			Goal: func(time.Duration, controller.Goal) { first = true },
-			Plan: func(_ time.Duration, r *controller.Result) {
-				if r.Plan != nil && !first && visitErr == nil {
-					visitErr = visit(r)
+			Plan: func(_ time.Duration, r *controller.Result, _ time.Duration) {
+				if r.Plan != nil && !first {
+					visit(r)
 				}
 				first = first && r.Plan == nil
 			},
 		})
-		if err != nil {
-			return nil, err
-		}
-		if visitErr != nil {
-			return nil, visitErr
-		}
-	}
-	return runs, nil
+	})
 }

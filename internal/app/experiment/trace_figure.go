@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/sim"
@@ -30,75 +32,64 @@ func (t *Trace) Figure(title string) plot.Figure {
 	scene := Picture(t.scenario)
 	scene.GoalBalls = []planner.Sphere{{Center: t.scenario.Goal, Radius: t.tolerance}}
 	scene.Tube, scene.TubeLabel = t.tube, "tubes of some plans"
-	path, tightest := plot.Path{Label: "path"}, t.samples[0]
+	path, reported := plot.Path{Label: "path"}, plot.Path{Label: "path by odometry", Color: plot.Red, Width: 0.9, Dashed: true}
+	tightest, slipped := t.samples[0], slices.ContainsFunc(t.samples, func(s sample) bool { return s.Reported != s.Position })
 	for _, s := range t.samples {
-		if path.Points = append(path.Points, s.Position[:]); s.Clearance < tightest.Clearance && tightest.Clearance >= 0 {
+		path.Add(s.Position[:]...)
+		if slipped {
+			reported.Add(s.Reported[:]...)
+		}
+		if s.Clearance < tightest.Clearance && tightest.Clearance >= 0 {
 			tightest = s
 		}
 	}
-	marks := append(t.reported(), scene.Paths...)
+	area := plot.Path{Label: "limits.area", Color: plot.Grey, Dashed: true}
 	if a := t.area; a != nil {
-		marks = append(marks, plot.Path{Label: "limits.area", Color: plot.Grey, Dashed: true, Points: [][]float64{{a[0], a[1]}, {a[2], a[1]}, {a[2], a[3]}, {a[0], a[3]}, {a[0], a[1]}}})
+		area.Points = [][]float64{{a[0], a[1]}, {a[2], a[1]}, {a[2], a[3]}, {a[0], a[3]}, {a[0], a[1]}}
 	}
-	scene.Paths = slices.Concat(t.movers(tightest.Time), t.foreseen, t.sensed())
-	if scene.Dim == 2 {
-		scene.Paths = append(scene.Paths, t.outlines(tightest)...)
-	}
-	scene.Paths = append(append(append(scene.Paths, t.plans...), path), marks...)
+	scene.Paths = slices.Concat(t.movers(tightest.Time), t.foreseen, []plot.Path{t.sensed()}, t.outlines(tightest), t.plans,
+		[]plot.Path{path, reported}, scene.Paths, []plot.Path{area})
 
-	speed := t.series("speed (m/s)", plot.Purple, func(s sample) float64 { return s.Speed })
-	clearance := t.series("clearance (m)", plot.Orange, func(s sample) float64 { return s.Clearance })
-	chart := func(label string, series ...plot.Series) plot.Panel {
-		for i := range series {
-			if series[i].Label == label {
-				series[i].Label = ""
-			}
-		}
-		return plot.Chart{XLabel: "time (s)", YLabel: label, Series: series}
+	speed := t.series(plot.Purple, func(s sample) float64 { return s.Speed })
+	clearance := t.series(plot.Orange, func(s sample) float64 { return s.Clearance })
+	panels := scene.Views()
+	chart := func(label string, paths ...plot.Path) {
+		panels = append(panels, plot.Chart{XLabel: "time (s)", YLabel: label, Paths: paths})
 	}
 	if scene.Dim == 3 {
-		return plot.Figure{Title: title, Panels: append(scene.Views(), chart("", speed, clearance))}
+		speed.Label, clearance.Label = "speed (m/s)", "clearance (m)"
+		chart("", speed, clearance)
+		return plot.Figure{Title: title, Panels: panels}
 	}
-	turnRate := t.series("turn rate (rad/s)", plot.Purple, func(s sample) float64 { return s.TurnRate })
-	panels := scene.Views()
-	for i, done := range []plot.Series{speed, turnRate} {
-		var told plot.Series
-		if t.commanded {
-			told = t.series("command", plot.Faded(plot.Grey, 0.5), func(s sample) float64 { return s.command[i] })
-		}
-		panels = append(panels, chart(done.Label, told, done))
+	var told [2]plot.Path
+	for i := 0; i < len(told) && t.commanded; i++ {
+		told[i] = t.series(plot.Faded(plot.Grey, 0.5), func(s sample) float64 { return s.command[i] })
+		told[i].Label = "command"
 	}
+	chart("speed (m/s)", told[0], speed)
+	chart("turn rate (rad/s)", told[1], t.series(plot.Purple, func(s sample) float64 { return s.TurnRate }))
 	if !math.IsInf(tightest.Clearance, 1) {
-		panels = append(panels, chart(clearance.Label, clearance))
+		chart("clearance (m)", clearance)
 	}
 	return plot.Figure{Title: title, Panels: panels, Lead: scene.Aspect()}
 }
 
-// reported returns the odometry's path, unless that is the true one.
-func (t *Trace) reported() []plot.Path {
-	if !slices.ContainsFunc(t.samples, func(s sample) bool { return s.Reported != s.Position }) {
-		return nil
-	}
-	path := plot.Path{Label: "path by odometry", Color: plot.Red, Width: 0.9, Dashed: true}
+func (t *Trace) series(c color.NRGBA, value func(sample) float64) plot.Path {
+	series := plot.Path{Color: c, Width: 1.3}
 	for _, s := range t.samples {
-		path.Points = append(path.Points, s.Reported[:])
-	}
-	return []plot.Path{path}
-}
-
-func (t *Trace) series(label string, c color.NRGBA, value func(sample) float64) plot.Series {
-	series := plot.Series{Label: label, Color: c}
-	for _, s := range t.samples {
-		series.X, series.Y = append(series.X, s.Time), append(series.Y, value(s))
+		series.Add(s.Time, value(s))
 	}
 	return series
 }
 
-// outlines returns the robot at even times, so that their spacing shows its speed,
+// outlines returns a wheeled robot at even times, so that their spacing shows its speed,
 // and where it had the least clearance.
 func (t *Trace) outlines(tightest sample) (paths []plot.Path) {
+	if t.scenario.Robot == sim.Quadcopter {
+		return nil
+	}
 	outline := Outline(t.scenario.Body)
-	placed := func(s sample) [][]float64 { return plot.Placed(outline, s.Position[0], s.Position[1], s.Heading) }
+	placed := func(s sample) [][]float64 { return border(outline, s.Position[0], s.Position[1], s.Heading) }
 	var top float64
 	for _, s := range t.samples {
 		top = max(top, math.Abs(s.Speed))
@@ -124,36 +115,32 @@ func (t *Trace) outlines(tightest sample) (paths []plot.Path) {
 }
 
 // forecasts returns, for each moving obstacle, where it may be a second from now.
-func forecasts(now time.Duration, movers []geom.Obstacle) (paths []plot.Path) {
-	const corners = 32
+func (t *Trace) forecasts(now time.Duration, movers []geom.Obstacle) (paths []plot.Path) {
 	for _, o := range movers {
 		then, spread := o.At(now + time.Second)
-		path := plot.Path{Label: "as predicted for 1 s later", Color: plot.Faded(plot.Purple, 0.8), Width: 0.6, Dashed: true, Backdrop: true}
-		for i := range corners + 1 {
-			sin, cos := math.Sincos(2 * math.Pi * float64(i) / corners)
-			along, across, axis := (spread.Along+o.Reach())*cos, (spread.Across+o.Reach())*sin, spread.Axis
-			path.Points = append(path.Points, []float64{then.Center.X + along*axis.X - across*axis.Y, then.Center.Y + along*axis.Y + across*axis.X})
-		}
-		paths = append(paths, path)
+		centre, axis := t.placed(then.Center), t.odometry.Rotate(r3.Vec{X: spread.Axis.X, Y: spread.Axis.Y})
+		along, across := math.Pow(spread.Along+o.Reach(), 2), math.Pow(spread.Across+o.Reach(), 2)
+		more := along - across
+		paths = append(paths, plot.Path{
+			Label: "as predicted for 1 s later", Color: plot.Faded(plot.Purple, 0.8), Width: 0.6, Dashed: true, Backdrop: true,
+			Points: plot.Ellipse(centre[0], centre[1], across+more*axis.X*axis.X, more*axis.X*axis.Y, across+more*axis.Y*axis.Y),
+		})
 	}
 	return paths
 }
 
 // sensed returns what the controller remembers at the end from its lasers, clouds and map.
-func (t *Trace) sensed() []plot.Path {
-	if t.controller == nil {
-		return nil
-	}
+func (t *Trace) sensed() plot.Path {
 	marks := plot.Path{Label: "sensed, at the end", Color: plot.Faded(plot.Black, 0.7), Width: -1, Dot: 0.5, Backdrop: true}
+	if t.controller == nil {
+		return marks
+	}
 	for _, o := range t.controller.Obstacles() {
 		if o.ID == "" {
-			marks.Points = append(marks.Points, o.Center[:])
+			marks.Add(t.placed(geom.Vec(o.Center[:]))...)
 		}
 	}
-	if marks.Points == nil {
-		return nil
-	}
-	return []plot.Path{marks}
+	return marks
 }
 
 // movers returns those that are there at a time, each with the way that it has just come.
@@ -174,7 +161,7 @@ func (t *Trace) movers(when float64) (paths []plot.Path) {
 			way.Points, last = append(way.Points, p[:]), p
 		}
 		paths = append(paths, way, plot.Path{
-			Label: fmt.Sprintf("movers at %.1f s", when), Points: plot.Placed(geom.Circle(m.Radius), at[0], at[1], 0),
+			Label: fmt.Sprintf("movers at %.1f s", when), Points: border(geom.Circle(m.Radius), at[0], at[1], 0),
 			Color: plot.Purple, Fill: plot.Faded(plot.Purple, 0.4), Width: 0.7,
 		})
 	}

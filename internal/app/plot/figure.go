@@ -3,6 +3,7 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"io"
@@ -31,6 +32,8 @@ var (
 	Sky    = color.NRGBA{86, 180, 233, 255}
 	Grey   = color.NRGBA{110, 110, 110, 255}
 	Black  = color.NRGBA{0, 0, 0, 255}
+
+	Palette = []color.NRGBA{Blue, Orange, Green, Red, Purple, Sky, Grey, Black}
 )
 
 // Faded returns c with an opacity from 0 to 1.
@@ -41,9 +44,9 @@ func Faded(c color.NRGBA, opacity float64) color.NRGBA {
 
 // Panel is one set of axes: a view of a [Scene], or a [Chart].
 type Panel interface {
-	draw(c draw.Canvas, l *legend)
-	// keys adds the panel's labels to l, before anything is drawn.
-	keys(l *legend)
+	paths() []Path
+	// setAxes gives the axes their labels, and their ranges on a canvas from the extent of the paths.
+	setAxes(p *gonum.Plot, c draw.Canvas, x, y span)
 }
 
 // Figure is a grid of panels with one legend, in which a label appears once.
@@ -75,11 +78,8 @@ func (f Figure) Save(path string) error {
 	size, cells := f.layOut()
 	width := size.X + 2*pad
 
-	var l legend
-	for _, p := range f.Panels {
-		p.keys(&l)
-	}
-	top, bottom := vg.Length(pad), l.layOut(width)+pad
+	legend := f.legend(width)
+	top, bottom := vg.Length(pad), legendRow*vg.Length(len(legend))+pad
 	if f.Title != "" {
 		top += 24
 	}
@@ -92,9 +92,9 @@ func (f Figure) Save(path string) error {
 	heading := textStyle(13)
 	heading.XAlign, heading.YAlign = draw.XCenter, draw.YTop
 	c.FillText(heading, vg.Point{X: width / 2, Y: height - pad}, f.Title)
-	l.draw(c)
+	drawLegend(c, legend)
 	for i, p := range f.Panels {
-		p.draw(draw.Canvas{Canvas: out, Rectangle: cells[i].Add(vg.Point{X: pad, Y: bottom})}, &l)
+		drawPanel(draw.Canvas{Canvas: out, Rectangle: cells[i].Add(vg.Point{X: pad, Y: bottom})}, p)
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
 		_, err := out.WriteTo(w)
@@ -102,7 +102,7 @@ func (f Figure) Save(path string) error {
 	})
 }
 
-const pad = 8 // points
+const pad, swatchWidth, legendRow, legendLeft = 8, 20, 16, 40 // points
 
 // layOut returns the size of the panels together, and the place of each.
 func (f Figure) layOut() (size vg.Point, cells []vg.Rectangle) {
@@ -157,17 +157,60 @@ func textStyle(size vg.Length) text.Style {
 	}
 }
 
-// newAxes returns empty axes with a faint grid.
-func newAxes(title, xLabel, yLabel string) *gonum.Plot {
-	p := gonum.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
+// drawPanel draws the paths over a faint grid.
+func drawPanel(c draw.Canvas, panel Panel) {
+	p, grid, paths := gonum.New(), plotter.NewGrid(), panel.paths()
 	p.Title.TextStyle.Font, p.Title.Padding = textStyle(11).Font, 4
 	for _, axis := range []*gonum.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = textStyle(10).Font, textStyle(9).Font
 		axis.Tick.Marker, axis.Tick.Length, axis.Padding = gonum.TickerFunc(linearTicks), 4, 0
 	}
-	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
 	p.Add(grid)
-	return p
+	for _, path := range paths {
+		p.Add(path)
+	}
+	x, y := extent(paths...)
+	panel.setAxes(p, c, x, y)
+	p.Draw(c)
+}
+
+// legend returns the first path of each label, in rows that fit a width.
+func (f Figure) legend(width vg.Length) (rows [][]Path) {
+	listed, x := map[string]bool{"": true}, width
+	for _, panel := range f.Panels {
+		for _, p := range panel.paths() {
+			if listed[p.Label] || len(p.Points) == 0 {
+				continue
+			}
+			if x+entryWidth(p) > width {
+				rows, x = append(rows, nil), legendLeft
+			}
+			rows[len(rows)-1], listed[p.Label], x = append(rows[len(rows)-1], p), true, x+entryWidth(p)
+		}
+	}
+	return rows
+}
+
+func entryWidth(p Path) vg.Length { return swatchWidth + textStyle(10).Width(p.Label) + 3*pad }
+
+// drawLegend puts the rows under the panels, where they hide nothing.
+func drawLegend(c draw.Canvas, rows [][]Path) {
+	label := textStyle(10)
+	label.YAlign = draw.YCenter
+	for i, row := range rows {
+		x, y := vg.Length(legendLeft), legendRow*vg.Length(len(rows)-i)-pad/2
+		for _, p := range row {
+			at := func(right, up vg.Length) vg.Point { return vg.Point{X: x + right, Y: y + up} }
+			if p.Fill.A > 0 {
+				p.paint(c, at(0, -4), at(swatchWidth, -4), at(swatchWidth, 4), at(0, 4))
+			} else {
+				colour := Faded(cmp.Or(p.Color, Blue), 1) // faint lines get a plain swatch
+				Path{Color: colour, Width: min(p.Width, 0), Dashed: p.Dashed}.paint(c, at(0, 0), at(swatchWidth, 0))
+				Path{Color: colour, Dot: p.Dot}.paint(c, at(swatchWidth/2, 0))
+			}
+			c.FillText(label, at(swatchWidth+pad/2, 0), p.Label)
+			x += entryWidth(p)
+		}
+	}
 }

@@ -64,7 +64,7 @@ func TestOddDataGivesWellFormedSVG(t *testing.T) {
 		Paths:     []Path{{Points: [][]float64{{0, 0, 0}, {nan, 1, 1}, {1e300, 0, 0}, {1}}}},
 	}
 	figure := Figure{Panels: append(odd.Views(), Scene{}.Views()[0], Chart{LogY: true},
-		Chart{LogX: true, LogY: true, Series: []Series{{Label: "flat", X: []float64{0, 1, 2}, Y: []float64{3, 3, -1}}}})}
+		Chart{LogX: true, LogY: true, Paths: []Path{{Label: "flat", Points: [][]float64{{0, 3}, {1, 3}, {2, -1}}}}})}
 	path := filepath.Join(t.TempDir(), "odd.SVG")
 	if err := figure.Save(path); err != nil {
 		t.Fatal(err)

@@ -2,11 +2,10 @@ package plot
 
 import (
 	"cmp"
-	"image/color"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/plot/vg"
+	gonum "gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/nrto-go/nrto/planner"
@@ -50,28 +49,6 @@ type Ellipsoid struct {
 	Shape []float64
 }
 
-// Path is a run of points.
-type Path struct {
-	Label  string
-	Points [][]float64
-	// Color is Blue if it is zero.
-	Color color.NRGBA
-	// Width is the line's, in points. Zero means 1.5, and a negative value no line.
-	Width  float64
-	Dashed bool
-	// Fill, unless zero, closes the path and paints its inside.
-	Fill color.NRGBA
-	// Backdrop keeps the path from widening the axes.
-	Backdrop bool
-	// Dot is the radius, in points, of a mark on each point.
-	Dot float64
-}
-
-// Mark returns the Path that marks a single point.
-func Mark(label string, at []float64, c color.NRGBA) Path {
-	return Path{Label: label, Points: [][]float64{at}, Color: c, Width: -1, Dot: 4}
-}
-
 // Save draws the scene's views in a figure of their own.
 func (s Scene) Save(path string) error {
 	title := s.Title
@@ -89,7 +66,7 @@ func (s Scene) Views() []Panel {
 
 // Aspect returns the height over the width of what the view from above shows.
 func (s Scene) Aspect() float64 {
-	x, y := view{&s, 0, 1}.shapes().extent()
+	x, y := extent(view{&s, 0, 1}.paths()...)
 	return (y.size() + 1e-9) / (x.size() + 1e-9)
 }
 
@@ -100,24 +77,13 @@ type view struct {
 }
 
 var (
-	obstacleStyle = style{colour: Grey, fill: Faded(Grey, 0.4), width: 0.7}
-	goalStyle     = style{colour: Green, fill: Faded(Green, 0.2), width: 1}
-	wallStyle     = style{colour: Grey, width: 1.5, dashed: true}
-	bodyStyle     = style{colour: Purple, fill: Faded(Purple, 0.15), width: 0.5}
-	tubeStyle     = style{colour: Faded(Blue, 0.45), fill: Faded(Sky, 0.16), width: 0.4}
+	obstacleStyle = Path{Label: "obstacle", Color: Grey, Fill: Faded(Grey, 0.4), Width: 0.7}
+	goalStyle     = Path{Label: "goal", Color: Green, Fill: Faded(Green, 0.2), Width: 1}
+	bodyStyle     = Path{Label: "robot at the end", Color: Purple, Fill: Faded(Purple, 0.15), Width: 0.5}
 )
 
-func (v view) keys(l *legend) {
-	for _, s := range v.shapes() {
-		l.add(s.label, s.style)
-	}
-}
-
-func (v view) draw(c draw.Canvas, _ *legend) {
-	p := newAxes(v.Title, "xyz"[v.across:v.across+1]+" (m)", "xyz"[v.up:v.up+1]+" (m)")
-	all := v.shapes()
-	p.Add(all)
-	x, y := all.extent()
+func (v view) setAxes(p *gonum.Plot, c draw.Canvas, x, y span) {
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = v.Title, "xyz"[v.across:v.across+1]+" (m)", "xyz"[v.up:v.up+1]+" (m)"
 	least := cmp.Or(max(x.size(), y.size()), 1)
 	x, y = x.padded(least/10), y.padded(least/10)
 	x.apply(&p.X)
@@ -129,118 +95,85 @@ func (v view) draw(c draw.Canvas, _ *legend) {
 		x.resized(perPoint * float64(room.X)).apply(&p.X)
 		y.resized(perPoint * float64(room.Y)).apply(&p.Y)
 	}
-	p.Draw(c)
 }
 
 // far stands for an unbounded side, in metres.
 const far = 1e6
 
-func (v view) shapes() shapes {
-	var all shapes
-	for _, o := range v.Obstacles {
-		all = append(all, v.ball("obstacle", obstacleStyle, o))
-	}
+func (v view) paths() (all []Path) {
+	all = v.balls(obstacleStyle, v.Obstacles)
 	for _, p := range v.Prisms {
-		all = append(all, v.prism(p))
+		all = append(all, v.upright(obstacleStyle, p))
 	}
 	for _, w := range v.Walls {
-		all = append(all, v.wall(w)...)
+		if n := v.project(w.Normal); floats.Norm(n, 2) > 0.999999*floats.Norm(w.Normal, 2) {
+			size := floats.Norm(n, 2)
+			x, y, distance := n[0]/size, n[1]/size, w.Offset/size
+			ends := [][]float64{{distance*x - far*y, distance*y + far*x}, {distance*x + far*y, distance*y - far*x}}
+			all = append(all, Path{Label: "limit", Points: ends, Color: Grey, Dashed: true, Backdrop: true})
+		}
 	}
-	for _, b := range v.Body {
-		all = append(all, v.ball("robot at the end", bodyStyle, b))
+	all = append(all, v.balls(bodyStyle, v.Body)...)
+	if g := v.Goal; len(g.Min) > v.up && len(g.Max) > v.up {
+		all = append(all, rectangle(goalStyle, span{g.Min[v.across], g.Max[v.across]}, span{g.Min[v.up], g.Max[v.up]}))
 	}
-	if len(v.Goal.Min) > v.up && len(v.Goal.Max) > v.up {
-		all = append(all, rectangle("goal", goalStyle,
-			span{v.Goal.Min[v.across], v.Goal.Max[v.across]}, span{v.Goal.Min[v.up], v.Goal.Max[v.up]}))
-	}
-	for _, g := range v.GoalBalls {
-		all = append(all, v.ball("goal", goalStyle, g))
-	}
+	all = append(all, v.balls(goalStyle, v.GoalBalls)...)
 	for _, e := range v.Tube {
-		if n := int(math.Sqrt(float64(len(e.Shape)))); n > v.up {
-			i, j := v.across, v.up
-			outline := ellipse(v.project(e.Center), e.Shape[i*n+i], e.Shape[i*n+j], e.Shape[j*n+j])
-			all = append(all, shape{label: cmp.Or(v.TubeLabel, "tube"), style: tubeStyle, points: outline})
+		if n, i, j := int(math.Sqrt(float64(len(e.Shape)))), v.across, v.up; n > j && len(e.Center) > j {
+			outline := Ellipse(e.Center[i], e.Center[j], e.Shape[i*n+i], e.Shape[i*n+j], e.Shape[j*n+j])
+			all = append(all, Path{Label: cmp.Or(v.TubeLabel, "tube"), Points: outline, Color: Faded(Blue, 0.45), Fill: Faded(Sky, 0.16), Width: 0.4})
 		}
 	}
 	for _, path := range v.Paths {
-		s := shape{label: path.Label, style: style{
-			colour: cmp.Or(path.Color, Blue), width: vg.Length(max(cmp.Or(path.Width, 1.5), 0)),
-			dot: vg.Length(path.Dot), dashed: path.Dashed, fill: path.Fill,
-		}, backdrop: path.Backdrop}
-		for _, at := range path.Points {
-			s.points = append(s.points, v.project(at))
+		points := path.Points
+		path.Points = nil
+		for _, at := range points {
+			path.Add(v.project(at)...)
 		}
-		all = append(all, s)
+		all = append(all, path)
 	}
 	return all
 }
 
-func (v view) project(at []float64) point {
+func (v view) project(at []float64) []float64 {
 	if len(at) <= v.up {
-		return point{math.NaN(), math.NaN()}
+		return []float64{math.NaN(), math.NaN()}
 	}
-	return point{at[v.across], at[v.up]}
+	return []float64{at[v.across], at[v.up]}
 }
 
-func (v view) ball(label string, s style, b planner.Sphere) shape {
-	if len(b.Center) == 2 && v.up == 2 {
-		middle := b.Center[v.across]
-		s.fill.A /= 2 // a cylinder crosses the whole side view
-		return rectangle(label, s, span{middle - b.Radius, middle + b.Radius}, span{-far, far})
-	}
-	return shape{label: label, style: s, points: ellipse(v.project(b.Center), b.Radius*b.Radius, 0, b.Radius*b.Radius)}
-}
-
-func (v view) prism(p Prism) shape {
-	s := shape{label: "obstacle", style: obstacleStyle}
-	if v.up < 2 {
-		for _, at := range p.Points {
-			s.points = append(s.points, v.project(at))
+// balls returns spheres, and cylinders for those with two-dimensional centres.
+func (v view) balls(style Path, balls []planner.Sphere) (all []Path) {
+	for _, b := range balls {
+		c, square := b.Center, b.Radius*b.Radius
+		if len(c) > v.up {
+			style.Points = Ellipse(c[v.across], c[v.up], square, 0, square)
+			all = append(all, style)
+		} else {
+			all = append(all, v.upright(style, Prism{Points: Ellipse(c[0], c[1], square, 0, square)}))
 		}
-		return s
 	}
-	across, up := span{math.Inf(1), math.Inf(-1)}, span{p.Heights[0], p.Heights[1]}
-	for _, at := range p.Points {
-		across = span{min(across.low, at[v.across]), max(across.high, at[v.across])}
+	return all
+}
+
+// upright returns a prism from above or from the side.
+func (v view) upright(style Path, p Prism) Path {
+	style.Points = p.Points
+	if v.up < 2 {
+		return style
 	}
+	x, y := extent(style)
+	up := span{p.Heights[0], p.Heights[1]}
 	if up.size() == 0 {
 		up = span{-far, far}
-		s.style.fill.A /= 2
+		style.Fill.A /= 2 // it crosses the whole view
 	}
-	return rectangle(s.label, s.style, across, up)
+	return rectangle(style, []span{x, y}[v.across], up)
 }
 
-func (v view) wall(w planner.HalfSpace) shapes {
-	n := v.project(w.Normal)
-	size := math.Hypot(n.x, n.y)
-	if !(size > 0.999999*floats.Norm(w.Normal, 2)) {
-		return nil
-	}
-	x, y, distance := n.x/size, n.y/size, w.Offset/size
-	ends := []point{{distance*x - far*y, distance*y + far*x}, {distance*x + far*y, distance*y - far*x}}
-	return shapes{{label: "limit", style: wallStyle, points: ends, backdrop: true}}
-}
-
-func rectangle(label string, s style, x, y span) shape {
+func rectangle(style Path, x, y span) Path {
 	x, y = span{max(x.low, -far), min(x.high, far)}, span{max(y.low, -far), min(y.high, far)}
-	return shape{
-		label: label, style: s, backdrop: max(x.size(), y.size()) > far/2,
-		points: []point{{x.low, y.low}, {x.high, y.low}, {x.high, y.high}, {x.low, y.high}},
-	}
-}
-
-// ellipse returns the outline of the shape [xx xy; xy yy], through its Cholesky factor.
-func ellipse(centre point, xx, xy, yy float64) []point {
-	a, b := math.Sqrt(max(xx, 0)), 0.0
-	if a > 0 {
-		b = xy / a
-	}
-	c := math.Sqrt(max(yy-b*b, 0))
-	outline := make([]point, 64)
-	for i := range outline {
-		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(len(outline)))
-		outline[i] = point{centre.x + a*cos, centre.y + b*cos + c*sin}
-	}
-	return outline
+	style.Points = [][]float64{{x.low, y.low}, {x.high, y.low}, {x.high, y.high}, {x.low, y.high}}
+	style.Backdrop = max(x.size(), y.size()) > far/2
+	return style
 }

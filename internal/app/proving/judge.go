@@ -39,7 +39,7 @@ type Result struct {
 	// move in a second, as a mean share of their ranges.
 	Jerk    cli.Number `json:"jerk"`
 	Chatter cli.Number `json:"chatter"`
-	experiment.Effort
+	sim.Effort
 }
 
 // Title says what came of the run.
@@ -48,29 +48,27 @@ func (r Result) Title() string {
 }
 
 // Run drives the trial as `nrto simulate` does.
-func (t *Trial) Run(observer sim.Observer) (Result, error) {
+func (t *Trial) Run(observers ...sim.Observer) (Result, error) {
 	result := t.blank
 	settings, err := t.Scenario.Settings(nil)
 	if err != nil {
 		return result, err
 	}
-	var robot *sim.Robot
 	meter := smoothness{low: settings.Limits.Min, high: settings.Limits.Max}
 	watch := sim.Observer{Tick: func(now time.Duration, r *sim.Robot, _ *controller.Controller, command controller.Command) bool {
-		robot = r
 		meter.add(now.Seconds(), r.Truth().Position, command.U)
 		return true
 	}}
-	run, err := sim.Run(t.Scenario, settings, 1, experiment.Join(watch, result.Observer(), observer))
+	run, err := sim.Run(t.Scenario, settings, 1, append(observers, watch)...)
 	if err != nil {
 		return result, err
 	}
-	result.Time, result.MinClearance, result.Cause = run.Time, cli.Number(run.MinClearance), experiment.Cause(run)
+	result.Time, result.MinClearance, result.Cause, result.Effort = run.Time, cli.Number(run.MinClearance), experiment.Cause(run), run.Effort
 	result.Jerk, result.Chatter = cli.Number(meter.jerk()), cli.Number(meter.variation/meter.time)
-	switch touches := robot.Touches(); {
+	switch {
 	case run.Reached:
 		result.Outcome, result.Cause = Arrived, ""
-	case len(touches) > 0 && touches[0].Closing <= sim.TowardSpeed:
+	case len(run.Touches) > 0 && run.Touches[0].Closing <= sim.TowardSpeed:
 		result.Outcome = Struck
 	case run.Contact:
 		result.Outcome = Contact

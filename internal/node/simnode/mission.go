@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nrto-go/nrto/controller"
-	"github.com/nrto-go/nrto/internal/app/simmsg"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/node/rcl"
 	"github.com/nrto-go/nrto/internal/sim"
@@ -75,7 +74,7 @@ func (m *mission) hear(message *msgs.PoseStamped) {
 		return
 	}
 	target := [3]float64{goal.X, goal.Y, goal.Z}
-	if message.Header.FrameID != simmsg.MapFrame {
+	if message.Header.FrameID != sim.MapFrame {
 		target = m.robot.InWorld(target)
 	}
 	if target == m.target && m.leg > 0 {

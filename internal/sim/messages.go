@@ -1,7 +1,8 @@
-// Package simmsg turns what a simulated robot senses into ROS messages.
-package simmsg
+package sim
 
 import (
+	"gonum.org/v1/gonum/num/quat"
+
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/format/msgs"
 	"github.com/nrto-go/nrto/internal/format/sensormsg"
@@ -14,20 +15,21 @@ const (
 	MapFrame   = "map"
 )
 
-// Grey is the colour of obstacles.
-var Grey = msgs.ColorRGBA{R: 0.5, G: 0.5, B: 0.5, A: 1}
+// grey is the colour of obstacles.
+var grey = msgs.ColorRGBA{R: 0.5, G: 0.5, B: 0.5, A: 1}
 
-// MovingTransforms is the topic of a localiser's transform.
-const MovingTransforms = "/tf"
-
-// Topic returns the topic on which the node takes a sensor's message.
+// Topic returns the topic on which the node takes a message of the [Sensors].
 func Topic(m msgs.Message) string {
 	switch m := m.(type) {
 	case *msgs.TFMessage:
 		if m.Transforms[0].Header.FrameID == MapFrame {
-			return MovingTransforms
+			return "/tf"
 		}
 		return "/tf_static"
+	case *msgs.Odometry:
+		return "odom"
+	case *msgs.PoseStamped:
+		return "goal_pose"
 	case *msgs.LaserScan:
 		return "scan"
 	case *sensormsg.PointCloud2:
@@ -40,8 +42,8 @@ func Topic(m msgs.Message) string {
 
 func vector(v [3]float64) msgs.Vector3 { return msgs.Vector3{X: v[0], Y: v[1], Z: v[2]} }
 
-// Odometry returns o with its twist in the child frame.
-func Odometry(header msgs.Header, child string, o controller.Observation) *msgs.Odometry {
+// odometry returns o with its twist in the child frame.
+func odometry(header msgs.Header, child string, o controller.Observation) *msgs.Odometry {
 	q := o.Orientation
 	return &msgs.Odometry{
 		Header: header, ChildFrameID: child,
@@ -57,8 +59,8 @@ func Transform(parent msgs.Header, child string, pose msgs.Pose) *msgs.TFMessage
 	}}
 }
 
-// LaserScan returns s, sharing its ranges.
-func LaserScan(header msgs.Header, s controller.Scan) *msgs.LaserScan {
+// laserScan returns s, sharing its ranges.
+func laserScan(header msgs.Header, s controller.Scan) *msgs.LaserScan {
 	return &msgs.LaserScan{
 		Header: header, AngleMin: float32(s.AngleMin), AngleIncrement: float32(s.AngleIncrement),
 		AngleMax:      float32(s.AngleMin + float64(len(s.Ranges)-1)*s.AngleIncrement),
@@ -66,26 +68,24 @@ func LaserScan(header msgs.Header, s controller.Scan) *msgs.LaserScan {
 	}
 }
 
-// Markers returns the obstacles as grey spheres and cylinders. The latter are
-// endless to the controller, and drawn from the floor up to height.
-func Markers(header msgs.Header, obstacles []controller.Obstacle, height float64) *msgs.MarkerArray {
-	array := new(msgs.MarkerArray)
-	for i, o := range obstacles {
-		m := msgs.Marker{
-			Header: header, Namespace: "scene", ID: int32(i), Type: msgs.MarkerSphere,
-			Pose:  msgs.Pose{Position: vector(o.Center), Orientation: msgs.Quaternion{W: 1}},
-			Scale: msgs.Vector3{X: 2 * o.Radius, Y: 2 * o.Radius, Z: 2 * o.Radius},
-			Color: Grey,
-		}
-		if o.Cylinder {
-			m.Type, m.Scale.Z, m.Pose.Position.Z = msgs.MarkerCylinder, height, height/2
-		}
-		array.Markers = append(array.Markers, m)
+// marker returns an obstacle as a grey sphere or cylinder. The latter is endless to the controller, and drawn from the floor up to height.
+func marker(header msgs.Header, namespace string, id int, o controller.Obstacle, height float64) msgs.Marker {
+	m := msgs.Marker{
+		Header: header, Namespace: namespace, ID: int32(id), Type: msgs.MarkerSphere, Color: grey,
+		Pose:  msgs.Pose{Position: vector(o.Center), Orientation: msgs.Quaternion{W: 1}},
+		Scale: msgs.Vector3{X: 2 * o.Radius, Y: 2 * o.Radius, Z: 2 * o.Radius},
 	}
-	return array
+	if o.Cylinder {
+		m.Type, m.Scale.Z, m.Pose.Position.Z = msgs.MarkerCylinder, height, height/2
+	}
+	return m
 }
 
-// Goal returns g, facing along the x axis.
-func Goal(header msgs.Header, g controller.Goal) *msgs.PoseStamped {
-	return &msgs.PoseStamped{Header: header, Pose: msgs.Pose{Position: vector(g.Position), Orientation: msgs.Quaternion{W: 1}}}
+func quaternion(q quat.Number) msgs.Quaternion {
+	return msgs.Quaternion{X: q.Imag, Y: q.Jmag, Z: q.Kmag, W: q.Real}
+}
+
+// Goal returns a goal at a place, facing along the x axis.
+func Goal(header msgs.Header, place [3]float64) *msgs.PoseStamped {
+	return &msgs.PoseStamped{Header: header, Pose: msgs.Pose{Position: vector(place), Orientation: msgs.Quaternion{W: 1}}}
 }
