@@ -3,6 +3,8 @@ package estimator
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // folds is the number of parts into which residuals are cut, so that each can
@@ -46,12 +48,8 @@ func (m *moments) add(r []float64, weight float64) {
 
 func (m *moments) merge(other *moments) {
 	m.weight += other.weight
-	for i, v := range other.sum {
-		m.sum[i] += v
-	}
-	for i, v := range other.product {
-		m.product[i] += v
-	}
+	floats.Add(m.sum, other.sum)
+	floats.Add(m.product, other.product)
 }
 
 // ellipsoid is a centre and a covariance, with the latter's Cholesky factor.

@@ -141,10 +141,8 @@ func (r *Recording) beginsAtRest() bool {
 	return !exceeds(move, b.spread)
 }
 
-const (
-	// stillTravel is how far, in metres, a robot's estimate may wander at rest.
-	stillTravel = 0.1
-)
+// stillTravel is how far, in metres, a robot's estimate may wander at rest.
+const stillTravel = 0.1
 
 // residuals returns those of the steps in motion, flat, and the slack of each,
 // after checking that the commands are in the model's units.

@@ -2,6 +2,7 @@ package estimator
 
 import (
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -48,21 +49,12 @@ func newCommandLog(b *robot) commandLog {
 
 // add logs u unless it repeats the command in force. t must not go back.
 func (c *commandLog) add(t float64, u []float64) {
-	if n := c.len(); n > 0 {
-		last := c.at(n - 1)
-		if t-c.times[n-1] < c.resolution {
-			copy(last, u)
-			return
-		}
-		same := true
-		for j := range u {
-			same = same && u[j] == last[j]
-		}
-		if same {
-			return
-		}
+	switch last := c.len() - 1; {
+	case last >= 0 && t-c.times[last] < c.resolution:
+		copy(c.at(last), u)
+	case last < 0 || !slices.Equal(c.at(last), u):
+		c.append(t, u)
 	}
-	c.append(t, u)
 }
 
 // index returns the entry in force at t, or −1.

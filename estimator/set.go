@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -59,10 +60,7 @@ func (s *Set) Rescaled(dt float64, horizon int) *Set {
 	out := *s
 	out.Dt, out.Horizon = dt, horizon
 	ratio := dt / s.Dt
-	out.Mean = make([]float64, len(s.Mean))
-	for i, m := range s.Mean {
-		out.Mean[i] = ratio * m
-	}
+	out.Mean = floats.ScaleTo(make([]float64, len(s.Mean)), ratio, s.Mean)
 	out.Covariance = new(mat.SymDense)
 	out.Covariance.ScaleSym(max(1, ratio*ratio), s.Covariance)
 	out.Tau *= max(1, float64(horizon)/float64(s.Horizon))

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -36,8 +36,9 @@ var (
 	}
 )
 
-// updateTable puts ptxas's figures for every architecture in the manual.
-func updateTable(ptxas string) error {
+// updateTable puts ptxas's figures for every architecture in the manual. With check, it only
+// fails unless the manual has those of the spot checks.
+func updateTable(ptxas string, check bool) error {
 	manual, err := os.ReadFile(manualPath)
 	if err != nil {
 		return err
@@ -45,46 +46,30 @@ func updateTable(ptxas string) error {
 	if !table.Match(manual) {
 		return fmt.Errorf("%s has no table that starts\n%s", manualPath, tableHead)
 	}
-	rows, err := assembleAll(ptxas, architectures)
-	if err != nil {
-		return err
+	chosen := architectures
+	if check {
+		chosen = spotChecks
 	}
-	return atomicfile.WriteFile(manualPath, table.ReplaceAllLiteral(manual, []byte(tableHead+strings.Join(rows, ""))))
-}
-
-// checkTable fails unless the manual has ptxas's figures for the spot checks.
-func checkTable(ptxas string) error {
-	manual, err := os.ReadFile(manualPath)
-	if err != nil {
+	switch rows, err := assembleAll(ptxas, chosen); {
+	case err != nil:
 		return err
-	}
-	rows, err := assembleAll(ptxas, spotChecks)
-	if err != nil {
-		return err
-	}
-	for _, row := range rows {
-		if !bytes.Contains(manual, []byte(row)) {
-			return outOfDate(manualPath)
-		}
+	case !check:
+		return atomicfile.WriteFile(manualPath, table.ReplaceAllLiteral(manual, []byte(tableHead+strings.Join(rows, ""))))
+	case slices.ContainsFunc(rows, func(row string) bool { return !bytes.Contains(manual, []byte(row)) }):
+		return outOfDate(manualPath)
 	}
 	return nil
 }
 
 // assembleAll returns a row of the table for each architecture.
 func assembleAll(ptxas string, architectures []int) ([]string, error) {
-	dir, err := os.MkdirTemp("", "ptxas")
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
-
 	rows, errs := make([]string, len(architectures)), make([]error, len(architectures))
 	var all sync.WaitGroup
 	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
 	for i, architecture := range architectures {
 		slots <- struct{}{}
 		all.Go(func() {
-			rows[i], errs[i] = assemble(ptxas, dir, architecture)
+			rows[i], errs[i] = assemble(ptxas, architecture)
 			<-slots
 		})
 	}
@@ -94,9 +79,9 @@ func assembleAll(ptxas string, architectures []int) ([]string, error) {
 
 // assemble returns one architecture's row. Each figure sums over the kernel and the
 // functions that it calls.
-func assemble(ptxas, dir string, architecture int) (cells string, err error) {
+func assemble(ptxas string, architecture int) (cells string, err error) {
 	name := fmt.Sprintf("sm_%d", architecture)
-	log, err := exec.Command(ptxas, "--gpu-name", name, "--verbose", "--warning-as-error", "--output-file", filepath.Join(dir, name), ptxPath).CombinedOutput()
+	log, err := exec.Command(ptxas, "--gpu-name", name, "--verbose", "--warning-as-error", "--output-file", os.DevNull, ptxPath).CombinedOutput()
 	if err != nil {
 		return "", fmt.Errorf("ptxas for %s: %w\n%s", name, err, log)
 	}

@@ -35,31 +35,23 @@ func run(args []string) error {
 	}
 	if len(args) == 2 {
 		switch verb, tool := args[0], args[1]; verb {
-		case "compile":
-			return updatePTX(tool)
-		case "check":
-			return checkPTX(tool)
-		case "assemble":
-			return updateTable(tool)
-		case "check-table":
-			return checkTable(tool)
+		case "compile", "check":
+			return updatePTX(tool, verb == "check")
+		case "assemble", "check-table":
+			return updateTable(tool, verb == "check-table")
 		}
 	}
 	return errors.New("usage: ptx current | compile LIBNVRTC | check LIBNVRTC | assemble PTXAS | check-table PTXAS")
 }
 
-func updatePTX(library string) error {
+// updatePTX writes the PTX. With check, it only fails if that would change it.
+func updatePTX(library string, check bool) error {
 	text, err := compile(library, sourceDir)
 	if err != nil {
 		return err
 	}
-	return atomicfile.WriteFile(ptxPath, text)
-}
-
-func checkPTX(library string) error {
-	text, err := compile(library, sourceDir)
-	if err != nil {
-		return err
+	if !check {
+		return atomicfile.WriteFile(ptxPath, text)
 	}
 	old, err := os.ReadFile(ptxPath)
 	if err == nil && !bytes.Equal(old, text) {

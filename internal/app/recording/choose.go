@@ -62,7 +62,7 @@ func (r *Recording) choose(all []*candidate, states bool) (*candidate, error) {
 func describe(candidates []*candidate) string {
 	texts := make([]string, len(candidates))
 	for i, c := range candidates {
-		texts[i] = fmt.Sprintf("%s (%s, %d messages)", c.name, path.Base(c.kind), c.count)
+		texts[i] = fmt.Sprintf("%s (%s, %d messages)", c.name, path.Base(c.message.TypeName()), c.count)
 	}
 	return strings.Join(texts, ", ")
 }

@@ -183,10 +183,9 @@ func (r *Recording) commandEvents(yield func(Event) bool) error {
 	if r.command == nil {
 		return nil
 	}
-	message := ofType(commandMessages(r.settings.Model), r.command.kind)
 	return r.inOrder(r.command, func(s *sample) bool {
 		t := r.clock.commandTime(s)
-		return yield(Event{time.Duration(t), Command, s.commandMessage(message, t)})
+		return yield(Event{time.Duration(t), Command, s.commandMessage(r.command.message, t)})
 	})
 }
 

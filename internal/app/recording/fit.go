@@ -58,7 +58,7 @@ func (r *Recording) Fit() (*Result, error) {
 		return &Result{Warnings: r.Warnings()}, err
 	}
 	result := &f.result
-	if err == nil && r.holdsTargets() {
+	if err == nil && r.command.holdsTargets() {
 		err = errTargets
 	}
 	if err == nil {

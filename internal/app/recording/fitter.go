@@ -36,7 +36,6 @@ type fitter struct {
 	waiting     []sample
 	placed      int
 	postponed   bool
-	message     msgs.Message
 	lastCommand int64
 	refusal     error // why a command could not be used
 	refused     int
@@ -171,9 +170,7 @@ func (f *fitter) ratesAt(t int64) msgs.Vector3 {
 }
 
 func (f *fitter) takeCommand(st *stream, s *sample) {
-	if f.message == nil {
-		f.message = ofType(commandMessages(f.settings.Model), st.kind)
-	}
+	f.command = st
 	f.placeWaiting(false)
 	switch {
 	case f.postponed:
@@ -213,12 +210,12 @@ func (f *fitter) placeCommand(s *sample) {
 	if t >= f.from {
 		f.result.Commands++
 	}
-	if f.message.TypeName() == targetKind {
+	if f.command.holdsTargets() {
 		return
 	}
 	var err error
-	f.u, err = wire.CommandOf(f.u[:0], s.commandMessage(f.message, t), &f.settings, f.ratesAt(t))
-	if _, needsRates := f.message.(*msgs.AttitudeTarget); err == nil && needsRates && f.ratesSince > 0 && t < f.ratesSince {
+	f.u, err = wire.CommandOf(f.u[:0], s.commandMessage(f.command.message, t), &f.settings, f.ratesAt(t))
+	if _, needsRates := f.command.message.(*msgs.AttitudeTarget); err == nil && needsRates && f.ratesSince > 0 && t < f.ratesSince {
 		err = errRatesForgotten
 	}
 	if err != nil {
@@ -231,9 +228,12 @@ func (f *fitter) placeCommand(s *sample) {
 // finish ends the pass, in which state and command, which may be nil, were read.
 func (f *fitter) finish(state, command *candidate) error {
 	f.state, f.command, f.result.StateTopic = state.stream, nil, state.name
+	if command != nil {
+		f.command, f.result.CommandTopic = command.stream, command.name
+	}
 	f.result.States += f.countBroken(state)
 	if !f.states.started {
-		return fmt.Errorf("none of the %d messages of %s can be read as %s", state.count, state.name, state.kind)
+		return fmt.Errorf("none of the %d messages of %s can be read as %s", state.count, state.name, state.message.TypeName())
 	}
 	if f.baseless != nil {
 		return f.baseless
@@ -246,7 +246,6 @@ func (f *fitter) finish(state, command *candidate) error {
 	}
 	f.result.Seconds, f.result.Clock = time.Duration(f.last-f.first).Seconds(), f.describeClock()
 	if command != nil {
-		f.command, f.result.CommandTopic = command.stream, command.name
 		f.result.Commands += f.countBroken(command)
 		if f.unusable += f.refused; f.refused > command.count/2 {
 			return fmt.Errorf("%w: on %s, %w", estimator.ErrUnits, command.name, f.refusal)

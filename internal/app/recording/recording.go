@@ -60,9 +60,11 @@ type source interface {
 
 // stream is a topic, or a group of columns, of states or of commands.
 type stream struct {
-	name, kind string // kind is the type of message
-	isState    bool
-	hasTwist   bool
+	name string
+	// message is of its type, and is reused for each sample.
+	message  msgs.Message
+	isState  bool
+	hasTwist bool
 	// reserve marks a stream that is chosen only if no other will do, and aside
 	// one that is chosen only by name.
 	reserve, aside bool

@@ -27,14 +27,14 @@ func openTable(path string, settings *controller.Settings, options Options) (*ta
 	if err != nil {
 		return nil, err
 	}
-	kind := commandMessages(settings.Model)[0].TypeName()
+	command := commandMessages(settings.Model)[0]
 	if log.HasTargets() {
-		kind = targetKind
+		command = new(flightmsg.PositionTarget)
 	}
 	return &tableSource{
 		log:     log,
-		state:   &stream{name: log.StateColumns(), isState: true, hasTwist: log.HasTwist(), frame: "odom", body: "base_link"},
-		command: &stream{name: log.CommandColumns(), kind: kind},
+		state:   &stream{name: log.StateColumns(), message: new(msgs.Odometry), isState: true, hasTwist: log.HasTwist(), frame: "odom", body: "base_link"},
+		command: &stream{name: log.CommandColumns(), message: command},
 	}, nil
 }
 

@@ -56,48 +56,43 @@ func (s *bagSource) streamOf(topic bag.Topic) *stream {
 		return st
 	}
 	var st *stream
-	switch m := ofType(slices.Concat(stateMessages(), commandMessages(s.settings.Model)), topic.Type).(type) {
-	case nil:
-	case *msgs.Odometry:
-		st = &stream{kind: m.TypeName(), isState: true, hasTwist: true}
-	case *msgs.PoseStamped:
-		st = &stream{kind: m.TypeName(), isState: true, aside: isGoal(topic.Name), reserve: s.settings.Model == controller.Quadcopter}
-	case *msgs.PoseWithCovarianceStamped:
-		st = &stream{kind: m.TypeName(), isState: true, aside: isGoal(topic.Name), reserve: true}
-	default:
-		st = &stream{kind: m.TypeName(), reserve: (m.TypeName() == targetKind) != sendsTargets(s.settings)}
-	}
-	if st != nil {
-		st.name = topic.Name
+	if m := ofType(slices.Concat(stateMessages(), commandMessages(s.settings.Model)), topic.Type); m != nil {
+		st = &stream{name: topic.Name, message: m, isState: true}
+		switch m.(type) {
+		case *msgs.Odometry:
+			st.hasTwist = true
+		case *msgs.PoseStamped:
+			st.aside, st.reserve = isGoal(topic.Name), s.settings.Model == controller.Quadcopter
+		case *msgs.PoseWithCovarianceStamped:
+			st.aside, st.reserve = isGoal(topic.Name), true
+		default:
+			st.isState, st.reserve = false, st.holdsTargets() != sendsTargets(s.settings)
+		}
 	}
 	s.streams[topic] = st
 	return st
 }
 
 func (s *bagSource) read(want func(*stream) bool, visit func(*stream, *sample) bool) error {
-	type decoder struct {
-		stream  *stream
-		message msgs.Message
-	}
-	decoders := map[*bag.Topic]*decoder{}
+	met := map[*bag.Topic]*stream{} // quicker than by value
 	var out sample
 	for m, err := range s.reader.Messages(func(t bag.Topic) bool { st := s.streamOf(t); return st != nil && want(st) }) {
 		if err != nil {
 			return err
 		}
-		d := decoders[m.Topic]
-		if d == nil {
+		st := met[m.Topic]
+		if st == nil {
 			if m.Topic.Encoding != "cdr" {
 				return fmt.Errorf("%s is serialized as %q, and only \"cdr\" can be read", m.Topic.Name, m.Topic.Encoding)
 			}
-			d = &decoder{s.streamOf(*m.Topic), ofType(slices.Concat(stateMessages(), commandMessages(s.settings.Model)), m.Topic.Type)}
-			decoders[m.Topic] = d
+			st = s.streamOf(*m.Topic)
+			met[m.Topic] = st
 		}
-		out = sample{log: m.LogTime, broken: m.LogTime < 0 || m.LogTime > maxNanos || msgs.Unmarshal(m.Data, d.message) != nil}
+		out = sample{log: m.LogTime, broken: m.LogTime < 0 || m.LogTime > maxNanos || msgs.Unmarshal(m.Data, st.message) != nil}
 		if !out.broken {
-			out.fill(d.stream, d.message)
+			out.fill(st, st.message)
 		}
-		if !visit(d.stream, &out) {
+		if !visit(st, &out) {
 			break
 		}
 	}
@@ -191,20 +186,23 @@ func (s *bagSource) lack(states bool) error {
 		what, strings.Join(wanted, " or "), strings.Join(listed, ", "), hint)
 }
 
-// targetKind is the type of a command that is a position setpoint for an autopilot.
-var targetKind = new(flightmsg.PositionTarget).TypeName()
-
 var errTargets = fmt.Errorf("%w for a fit: the commands are position setpoints, and an autopilot's response is learnt as it flies; "+
 	"run nrto replay with -p disturbance.memory:=FILE", estimator.ErrNoData)
 
 func sendsTargets(s *controller.Settings) bool { return settings.SendsTargets(s.Node.CommandType) }
 
-func (r *Recording) holdsTargets() bool { return r.command != nil && r.command.kind == targetKind }
+// holdsTargets reports whether there is a stream, and it is of position setpoints for an autopilot.
+func (st *stream) holdsTargets() (targets bool) {
+	if st != nil {
+		_, targets = st.message.(*flightmsg.PositionTarget)
+	}
+	return targets
+}
 
 // CommandType returns the command.type of the settings, or one that suits the recorded commands
 // if that does not. [Recording.Fit] must have read the recording first.
 func (r *Recording) CommandType() string {
-	switch targets := r.holdsTargets(); {
+	switch targets := r.command.holdsTargets(); {
 	case targets == sendsTargets(&r.settings):
 		return r.settings.Node.CommandType
 	case targets:

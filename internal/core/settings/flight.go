@@ -28,37 +28,30 @@ var flightTable = []Parameter{
 	{
 		Name: "vehicle.mass", Default: 1.0, Min: 0.01, Max: 500, Unit: "kg", ReadOnly: true,
 		Description: "Quadcopter: its mass.",
-		field:       func(s *Settings) any { return &s.Vehicle.Mass },
 	},
 	{
 		Name: "vehicle.inertia", Default: []float64{0.02, 0.02, 0.04}, Min: 1e-7, Max: 1000, length: 3, Unit: "kg·m²", ReadOnly: true,
 		Description: "Quadcopter: its moments of inertia about the forward, left and up axes.",
-		field:       func(s *Settings) any { return &s.Vehicle.Inertia },
 	},
 	{
 		Name: "vehicle.gains", Default: []float64{1.8, 2.2, 5, 12}, Min: 0.05, Max: 100, length: 4, Unit: "1/s",
 		Description: "Quadcopter: the hover controller's gains on position, velocity, attitude and body rate. Keep them in about this proportion; lower them all for a slow link or slow motors.",
-		field:       func(s *Settings) any { return &s.Vehicle.Gains },
 	},
 	{
 		Name: "vehicle.hover_throttle", Default: 0.5, Min: 0.05, Max: 0.95,
 		Description: "Quadcopter with command.type mavros: the normalised thrust that carries its weight.",
-		field:       func(s *Settings) any { return &s.Vehicle.HoverThrottle },
 	},
 	{
-		Name: "command.type", Default: "auto", Choices: []string{"auto", "twist", "twist_stamped", Wrench, MavrosRates, MavrosPosition, PX4},
+		Name: "command.type", Default: "auto", Choices: []string{"auto", "twist", "twist_stamped", Wrench, MavrosRates, MavrosPosition, PX4}, field: "Node.CommandType",
 		Description: "The message that carries commands; auto follows the type that the robot subscribes with. Behind an autopilot prefer mavros_position or px4, which auto never picks and which are chosen only at the start.",
-		field:       func(s *Settings) any { return &s.Node.CommandType },
 	},
 	{
 		Name: "flight.takeoff_height", Default: 1.0, Min: 0.3, Max: 100, Unit: "m",
 		Description: "Quadcopter: the height over the ground to which a take-off climbs.",
-		field:       func(s *Settings) any { return &s.Flight.TakeoffHeight },
 	},
 	{
 		Name: "flight.ardupilot_thrust", Default: false,
 		Description: "Quadcopter: says that ArduPilot's GUID_OPTIONS has the bit of value 8 set, so that it reads a thrust as a thrust. Without it, command.type mavros sends ArduPilot nothing.",
-		field:       func(s *Settings) any { return &s.Flight.ArduPilotThrust },
 	},
 }
 

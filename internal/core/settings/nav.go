@@ -23,34 +23,28 @@ type Nav struct {
 
 var navTable = []Parameter{
 	{
-		Name: "command.topic", Default: "", ReadOnly: true,
+		Name: "command.topic", Default: "", ReadOnly: true, field: "Nav.CommandTopic",
 		Description: "Unicycle: the topic of the commands, for a parameter file, which cannot remap. Empty means cmd_vel.",
-		field:       func(s *Settings) any { return &s.Nav.CommandTopic },
 	},
 	{
-		Name: "command.idle", Default: IdleZero, Choices: []string{IdleZero, IdleSilent},
+		Name: "command.idle", Default: IdleZero, Choices: []string{IdleZero, IdleSilent}, field: "Nav.Idle",
 		Description: "Unicycle: what to send without a goal. silent sends one zero and then nothing, so that others can drive the robot.",
-		field:       func(s *Settings) any { return &s.Nav.Idle },
 	},
 	{
-		Name: "goal.topics", Default: true, ReadOnly: true,
+		Name: "goal.topics", Default: true, ReadOnly: true, field: "Nav.GoalTopics",
 		Description: "Take orders from goal_pose and plan. Under Nav2 those are meant for other nodes.",
-		field:       func(s *Settings) any { return &s.Nav.GoalTopics },
 	},
 	{
-		Name: "nav2.role", Default: RoleAuto, Choices: []string{RoleAuto, RoleBeside, RoleServer}, ReadOnly: true,
+		Name: "nav2.role", Default: RoleAuto, Choices: []string{RoleAuto, RoleBeside, RoleServer}, ReadOnly: true, field: "Nav.Role",
 		Description: "server takes the place of Nav2's controller server, and waits for its lifecycle manager. auto does so if the node is named controller_server.",
-		field:       func(s *Settings) any { return &s.Nav.Role },
 	},
 	{
-		Name: "nav2.patience", Default: 2.0, Max: 3600, Unit: "s",
+		Name: "nav2.patience", Default: 2.0, Max: 3600, Unit: "s", field: "Nav.Patience",
 		Description: "How long the robot may stand for a reason, such as no route, before its follow_path goal is aborted.",
-		field:       func(s *Settings) any { return &s.Nav.Patience },
 	},
 	{
-		Name: "nav2.progress_timeout", Default: 10.0, Max: 3600, Unit: "s",
+		Name: "nav2.progress_timeout", Default: 10.0, Max: 3600, Unit: "s", field: "Nav.ProgressTimeout",
 		Description: "How long the robot may stay near one spot before its follow_path goal is aborted; 0 is for ever.",
-		field:       func(s *Settings) any { return &s.Nav.ProgressTimeout },
 	},
 }
 

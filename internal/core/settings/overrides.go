@@ -1,7 +1,9 @@
 package settings
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"strings"
 
 	"github.com/nrto-go/nrto/internal/base/suggest"
@@ -10,11 +12,12 @@ import (
 
 const sectionKey = "ros__parameters"
 
-// Section is the part of a ROS parameter file that is for some nodes.
+// Section is the part of a ROS parameter file that is for some nodes, or one -p.
 type Section struct {
 	// Node is a full name, in which * stands for one segment and ** for any number.
 	Node string
 	body yamlfile.Value
+	rule []Override
 }
 
 // ReadSections returns a parameter file's sections, in order.
@@ -39,7 +42,7 @@ func appendSections(sections []Section, v yamlfile.Value, node string) ([]Sectio
 		case e.Key == sectionKey && node == "":
 			err = e.Value.Errorf("needs a node's name, or /**, above it")
 		case e.Key == sectionKey:
-			sections = append(sections, Section{node, e.Value})
+			sections = append(sections, Section{Node: node, body: e.Value})
 		case misspelt && strings.Contains(e.Key, "param"):
 			err = e.Value.Errorf("unknown key; did you mean %q, with two underscores?", sectionKey)
 		default:
@@ -51,7 +54,7 @@ func appendSections(sections []Section, v yamlfile.Value, node string) ([]Sectio
 
 // Overrides returns what the section gives, in order, with nested keys as dotted names. It leaves out the
 // parameters that ROS gives to other nodes, as found in a dump.
-func (s Section) Overrides() ([]Override, error) { return appendOverrides(nil, s.body, "") }
+func (s Section) Overrides() ([]Override, error) { return appendOverrides(s.rule, s.body, "") }
 
 func appendOverrides(overrides []Override, v yamlfile.Value, prefix string) ([]Override, error) {
 	entries, err := v.AllEntries()
@@ -73,6 +76,20 @@ type Override struct {
 	Name   string
 	inFile *yamlfile.Value
 	text   string
+}
+
+// ReadRule returns the one section that -p [NODE:]NAME:=VALUE gives.
+func ReadRule(rule string) ([]Section, error) {
+	name, value, assigns := strings.Cut(rule, ":=")
+	pattern := "/**"
+	if node, own, found := strings.Cut(name, ":"); found {
+		pattern, name = "/"+strings.TrimPrefix(node, "/"), own
+	}
+	if !assigns || name == "" {
+		return nil, fmt.Errorf("cannot read -p %.80q: write a parameter as -p NAME:=VALUE", rule)
+	}
+	o, err := Assignment(name, value)
+	return []Section{{Node: pattern, rule: []Override{o}}}, err
 }
 
 // Assignment returns the override that -p NAME:=VALUE gives. As in ROS, a value in quotes is read as YAML.
@@ -114,4 +131,65 @@ func (o Override) Errorf(format string, args ...any) error {
 		return fmt.Errorf(format, args...)
 	}
 	return o.inFile.Errorf(format, args...)
+}
+
+const nodeName = "nrto_controller"
+
+// LoadSettings reads a ROS parameter file without ROS, and applies overrides on
+// top; see [ReadParameterFile]. An empty path gives the defaults.
+func LoadSettings(path string, overrides map[string]any) (s Settings, warnings []string, err error) {
+	values := map[string]any{}
+	if path != "" {
+		if values, warnings, err = ReadParameterFile(path); err != nil {
+			return Settings{}, warnings, err
+		}
+	}
+	maps.Copy(values, overrides)
+	if s, err = NewSettings(values); err != nil && path != "" {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return s, warnings, err
+}
+
+// ReadParameterFile returns the values, by parameter name, of the sections of a
+// ROS parameter file that a node named nrto_controller would match in some
+// namespace. Of two values for a name, the later wins. An unknown key and a file with no such section
+// give warnings, as they do on the node.
+func ReadParameterFile(path string) (values map[string]any, warnings []string, err error) {
+	sections, err := ReadSections(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if sections == nil {
+		return nil, nil, fmt.Errorf("%s: the file is empty of parameters", path)
+	}
+	values = map[string]any{}
+	var found bool
+	var named string // the first section that gave the node's full name
+	for _, s := range sections {
+		if last := s.Node[strings.LastIndex(s.Node, "/")+1:]; last != nodeName && last != "*" && last != "**" {
+			continue
+		}
+		if found = true; !strings.Contains(s.Node, "*") {
+			if named = cmp.Or(named, s.Node); named != s.Node {
+				warnings = append(warnings, s.body.Errorf("ignored: using the section for %s", named).Error())
+				continue
+			}
+		}
+		overrides, err := s.Overrides()
+		if err != nil {
+			return nil, nil, err
+		}
+		for _, o := range overrides {
+			if p, unknown := LookupParameter(o.Name); unknown != nil {
+				warnings = append(warnings, o.Errorf("%v", unknown).Error())
+			} else if values[p.Name], err = o.For(p); err != nil {
+				return nil, nil, err
+			}
+		}
+	}
+	if !found {
+		warnings = append(warnings, fmt.Sprintf("%s: no section for /** or %s, so the defaults hold", path, nodeName))
+	}
+	return values, warnings, nil
 }

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"reflect"
@@ -24,8 +25,29 @@ type Parameter struct {
 	Choices  []string
 	ReadOnly bool
 
-	length int                 // of a list; zero means any
-	field  func(*Settings) any // a pointer to the setting
+	length int // of a list; zero means any
+	// field is the setting's path in [Settings], unless Name spells it, as goal.use_heading does Goal.UseHeading.
+	field string
+	index []int
+}
+
+// located returns the parameters with the index of each one's field. It panics if there is none such.
+func located(parameters []Parameter) []Parameter {
+	for i := range parameters {
+		p, t := &parameters[i], reflect.TypeFor[Settings]()
+		for part := range strings.SplitSeq(cmp.Or(p.field, strings.ReplaceAll(p.Name, "_", "")), ".") {
+			field, found := t.FieldByNameFunc(func(name string) bool { return strings.EqualFold(name, part) })
+			if !found {
+				panic("settings: no field holds " + p.Name)
+			}
+			p.index, t = append(p.index, field.Index...), field.Type
+		}
+	}
+	return parameters
+}
+
+func (p Parameter) in(s *Settings) reflect.Value {
+	return reflect.ValueOf(s).Elem().FieldByIndex(p.index)
 }
 
 // Parameters returns every parameter, in the order of the reference table.
@@ -44,13 +66,13 @@ func LookupParameter(name string) (Parameter, error) {
 }
 
 // Value returns the parameter's value in s, of the same type as Default.
-func (p Parameter) Value(s Settings) any { return reflect.ValueOf(p.field(&s)).Elem().Interface() }
+func (p Parameter) Value(s Settings) any { return p.in(&s).Interface() }
 
 // set converts value to the parameter's type, checks it and stores it.
 func (p Parameter) set(s *Settings, value any) error {
 	converted, err := p.accept(value)
 	if err == nil {
-		reflect.ValueOf(p.field(s)).Elem().Set(reflect.ValueOf(converted))
+		p.in(s).Set(reflect.ValueOf(converted))
 	}
 	return err
 }

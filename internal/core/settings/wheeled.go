@@ -23,19 +23,16 @@ type Wheeled struct {
 
 var wheeledTable = []Parameter{
 	{
-		Name: "footprint", Default: "", Unit: "m",
+		Name: "footprint", Default: "", Unit: "m", field: "Wheeled.Footprint",
 		Description: "Unicycle: the robot's outline as Nav2 writes it, such as `\"[[0.25, 0.2], [0.25, -0.2], [-0.25, -0.2], [-0.25, 0.2]]\"`. Empty means the circle of robot_radius.",
-		field:       func(s *Settings) any { return &s.Wheeled.Footprint },
 	},
 	{
-		Name: "limits.area", Default: []float64{0, 0, 0, 0}, Unit: "m",
+		Name: "limits.area", Default: []float64{0, 0, 0, 0}, Unit: "m", field: "Wheeled.Area",
 		Description: "The rectangle [x_min, y_min, x_max, y_max] that the robot's centre stays within. Four zeros, or an empty list, are no limit.",
-		field:       func(s *Settings) any { return &s.Wheeled.Area },
 	},
 	{
-		Name: "planner.guide", Default: Optimiser, Choices: []string{Optimiser, Follower},
+		Name: "planner.guide", Default: Optimiser, Choices: []string{Optimiser, Follower}, field: "Wheeled.Guide",
 		Description: "Unicycle in mode receding: what chooses path and speed. follower has the optimiser only track pure pursuit, for comparison.",
-		field:       func(s *Settings) any { return &s.Wheeled.Guide },
 	},
 }
 

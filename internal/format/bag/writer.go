@@ -113,7 +113,7 @@ func isOurs(path string) bool {
 		return false
 	}
 	defer file.Close()
-	want := mcap.Append([]byte(mcap.Magic), &mcap.Header{Profile: "ros2", Library: library})
+	want := mcap.Append([]byte(mcap.Magic), mcap.OpHeader, &mcap.Header{Profile: "ros2", Library: library})
 	head := make([]byte, len(want))
 	_, err = io.ReadFull(file, head)
 	return err == nil && string(head) == string(want)

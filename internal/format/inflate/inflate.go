@@ -27,15 +27,6 @@ func Compressed(data []byte) bool {
 	return bytes.HasPrefix(data, zstdMagic) || bytes.HasPrefix(data, lz4Magic)
 }
 
-// Check refuses a frame whose header announces more than limit bytes.
-func Check(head []byte, limit int64) error {
-	var h zstd.Header
-	if h.Decode(head) == nil && h.HasFCS && h.FrameContentSize > uint64(limit) {
-		return fmt.Errorf("it expands to %d bytes, %w of %d", h.FrameContentSize, ErrLimit, limit)
-	}
-	return nil
-}
-
 // Expander keeps its decoders and its buffer from one frame to the next. The
 // zero value is ready, and starts no goroutine.
 type Expander struct {
@@ -47,8 +38,9 @@ type Expander struct {
 // Copy writes to dst the expansion of src, whose first bytes are head. After an
 // error, dst has all that could be expanded.
 func (e *Expander) Copy(dst io.Writer, src io.Reader, head []byte, limit int64) (int64, error) {
-	if err := Check(head, limit); err != nil {
-		return 0, err
+	var h zstd.Header
+	if h.Decode(head) == nil && h.HasFCS && h.FrameContentSize > uint64(limit) {
+		return 0, fmt.Errorf("it expands to %d bytes, %w of %d", h.FrameContentSize, ErrLimit, limit)
 	}
 	frames, err := e.open(src, head)
 	if err != nil {

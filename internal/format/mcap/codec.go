@@ -21,7 +21,7 @@ var errShort = errors.New("a record ends before its last field")
 
 // Record is a pointer to a structure with a record's fields, in their order. A string, a slice of
 // bytes or a map has a length of four bytes before it, or of eight if it has the tag `mcap:"long"`.
-type Record interface{ Opcode() Opcode }
+type Record any
 
 // Parse fills r from a record's body, to which its byte slices then refer.
 // Fields that a later version of the format appends are ignored.
@@ -32,8 +32,8 @@ func Parse(body []byte, r Record) error {
 }
 
 // Append appends r to dst, with its opcode and length.
-func Append(dst []byte, r Record) []byte {
-	c := codec{buf: append(dst, byte(r.Opcode()), 0, 0, 0, 0, 0, 0, 0, 0)}
+func Append(dst []byte, op Opcode, r Record) []byte {
+	c := codec{buf: append(dst, byte(op), 0, 0, 0, 0, 0, 0, 0, 0)}
 	c.record(r)
 	binary.LittleEndian.PutUint64(c.buf[len(dst)+1:], uint64(len(c.buf)-len(dst)-prefixSize))
 	return c.buf

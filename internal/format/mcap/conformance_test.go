@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,17 +17,22 @@ import (
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
 )
 
+// kinds holds one of each kind, in the order of their opcodes.
+var kinds = []mcap.Record{
+	new(mcap.Header), new(mcap.Footer), new(mcap.Schema), new(mcap.Channel), new(mcap.Message), new(mcap.Chunk),
+	new(mcap.MessageIndex), new(mcap.ChunkIndex), new(Attachment), new(AttachmentIndex), new(mcap.Statistics),
+	new(mcap.Metadata), new(mcap.MetadataIndex), new(mcap.SummaryOffset), new(mcap.DataEnd),
+}
+
 func newRecord(op mcap.Opcode) mcap.Record {
-	for _, r := range []mcap.Record{
-		new(mcap.Header), new(mcap.Footer), new(mcap.Schema), new(mcap.Channel), new(mcap.Message), new(mcap.Chunk),
-		new(mcap.MessageIndex), new(mcap.ChunkIndex), new(Attachment), new(AttachmentIndex), new(mcap.Statistics),
-		new(mcap.Metadata), new(mcap.MetadataIndex), new(mcap.SummaryOffset), new(mcap.DataEnd),
-	} {
-		if r.Opcode() == op {
-			return r
-		}
+	if op < 1 || int(op) > len(kinds) {
+		return nil
 	}
-	return nil
+	return reflect.New(reflect.TypeOf(kinds[op-1]).Elem()).Interface()
+}
+
+func opcodeOf(r mcap.Record) mcap.Opcode {
+	return mcap.Opcode(1 + slices.IndexFunc(kinds, func(like mcap.Record) bool { return reflect.TypeOf(like) == reflect.TypeOf(r) }))
 }
 
 // scan returns a file's records, and where it is damaged.
@@ -96,7 +102,7 @@ func described(records []mcap.Record) (all []map[string]any) {
 		for field, value := range v.Fields() {
 			fields[strings.ToLower(field.Name)] = plain(value)
 		}
-		if delete(fields, "crc"); r.Opcode() != mcap.OpMessageIndex {
+		if delete(fields, "crc"); opcodeOf(r) != mcap.OpMessageIndex {
 			all = append(all, fields)
 		}
 	}
@@ -140,6 +146,3 @@ type AttachmentIndex struct {
 	Offset, Length, LogTime, CreateTime, DataSize uint64
 	Name, MediaType                               string
 }
-
-func (*Attachment) Opcode() mcap.Opcode      { return mcap.OpAttachment }
-func (*AttachmentIndex) Opcode() mcap.Opcode { return mcap.OpAttachmentIndex }

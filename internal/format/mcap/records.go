@@ -27,17 +27,11 @@ type Header struct {
 	Profile, Library string
 }
 
-// Opcode implements [Record].
-func (*Header) Opcode() Opcode { return OpHeader }
-
 // Footer ends a file and locates its summary.
 type Footer struct {
 	SummaryStart, SummaryOffsetStart uint64
 	SummaryCRC                       uint32
 }
-
-// Opcode implements [Record].
-func (*Footer) Opcode() Opcode { return OpFooter }
 
 // Schema describes a type of message.
 type Schema struct {
@@ -46,18 +40,12 @@ type Schema struct {
 	Data           []byte
 }
 
-// Opcode implements [Record].
-func (*Schema) Opcode() Opcode { return OpSchema }
-
 // Channel is a topic.
 type Channel struct {
 	ID, SchemaID           uint16
 	Topic, MessageEncoding string
 	Metadata               map[string]string
 }
-
-// Opcode implements [Record].
-func (*Channel) Opcode() Opcode { return OpChannel }
 
 // Message is one message of a channel. Times are in nanoseconds.
 type Message struct {
@@ -69,9 +57,6 @@ type Message struct {
 
 // messageHeadSize is the length of a message's fields before its data.
 const messageHeadSize = 22
-
-// Opcode implements [Record].
-func (*Message) Opcode() Opcode { return OpMessage }
 
 // fields carries a message without reflection, since a file is nearly all messages. Its data is the rest of the record.
 func (r *Message) fields(c *codec) {
@@ -100,18 +85,12 @@ type Chunk struct {
 	Records                                            []byte `mcap:"long"`
 }
 
-// Opcode implements [Record].
-func (*Chunk) Opcode() Opcode { return OpChunk }
-
 // MessageIndex follows a chunk and lists one channel's messages in it, as pairs of
 // 64-bit log time and offset.
 type MessageIndex struct {
 	ChannelID uint16
 	Records   []byte
 }
-
-// Opcode implements [Record].
-func (*MessageIndex) Opcode() Opcode { return OpMessageIndex }
 
 // ChunkIndex locates a chunk and its message indexes.
 type ChunkIndex struct {
@@ -122,9 +101,6 @@ type ChunkIndex struct {
 	CompressedSize, UncompressedSize                                uint64
 }
 
-// Opcode implements [Record].
-func (*ChunkIndex) Opcode() Opcode { return OpChunkIndex }
-
 // Statistics counts what the file holds.
 type Statistics struct {
 	MessageCount                                             uint64
@@ -134,17 +110,11 @@ type Statistics struct {
 	ChannelMessageCounts                                     map[uint16]uint64
 }
 
-// Opcode implements [Record].
-func (*Statistics) Opcode() Opcode { return OpStatistics }
-
 // Metadata is a named set of keys and values.
 type Metadata struct {
 	Name     string
 	Metadata map[string]string
 }
-
-// Opcode implements [Record].
-func (*Metadata) Opcode() Opcode { return OpMetadata }
 
 // MetadataIndex locates a Metadata record.
 type MetadataIndex struct {
@@ -152,22 +122,13 @@ type MetadataIndex struct {
 	Name           string
 }
 
-// Opcode implements [Record].
-func (*MetadataIndex) Opcode() Opcode { return OpMetadataIndex }
-
 // SummaryOffset locates the summary's records of one kind.
 type SummaryOffset struct {
 	GroupOpcode             Opcode
 	GroupStart, GroupLength uint64
 }
 
-// Opcode implements [Record].
-func (*SummaryOffset) Opcode() Opcode { return OpSummaryOffset }
-
 // DataEnd separates the data from the summary.
 type DataEnd struct {
 	DataSectionCRC uint32
 }
-
-// Opcode implements [Record].
-func (*DataEnd) Opcode() Opcode { return OpDataEnd }

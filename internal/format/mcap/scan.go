@@ -188,8 +188,6 @@ type chunkHead struct {
 	StoredSize                                         uint64
 }
 
-func (*chunkHead) Opcode() Opcode { return OpChunk }
-
 func (s *Scanner) openChunk(w *window.Window, at, end int64, whole bool) error {
 	head, err := w.At(at, min(chunkHeadSize, end-at))
 	if err != nil {
@@ -244,4 +242,32 @@ func (s *Scanner) expand(chunk *chunkHead, stored []byte, whole bool) (records [
 		return nil, damageError("fails its checksum")
 	}
 	return records, nil
+}
+
+// ScanSummary visits the summary's schemas, channels and chunk indexes. It
+// reports whether the file has an intact summary; if not, what it visited must
+// be ignored.
+func ScanSummary(src io.ReaderAt, size int64, visit func(op Opcode, body []byte) error) bool {
+	file := window.New(src, size)
+	end := size - int64(len(Magic)) - footerSize
+	tail, err := file.At(end, size-end)
+	var footer Footer
+	if err != nil || Opcode(tail[0]) != OpFooter || string(tail[footerSize:]) != Magic ||
+		Parse(tail[prefixSize:], &footer) != nil || footer.SummaryStart == 0 || footer.SummaryStart > uint64(end) {
+		return false
+	}
+	start := int64(footer.SummaryStart)
+	if footer.SummaryCRC != 0 {
+		sum := crc32.NewIEEE()
+		_, err = io.Copy(sum, io.NewSectionReader(src, start, end+footerSize-crc32.Size-start))
+		if err != nil || sum.Sum32() != footer.SummaryCRC {
+			return false
+		}
+	}
+	s := Scanner{
+		Wants: func(op Opcode) bool { return op == OpSchema || op == OpChannel || op == OpChunkIndex },
+		Visit: visit,
+	}
+	_, err = s.walk(file, start, end, true)
+	return err == nil
 }

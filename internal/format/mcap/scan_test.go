@@ -22,7 +22,7 @@ func payload(i int) []byte { return bytes.Repeat([]byte{byte(i + 1)}, 10+i) }
 func chunk(compression string, first, end int) *mcap.Chunk {
 	var plain []byte
 	for i := first; i < end; i++ {
-		plain = mcap.Append(plain, &mcap.Message{ChannelID: 1, LogTime: uint64(i), Data: payload(i)})
+		plain = mcap.Append(plain, mcap.OpMessage, &mcap.Message{ChannelID: 1, LogTime: uint64(i), Data: payload(i)})
 	}
 	c := &mcap.Chunk{UncompressedSize: uint64(len(plain)), UncompressedCRC: crc32.ChecksumIEEE(plain), Compression: compression, Records: plain}
 	switch compression {
@@ -40,9 +40,9 @@ func chunk(compression string, first, end int) *mcap.Chunk {
 }
 
 func file(records ...mcap.Record) []byte {
-	data := mcap.Append([]byte(mcap.Magic), &mcap.Header{})
+	data := mcap.Append([]byte(mcap.Magic), mcap.OpHeader, &mcap.Header{})
 	for _, r := range append(records, &mcap.DataEnd{}, &mcap.Footer{}) {
-		data = mcap.Append(data, r)
+		data = mcap.Append(data, opcodeOf(r), r)
 	}
 	return append(data, mcap.Magic...)
 }

@@ -37,7 +37,7 @@ func NewWriter(dst io.Writer, header Header) *Writer {
 	w.encoder, w.err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest),
 		zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize), zstd.WithLowerEncoderMem(true))
 	w.put([]byte(Magic))
-	w.record(&header)
+	w.record(OpHeader, &header)
 	return w
 }
 
@@ -50,20 +50,20 @@ func (w *Writer) put(b []byte) {
 }
 
 // record writes r and returns where it went.
-func (w *Writer) record(r Record) (offset, length uint64) {
-	offset, w.buf = w.offset, Append(w.buf[:0], r)
+func (w *Writer) record(op Opcode, r Record) (offset, length uint64) {
+	offset, w.buf = w.offset, Append(w.buf[:0], op, r)
 	w.put(w.buf)
 	return offset, w.offset - offset
 }
 
-func (w *Writer) summarize(r Record) { w.summary[r.Opcode()] = Append(w.summary[r.Opcode()], r) }
+func (w *Writer) summarize(op Opcode, r Record) { w.summary[op] = Append(w.summary[op], op, r) }
 
 // AddSchema writes s and returns the ID that it gave it.
 func (w *Writer) AddSchema(s Schema) uint16 {
 	w.stats.SchemaCount++
 	s.ID = w.stats.SchemaCount
-	w.chunk.Records = Append(w.chunk.Records, &s)
-	w.summarize(&s)
+	w.chunk.Records = Append(w.chunk.Records, OpSchema, &s)
+	w.summarize(OpSchema, &s)
 	return s.ID
 }
 
@@ -72,16 +72,16 @@ func (w *Writer) AddChannel(c Channel) uint16 {
 	w.stats.ChannelCount++
 	c.ID = uint16(w.stats.ChannelCount)
 	w.stats.ChannelMessageCounts[c.ID] = 0
-	w.chunk.Records = Append(w.chunk.Records, &c)
-	w.summarize(&c)
+	w.chunk.Records = Append(w.chunk.Records, OpChannel, &c)
+	w.summarize(OpChannel, &c)
 	return c.ID
 }
 
 // AddMetadata writes m.
 func (w *Writer) AddMetadata(m Metadata) {
 	w.stats.MetadataCount++
-	offset, length := w.record(&m)
-	w.summarize(&MetadataIndex{Offset: offset, Length: length, Name: m.Name})
+	offset, length := w.record(OpMetadata, &m)
+	w.summarize(OpMetadataIndex, &MetadataIndex{Offset: offset, Length: length, Name: m.Name})
 }
 
 // WriteMessage writes m, whose channel must have been added.
@@ -92,7 +92,7 @@ func (w *Writer) WriteMessage(m *Message) error {
 	w.stats.ChannelMessageCounts[m.ChannelID]++
 	entries := binary.LittleEndian.AppendUint64(w.index[m.ChannelID], m.LogTime)
 	w.index[m.ChannelID] = binary.LittleEndian.AppendUint64(entries, uint64(len(w.chunk.Records)))
-	if w.chunk.Records = Append(w.chunk.Records, m); len(w.chunk.Records) >= chunkSize {
+	if w.chunk.Records = Append(w.chunk.Records, OpMessage, m); len(w.chunk.Records) >= chunkSize {
 		w.closeChunk()
 	}
 	return w.err
@@ -121,13 +121,13 @@ func (w *Writer) closeChunk() {
 		MessageIndexOffsets: map[uint16]uint64{}, Compression: chunk.Compression,
 		CompressedSize: uint64(len(w.packed)), UncompressedSize: chunk.UncompressedSize,
 	}
-	index.ChunkStartOffset, index.ChunkLength = w.record(&chunk)
+	index.ChunkStartOffset, index.ChunkLength = w.record(OpChunk, &chunk)
 	for _, id := range slices.Sorted(maps.Keys(w.index)) {
-		offset, length := w.record(&MessageIndex{ChannelID: id, Records: w.index[id]})
+		offset, length := w.record(OpMessageIndex, &MessageIndex{ChannelID: id, Records: w.index[id]})
 		index.MessageIndexOffsets[id] = offset
 		index.MessageIndexLength += length
 	}
-	w.summarize(&index)
+	w.summarize(OpChunkIndex, &index)
 	w.stats.ChunkCount++
 	w.chunk = Chunk{Records: plain[:0]}
 	clear(w.index)
@@ -136,24 +136,24 @@ func (w *Writer) closeChunk() {
 // Close writes the last chunk, the summary and the footer.
 func (w *Writer) Close() error {
 	w.closeChunk()
-	w.record(&DataEnd{DataSectionCRC: w.crc})
-	w.summarize(&w.stats)
+	w.record(OpDataEnd, &DataEnd{DataSectionCRC: w.crc})
+	w.summarize(OpStatistics, &w.stats)
 
 	w.crc = 0
 	footer := Footer{SummaryStart: w.offset}
 	var offsets []byte
 	for _, op := range slices.Sorted(maps.Keys(w.summary)) {
 		group := w.summary[op]
-		offsets = Append(offsets, &SummaryOffset{GroupOpcode: op, GroupStart: w.offset, GroupLength: uint64(len(group))})
+		offsets = Append(offsets, OpSummaryOffset, &SummaryOffset{GroupOpcode: op, GroupStart: w.offset, GroupLength: uint64(len(group))})
 		w.put(group)
 	}
 	footer.SummaryOffsetStart = w.offset
 	w.put(offsets)
 
 	// The summary's checksum covers the footer up to the checksum itself.
-	tail := Append(nil, &footer)
+	tail := Append(nil, OpFooter, &footer)
 	footer.SummaryCRC = crc32.Update(w.crc, crc32.IEEETable, tail[:len(tail)-crc32.Size])
-	w.record(&footer)
+	w.record(OpFooter, &footer)
 	w.put([]byte(Magic))
 	return w.err
 }

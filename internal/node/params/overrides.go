@@ -19,19 +19,13 @@ type Given []source
 
 // source is one file, or one -p.
 type source struct {
-	name  string
-	parts []part
-}
-
-// part is what a source gives to the nodes that match a pattern.
-type part struct {
-	pattern   string
-	overrides func() ([]settings.Override, error)
+	name     string
+	sections []settings.Section
 }
 
 // Parse reads what a whole command line says of parameters, and returns the rest of it.
 func Parse(args []string) (given Given, rest []string, _ error) {
-	readers := map[string]func(string) (source, error){"-p": readRule, "--param": readRule, "--params-file": readFile}
+	readers := map[string]func(string) ([]settings.Section, error){"-p": settings.ReadRule, "--param": settings.ReadRule, "--params-file": settings.ReadSections}
 	var forROS bool
 	for i := 0; i < len(args); i++ {
 		forROS = args[i] == "--ros-args" || forROS && args[i] != "--"
@@ -40,37 +34,14 @@ func Parse(args []string) (given Given, rest []string, _ error) {
 			rest = append(rest, args[i])
 			continue
 		}
-		i++
-		s, err := read(args[i])
+		sections, err := read(args[i+1])
 		if err != nil {
 			return nil, nil, err
 		}
-		given = append(given, s)
+		given = append(given, source{strings.TrimPrefix(args[i]+" "+args[i+1], "--params-file "), sections})
+		i++
 	}
 	return given, rest, nil
-}
-
-func readFile(path string) (source, error) {
-	sections, err := settings.ReadSections(path)
-	s := source{name: path}
-	for _, section := range sections {
-		s.parts = append(s.parts, part{section.Node, section.Overrides})
-	}
-	return s, err
-}
-
-// readRule reads [NODE:]NAME:=VALUE.
-func readRule(rule string) (source, error) {
-	name, value, assigns := strings.Cut(rule, ":=")
-	pattern := "/**"
-	if node, own, found := strings.Cut(name, ":"); found {
-		pattern, name = "/"+strings.TrimPrefix(node, "/"), own
-	}
-	if !assigns || name == "" {
-		return source{}, fmt.Errorf("cannot read -p %.80q: write a parameter as -p NAME:=VALUE", rule)
-	}
-	o, err := settings.Assignment(name, value)
-	return source{"-p " + rule, []part{{pattern, func() ([]settings.Override, error) { return []settings.Override{o}, nil }}}}, err
 }
 
 // For returns the last override of each name for the node of a full name, and a warning for each source that gives it none.
@@ -78,12 +49,12 @@ func (g Given) For(node string) (overrides []settings.Override, warnings []strin
 	for _, s := range g {
 		var others []string
 		var applies bool
-		for _, p := range s.parts {
-			if !nameMatches(p.pattern, node) {
-				others = append(others, p.pattern)
+		for _, p := range s.sections {
+			if !nameMatches(p.Node, node) {
+				others = append(others, p.Node)
 				continue
 			}
-			more, err := p.overrides()
+			more, err := p.Overrides()
 			if err != nil {
 				return nil, nil, err
 			}

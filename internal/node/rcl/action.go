@@ -47,11 +47,13 @@ static rcl_ret_t answer_cancel(rcl_action_server_t *server) {
 import "C"
 
 import (
-	"encoding/binary"
 	"errors"
 	"maps"
 	"time"
 	"unsafe"
+
+	"github.com/nrto-go/nrto/internal/format/cdr"
+	"github.com/nrto-go/nrto/internal/format/msgs"
 )
 
 const (
@@ -100,29 +102,22 @@ func (e *Executor) ServeAction(name, typeName string, handler ActionHandler) err
 			return err
 		}
 	}
-	clock, allocator := inC(C.rcl_clock_t{}), inC(C.rcutils_get_default_allocator())
-	a.handle = inC(C.rcl_action_get_zero_initialized_server())
-	e.node.mu.Lock()
-	e.node.onClose(func() error { free(a.handle); free(clock); free(allocator); return nil })
-	e.node.mu.Unlock()
-	err = e.node.acquire("create a clock",
-		func() C.rcl_ret_t { return C.rcl_system_clock_init(clock, allocator) },
-		func() C.rcl_ret_t { return C.rcl_clock_fini(clock) })
+	clock, err := create(e.node, "create a", "clock", C.rcl_clock_t{}, func(h *C.rcl_clock_t, _ *C.char) C.rcl_ret_t {
+		return C.rcl_system_clock_init(h, new(C.rcutils_get_default_allocator()))
+	}, func(h *C.rcl_clock_t) C.rcl_ret_t { return C.rcl_clock_fini(h) })
 	if err != nil {
 		return err
 	}
-	cName := C.CString(name)
-	defer free(cName)
 	options := C.rcl_action_server_get_default_options()
 	options.result_timeout.nanoseconds = C.rcl_duration_value_t(listedTime)
 	options.goal_service_qos.depth, options.result_service_qos.depth = serviceDepth, serviceDepth
-	err = e.node.acquire("offer "+name, func() C.rcl_ret_t {
-		return C.rcl_action_server_init(a.handle, e.node.handle, clock, (*C.rosidl_action_type_support_t)(support), cName, &options)
-	}, func() C.rcl_ret_t {
+	a.handle, err = create(e.node, "offer", name, C.rcl_action_get_zero_initialized_server(), func(h *C.rcl_action_server_t, name *C.char) C.rcl_ret_t {
+		return C.rcl_action_server_init(h, e.node.handle, clock, (*C.rosidl_action_type_support_t)(support), name, &options)
+	}, func(h *C.rcl_action_server_t) C.rcl_ret_t {
 		for _, g := range a.goals {
 			g.release()
 		}
-		return C.rcl_action_server_fini(a.handle, e.node.handle)
+		return C.rcl_action_server_fini(h, e.node.handle)
 	})
 	if err != nil {
 		return err
@@ -175,8 +170,9 @@ func (a *action) takeGoal(buf *buffer) error {
 	}
 	id := *(*GoalID)(request)
 	accepted := a.goals[id] == nil && a.handler.Admit()
+	answer := cdr.Append(nil, &accepted, new(msgs.TimeAt(time.Now().UnixNano()))) // as for every action
 	// A goal whose client has not heard of it is not begun: nobody could cancel it.
-	err := a.goalResponse.with(goalAnswer(accepted, time.Now()), "answer "+a.name, func(response unsafe.Pointer) C.rcl_ret_t {
+	err := a.goalResponse.with(answer, "answer "+a.name, func(response unsafe.Pointer) C.rcl_ret_t {
 		return C.rcl_action_send_goal_response(a.handle, &caller, response)
 	})
 	if err != nil || !accepted {
@@ -193,16 +189,6 @@ func (a *action) takeGoal(buf *buffer) error {
 	})
 	a.handler.Begin(g, buf.bytes())
 	return errors.Join(err, a.publishStates())
-}
-
-// goalAnswer serializes the response that all actions share: a bool and a stamp.
-func goalAnswer(accepted bool, now time.Time) []byte {
-	answer := []byte{0, 1, 0, 0, 0, 0, 0, 0}
-	if accepted {
-		answer[headerSize] = 1
-	}
-	answer = binary.LittleEndian.AppendUint32(answer, uint32(now.Unix()))
-	return binary.LittleEndian.AppendUint32(answer, uint32(now.Nanosecond()))
 }
 
 func (a *action) takeCancel() error {

@@ -46,22 +46,14 @@ func (n *Node) NewClient(name, typeName string) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{node: n, name: name, serviceType: types}
-	cName := C.CString(name)
-	defer free(cName)
 	options := C.rcl_client_get_default_options()
-	c.handle = inC(C.rcl_get_zero_initialized_client())
-	err = n.acquire("become a client of "+name, func() C.rcl_ret_t {
-		return C.rcl_client_init(c.handle, n.handle, c.support, cName, &options)
-	}, func() C.rcl_ret_t {
-		defer free(c.handle)
-		return C.rcl_client_fini(c.handle, n.handle)
-	})
+	handle, err := create(n, "become a client of", name, C.rcl_get_zero_initialized_client(), func(h *C.rcl_client_t, name *C.char) C.rcl_ret_t {
+		return C.rcl_client_init(h, n.handle, types.support, name, &options)
+	}, func(h *C.rcl_client_t) C.rcl_ret_t { return C.rcl_client_fini(h, n.handle) })
 	if err != nil {
-		free(c.handle)
 		return nil, err
 	}
-	return c, nil
+	return &Client{n, handle, name, types}, nil
 }
 
 // IsOffered reports whether a server is in sight.

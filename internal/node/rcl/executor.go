@@ -70,33 +70,26 @@ type Executor struct {
 
 // NewExecutor returns an executor with nothing to wait for yet.
 func (n *Node) NewExecutor() (*Executor, error) {
-	e := &Executor{
-		node: n,
-		set:  inC(C.rcl_get_zero_initialized_wait_set()),
-		wake: inC(C.rcl_get_zero_initialized_guard_condition()),
-		buf:  newBuffer(),
-	}
-	n.mu.Lock()
-	n.onClose(func() error { free(e.set); free(e.wake); e.buf.free(); return nil })
-	n.mu.Unlock()
-	err := n.acquire("create a guard condition", func() C.rcl_ret_t {
-		return C.rcl_guard_condition_init(e.wake, n.context, C.rcl_guard_condition_get_default_options())
-	}, func() C.rcl_ret_t { return C.rcl_guard_condition_fini(e.wake) })
+	wake, err := create(n, "create a", "guard condition", C.rcl_get_zero_initialized_guard_condition(), func(h *C.rcl_guard_condition_t, _ *C.char) C.rcl_ret_t {
+		return C.rcl_guard_condition_init(h, n.context, C.rcl_guard_condition_get_default_options())
+	}, func(h *C.rcl_guard_condition_t) C.rcl_ret_t { return C.rcl_guard_condition_fini(h) })
 	if err != nil {
 		return nil, err
 	}
-	err = n.acquire("create a wait set", func() C.rcl_ret_t {
-		return C.rcl_wait_set_init(e.set, 0, 1, 0, 0, 0, 0, n.context, C.rcutils_get_default_allocator())
-	}, func() C.rcl_ret_t { return C.rcl_wait_set_fini(e.set) })
+	set, err := create(n, "create a", "wait set", C.rcl_get_zero_initialized_wait_set(), func(h *C.rcl_wait_set_t, _ *C.char) C.rcl_ret_t {
+		return C.rcl_wait_set_init(h, 0, 1, 0, 0, 0, 0, n.context, C.rcutils_get_default_allocator())
+	}, func(h *C.rcl_wait_set_t) C.rcl_ret_t { return C.rcl_wait_set_fini(h) })
 	if err != nil {
 		return nil, err
 	}
+	e := &Executor{node: n, set: set, wake: wake, buf: newBuffer()}
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.onClose(func() error {
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		e.closed = true
+		e.buf.free()
 		return nil
 	})
 	return e, nil

@@ -79,6 +79,21 @@ func (n *Node) acquire(what string, init, fini func() C.rcl_ret_t) error {
 	return nil
 }
 
+// create makes an entity in C memory from its zero value, and has Close end and free it. init gets name in C.
+func create[T any](n *Node, what, name string, zero T, init func(*T, *C.char) C.rcl_ret_t, fini func(*T) C.rcl_ret_t) (*T, error) {
+	handle, cName := inC(zero), C.CString(name)
+	defer free(cName)
+	err := n.acquire(what+" "+name, func() C.rcl_ret_t { return init(handle, cName) }, func() C.rcl_ret_t {
+		defer free(handle)
+		return fini(handle)
+	})
+	if err != nil {
+		free(handle)
+		return nil, err
+	}
+	return handle, nil
+}
+
 func (n *Node) initContext() error {
 	allocator := C.rcutils_get_default_allocator()
 	options := inC(C.rcl_get_zero_initialized_init_options())

@@ -57,24 +57,16 @@ func (e *Executor) Serve(name, typeName string, handler func(request []byte) (re
 	if err != nil {
 		return err
 	}
-	s := &service{name: name, handler: handler, serviceType: types}
-	cName := C.CString(name)
-	defer free(cName)
 	options := C.rcl_service_get_default_options()
 	options.qos.depth = serviceDepth
-	s.handle = inC(C.rcl_get_zero_initialized_service())
-	err = e.node.acquire("offer "+name, func() C.rcl_ret_t {
-		return C.rcl_service_init(s.handle, e.node.handle, s.support, cName, &options)
-	}, func() C.rcl_ret_t {
-		defer free(s.handle)
-		return C.rcl_service_fini(s.handle, e.node.handle)
-	})
+	handle, err := create(e.node, "offer", name, C.rcl_get_zero_initialized_service(), func(h *C.rcl_service_t, name *C.char) C.rcl_ret_t {
+		return C.rcl_service_init(h, e.node.handle, types.support, name, &options)
+	}, func(h *C.rcl_service_t) C.rcl_ret_t { return C.rcl_service_fini(h, e.node.handle) })
 	if err != nil {
-		free(s.handle)
 		return err
 	}
-	e.services = append(e.services, s)
-	e.serviceHandles = append(e.serviceHandles, s.handle)
+	e.services = append(e.services, &service{handle, name, types, handler})
+	e.serviceHandles = append(e.serviceHandles, handle)
 	return nil
 }
 

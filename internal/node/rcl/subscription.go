@@ -35,25 +35,15 @@ func (e *Executor) Subscribe(topic, typeName string, qos QoS, handler func(messa
 	if err != nil {
 		return nil, err
 	}
-	cTopic := C.CString(topic)
-	defer free(cTopic)
 	options := C.rcl_subscription_get_default_options()
 	qos.applyTo(&options.qos)
-	handle := inC(C.rcl_get_zero_initialized_subscription())
-	info := inC(C.rmw_get_zero_initialized_message_info())
-	err = e.node.acquire("subscribe to "+topic, func() C.rcl_ret_t {
-		return C.rcl_subscription_init(handle, e.node.handle, (*C.rosidl_message_type_support_t)(support), cTopic, &options)
-	}, func() C.rcl_ret_t {
-		defer free(handle)
-		defer free(info)
-		return C.rcl_subscription_fini(handle, e.node.handle)
-	})
+	handle, err := create(e.node, "subscribe to", topic, C.rcl_get_zero_initialized_subscription(), func(h *C.rcl_subscription_t, name *C.char) C.rcl_ret_t {
+		return C.rcl_subscription_init(h, e.node.handle, (*C.rosidl_message_type_support_t)(support), name, &options)
+	}, func(h *C.rcl_subscription_t) C.rcl_ret_t { return C.rcl_subscription_fini(h, e.node.handle) })
 	if err != nil {
-		free(handle)
-		free(info)
 		return nil, err
 	}
-	s := &Subscription{handle, C.GoString(C.rcl_subscription_get_topic_name(handle)), handler, info}
+	s := &Subscription{handle, C.GoString(C.rcl_subscription_get_topic_name(handle)), handler, new(C.rmw_message_info_t)}
 	e.subscriptions = append(e.subscriptions, s)
 	e.subscriptionHandles = append(e.subscriptionHandles, handle)
 	return s, nil
