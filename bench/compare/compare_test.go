@@ -129,3 +129,21 @@ func TestDenseClutterTakesBoundedWork(t *testing.T) {
 		}
 	}
 }
+
+func TestWarmReplansMatchColdSolves(t *testing.T) {
+	cases, err := bench.Load("../../examples/problems/unicycle.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := cases[0].Problem
+	r, err := replan(p, planner.Settings{}, 3)
+	if err != nil || r.WarmCertified != 3 || len(r.Cold) != 3 || len(r.CostRatio) != 3 {
+		t.Fatalf("got %+v, %v", r, err)
+	}
+	if worst := bench.Quantile(r.CostRatio, 1); worst > 1.05 {
+		t.Errorf("a warm replan costs %g times the cold one", worst)
+	}
+	if p.Horizon != 30 || p.Start[0] != 0 {
+		t.Error("the problem was changed")
+	}
+}

@@ -7,7 +7,7 @@ package main
 
 import (
 	"bytes"
-	"context"
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -16,12 +16,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"syscall"
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/app/bench"
 	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/testkit/bagtest"
 )
@@ -87,25 +87,25 @@ func compare(paths []string) error {
 			return err
 		}
 	}
-	for _, drive := range drives {
-		if drive.long && !*long {
-			continue
-		}
-		if err := drive.rows(); err != nil {
-			return err
-		}
-	}
-	return flight()
-}
-
-// flight times the replay of a simulated quadcopter, whose steps are shorter and whose plans are larger.
-func flight() error {
 	dir, err := os.MkdirTemp("", "nrto-bench-")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	if _, err = once(*nrto, "simulate", "examples/scenarios/quadcopter.yaml", "-o", dir); err != nil {
+	for _, drive := range drives {
+		if drive.long && !*long {
+			continue
+		}
+		if err := drive.rows(filepath.Join(dir, "source"), filepath.Join(dir, "stored")); err != nil {
+			return err
+		}
+	}
+	return flight(filepath.Join(dir, "flight"))
+}
+
+// flight times the replay of a simulated quadcopter, whose steps are shorter and whose plans are larger.
+func flight(dir string) error {
+	if _, err := once(*nrto, "simulate", "examples/scenarios/quadcopter.yaml", "-o", dir); err != nil {
 		return err
 	}
 	replay, err := median([]string{*nrto, "replay", dir, "--json", "--params", "params/quadcopter.yaml"})
@@ -116,13 +116,9 @@ func flight() error {
 	return nil
 }
 
-func (g generated) rows() error {
-	dir, err := os.MkdirTemp("", "nrto-bench-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(dir)
-	source, stored := filepath.Join(dir, "source"), filepath.Join(dir, "stored")
+// rows writes the drive to source, and times it in each kind of storage.
+func (g generated) rows(source, stored string) error {
+	defer os.RemoveAll(source)
 	if err := bagtest.Write(source, bagtest.Drive(g.length)); err != nil {
 		return err
 	}
@@ -131,10 +127,7 @@ func (g generated) rows() error {
 		if err == nil {
 			err = row(g.name+", "+storage, stored)
 		}
-		if err == nil {
-			err = os.RemoveAll(stored)
-		}
-		if err != nil {
+		if err := cmp.Or(err, os.RemoveAll(stored)); err != nil {
 			return err
 		}
 	}
@@ -192,7 +185,7 @@ func (o outcome) pace() float64 {
 
 func once(command ...string) (outcome, error) {
 	var errs bytes.Buffer
-	cmd := exec.CommandContext(context.Background(), command[0], command[1:]...)
+	cmd := exec.Command(command[0], command[1:]...)
 	cmd.Stderr = &errs
 	output, err := cmd.Output()
 	if err != nil {
@@ -216,8 +209,6 @@ func median(command []string) (o outcome, err error) {
 		}
 		seconds, within, peak = append(seconds, o.seconds), append(within, o.within), max(peak, o.megabytes)
 	}
-	slices.Sort(seconds)
-	slices.Sort(within)
-	o.seconds, o.within, o.megabytes = seconds[len(seconds)/2], within[len(within)/2], peak
+	o.seconds, o.within, o.megabytes = bench.Quantile(seconds, 0.5), bench.Quantile(within, 0.5), peak
 	return o, nil
 }

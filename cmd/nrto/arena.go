@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,18 +19,6 @@ import (
 type arenaCommand struct {
 	trialFlags
 	goals, runs int
-}
-
-// arenaResult is the command's JSON. Times are of the legs that reached their goal.
-type arenaResult struct {
-	Goals        int               `json:"goals"`
-	Reached      int               `json:"reached"`
-	Contacts     int               `json:"contacts"`
-	Time         cli.Number        `json:"time"`
-	LongestTime  float64           `json:"longest_time"`
-	Inside       float64           `json:"inside"`
-	MinClearance cli.Number        `json:"min_clearance"`
-	Tours        []experiment.Tour `json:"tours"`
 }
 
 func (c *arenaCommand) declare(cmd *cobra.Command, flags *pflag.FlagSet) {
@@ -58,44 +45,22 @@ func (c *arenaCommand) run(out cli.Output, _ []string) error {
 	if err != nil {
 		return err
 	}
-	bar := out.Progress("goals", c.runs*c.goals)
-	name := func(i int) string { return fmt.Sprintf("seed %d", c.seed+uint64(i)) }
-	tours, err := experiment.Each(c.runs, c.threads, name, func(i int) (experiment.Tour, error) {
+	bar := out.Progress("goals", c.runs*(c.goals+1)) // a step for each goal that is given, and one for each tour's end
+	counter := sim.Observer{Goal: func(time.Duration, controller.Goal) { bar.Add(1) }}
+	tours, err := runAll(&c.runFlags, bar, c.runs, settings.Goal.Tolerance, experiment.Seeds(c.seed), func(i int, observers []sim.Observer) (experiment.Tour, error) {
 		seed := c.seed + uint64(i)
-		observers, finish := c.watch(settings.Goal.Tolerance)
-		observers = append(observers, sim.Observer{Goal: func(time.Duration, controller.Goal) { bar.Add(1) }})
-		tour, err := experiment.RunArena(experiment.DrawArena(*robot, c.goals, seed), settings, seed, observers...)
-		if err != nil {
-			return tour, err
-		}
-		return tour, finish(fmt.Sprintf("Seed %d: %d of %d goals reached", seed, sumUpTours(tour).Reached, c.goals))
+		return experiment.RunArena(experiment.DrawArena(*robot, c.goals, seed), settings, seed, append(observers, counter)...)
 	})
-	bar.Done()
 	if err != nil {
 		return err
 	}
-	result := sumUpTours(tours...)
-	return cmp.Or(out.Result(result, func(w io.Writer) { result.summarize(w, c.all) }),
+	result := experiment.SumUpTours(tours...)
+	return cmp.Or(out.Result(result, func(w io.Writer) { summarizeTours(w, result, c.all) }),
 		cli.Require(result.Reached == result.Goals && result.Contacts == 0 && result.Inside >= 0,
 			"the robot missed a goal, made contact or left the arena; --goals N repeats a tour's first N"))
 }
 
-func sumUpTours(tours ...experiment.Tour) arenaResult {
-	r := arenaResult{Tours: tours, Inside: math.Inf(1), MinClearance: cli.Number(math.Inf(1))}
-	for _, tour := range tours {
-		r.MinClearance = min(r.MinClearance, tour.MinClearance)
-		for _, leg := range tour.Legs {
-			r.Goals, r.Contacts, r.Inside = r.Goals+1, r.Contacts+leg.Contacts, min(r.Inside, leg.Inside)
-			if leg.Reached {
-				r.Reached, r.Time, r.LongestTime = r.Reached+1, r.Time+cli.Number(leg.Time), max(r.LongestTime, leg.Time)
-			}
-		}
-	}
-	r.Time /= cli.Number(r.Reached)
-	return r
-}
-
-func (r *arenaResult) summarize(w io.Writer, all bool) {
+func summarizeTours(w io.Writer, r experiment.Tours, all bool) {
 	var effort sim.Effort
 	for _, tour := range r.Tours {
 		effort.Add(tour.Effort)

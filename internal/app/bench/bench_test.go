@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/nrto-go/nrto/internal/app/bench"
-	"github.com/nrto-go/nrto/planner"
 )
 
 func TestQuantile(t *testing.T) {
@@ -29,23 +28,5 @@ func TestTableIsAlignedMarkdown(t *testing.T) {
 `
 	if got := table.String(); got != want {
 		t.Errorf("got\n%s", got)
-	}
-}
-
-func TestWarmReplansMatchColdSolves(t *testing.T) {
-	cases, err := bench.Load("../../../examples/problems/unicycle.yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := cases[0].Problem
-	r, err := bench.Warm(p, planner.Settings{}, 3)
-	if err != nil || r.WarmCertified != 3 || len(r.Cold) != 3 || len(r.CostRatio) != 3 {
-		t.Fatalf("got %+v, %v", r, err)
-	}
-	if worst := bench.Quantile(r.CostRatio, 1); worst > 1.05 {
-		t.Errorf("a warm replan costs %g times the cold one", worst)
-	}
-	if p.Horizon != 30 || p.Start[0] != 0 {
-		t.Error("the problem was changed")
 	}
 }

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -105,4 +106,37 @@ func RunArena(s *sim.Scenario, settings controller.Settings, seed uint64, observ
 	outcome, err := sim.Run(s, settings, seed, append(observers, referee)...)
 	tour.MinClearance, tour.Effort = cli.Number(outcome.MinClearance), outcome.Effort
 	return tour, err
+}
+
+// Tours is what came of several. Times are of the legs that reached their goal.
+type Tours struct {
+	Goals        int        `json:"goals"`
+	Reached      int        `json:"reached"`
+	Contacts     int        `json:"contacts"`
+	Time         cli.Number `json:"time"`
+	LongestTime  float64    `json:"longest_time"`
+	Inside       float64    `json:"inside"`
+	MinClearance cli.Number `json:"min_clearance"`
+	Tours        []Tour     `json:"tours"`
+}
+
+// SumUpTours counts the legs of the tours.
+func SumUpTours(tours ...Tour) Tours {
+	r := Tours{Tours: tours, Inside: math.Inf(1), MinClearance: cli.Number(math.Inf(1))}
+	for _, tour := range tours {
+		r.MinClearance = min(r.MinClearance, tour.MinClearance)
+		for _, leg := range tour.Legs {
+			r.Goals, r.Contacts, r.Inside = r.Goals+1, r.Contacts+leg.Contacts, min(r.Inside, leg.Inside)
+			if leg.Reached {
+				r.Reached, r.Time, r.LongestTime = r.Reached+1, r.Time+cli.Number(leg.Time), max(r.LongestTime, leg.Time)
+			}
+		}
+	}
+	r.Time /= cli.Number(r.Reached)
+	return r
+}
+
+// Title says what came of the tour.
+func (t Tour) Title() string {
+	return fmt.Sprintf("Seed %d: %d of %d goals reached", t.Seed, SumUpTours(t).Reached, len(t.Legs))
 }

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/app/plot"
 	"github.com/nrto-go/nrto/internal/sim"
 	"github.com/nrto-go/nrto/model"
 	"github.com/nrto-go/nrto/planner"
@@ -127,7 +128,7 @@ func (r *Robotarium) solve(method string, settings planner.Settings) (*planner.P
 }
 
 func (r *Robotarium) execute(plan *planner.Plan, feedback bool, seed uint64, n int) ([]Rollout, error) {
-	return Each(n, 0, seeds(seed), func(i int) (Rollout, error) { return r.rollout(plan, feedback, seed+uint64(i)) })
+	return Each(n, 0, Seeds(seed), func(i int) (Rollout, error) { return r.rollout(plan, feedback, seed+uint64(i)) })
 }
 
 // rollout holds each command u_k = clamp(ū_k + K_k d_k) for holdTicks.
@@ -236,4 +237,57 @@ func (r *Robotarium) Set() *estimator.Set {
 		set.Tau = max(set.Tau, energy(set.Covariance, trial))
 	}
 	return set
+}
+
+// Executions sums up rollouts of one kind.
+type Executions struct {
+	Runs        int      `json:"runs"`
+	InGoal      int      `json:"in_goal"`
+	InGoalShare Estimate `json:"in_goal_share"`
+	Collisions  int      `json:"collisions"`
+	// Miss is the mean distance from the middle of the goal at the end, in m.
+	Miss Estimate `json:"miss"`
+}
+
+// SumUp counts what came of the rollouts.
+func SumUp(rollouts []Rollout) Executions {
+	e := Executions{Runs: len(rollouts)}
+	var misses []float64
+	for _, r := range rollouts {
+		if r.InGoal {
+			e.InGoal++
+		}
+		if r.Contact {
+			e.Collisions++
+		}
+		misses = append(misses, r.Miss)
+	}
+	e.InGoalShare, e.Miss = proportion(e.InGoal, e.Runs), mean(misses)
+	return e
+}
+
+// Figure draws the runs with feedback beside those on ū alone.
+func (r *Robotarium) Figure() plot.Figure {
+	return plot.Figure{
+		Title:  "The Robotarium procedure, simulated",
+		Panels: append(r.scene("with feedback", r.Feedback).Views(), r.scene("nominal commands alone", r.Nominal).Views()...),
+	}
+}
+
+func (r *Robotarium) scene(name string, rollouts []Rollout) plot.Scene {
+	const drawn = 50
+	scene := plot.PlanScene(r.Problem, r.Plan)
+	scene.Title = fmt.Sprintf("%s: %d of %d end in the goal", name, SumUp(rollouts).InGoal, len(rollouts))
+	var paths []plot.Path
+	for _, rollout := range rollouts[:min(drawn, len(rollouts))] {
+		label, color := "ends in the goal", plot.Green
+		if !rollout.InGoal {
+			label, color = "misses it", plot.Red
+		}
+		paths = append(paths,
+			plot.Path{Points: rollout.Path, Color: plot.Faded(color, 0.3), Width: 0.6},
+			plot.Path{Label: label, Points: rollout.Path[len(rollout.Path)-1:], Color: color, Width: -1, Dot: 1.5})
+	}
+	scene.Paths = append(paths, scene.Paths...)
+	return scene
 }

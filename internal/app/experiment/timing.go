@@ -72,7 +72,7 @@ func (c Campaign) Time() ([]Run, Timing, error) {
 
 // eachReplan does the runs one at a time, and shows visit their replans.
 func (c Campaign) eachReplan(visit func(*controller.Result)) ([]Run, error) {
-	return Each(c.Runs, 1, seeds(c.Seed), func(i int) (Run, error) {
+	return Each(c.Runs, 1, Seeds(c.Seed), func(i int) (Run, error) {
 		var first bool
 		return c.One(c.Seed+uint64(i), sim.Observer{
 			Goal: func(time.Duration, controller.Goal) { first = true },

@@ -3,6 +3,7 @@
 package simnode
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -50,11 +51,7 @@ func newLink(node *rcl.Node, executor *rcl.Executor, log *rosio.Log, o *options)
 	return l, err
 }
 
-func (l *link) fail(err error) {
-	if l.err == nil {
-		l.err = err
-	}
-}
+func (l *link) fail(err error) { l.err = cmp.Or(l.err, err) }
 
 // setTime moves the ROS time, which is that of stamps and of the bag.
 func (l *link) setTime(now time.Duration) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nrto-go/nrto/controller"
 	"github.com/nrto-go/nrto/internal/app/plot"
+	"github.com/nrto-go/nrto/internal/app/recording"
 	"github.com/nrto-go/nrto/internal/base/suggest"
 	"github.com/nrto-go/nrto/internal/node/params"
 	"github.com/nrto-go/nrto/internal/node/rcl"
@@ -22,7 +23,8 @@ const minSpeed, maxSpeed = 0.01, 100
 // options are the node's parameters, all fixed at its start.
 type options struct {
 	scenario, disturbances, record, plot string
-	replay, stateTopic, commandTopic     string
+	replay                               string
+	topics                               recording.Options
 	seed                                 int
 	speed                                float64
 	simTime, sendGoal, finish, loop      bool
@@ -46,8 +48,8 @@ func newOptions() *options {
 	t.BoolVar(&o.simTime, "use_sim_time", false, "Publish /clock, and stamp by it. A replay always does.")
 	t.Float64Var(&o.speed, "speed", 1, "Seconds on /clock for each real second, at most.")
 	t.StringVar(&o.replay, "replay", "", "A bag to play instead of simulating. Its commands come out on recorded_command.")
-	t.StringVar(&o.stateTopic, "state_topic", "", "The recording's state topic, if it has several.")
-	t.StringVar(&o.commandTopic, "command_topic", "", "The recording's command topic, if it has several.")
+	t.StringVar(&o.topics.StateTopic, "state_topic", "", "The recording's state topic, if it has several.")
+	t.StringVar(&o.topics.CommandTopic, "command_topic", "", "The recording's command topic, if it has several.")
 	t.BoolVar(&o.loop, "loop", false, "Start the replay again at its end.")
 	return o
 }

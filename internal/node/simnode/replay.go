@@ -33,15 +33,11 @@ const (
 // flagNames rewords package recording's advice, which is for the nrto command.
 var flagNames = strings.NewReplacer("--state-topic", "state_topic", "--command-topic", "command_topic", "--params with model", "model")
 
-func fit(path string, settings controller.Settings, o *options) (*recording.Result, error) {
-	return recording.Fit(path, settings, recording.Options{StateTopic: o.stateTopic, CommandTopic: o.commandTopic})
-}
-
 func reworded(err error) error { return fmt.Errorf("%s", flagNames.Replace(err.Error())) }
 
 // disturb gives the scenario's robot the delay and residuals of the recording that o names.
 func disturb(scenario *sim.Scenario, settings controller.Settings, o *options, log *rosio.Log) error {
-	result, err := fit(o.disturbances, settings, o)
+	result, err := recording.Fit(o.disturbances, settings, o.topics)
 	if err != nil {
 		return reworded(err)
 	}
@@ -77,7 +73,7 @@ func replay(ctx context.Context, l *link, o *options, started func()) error {
 	}
 	defer reader.Close()
 	// The fit is for its choice of topics, which is thus that of `nrto fit`.
-	chosen, err := fit(o.replay, settings, o)
+	chosen, err := recording.Fit(o.replay, settings, o.topics)
 	if err != nil && (!recording.IsAnswer(err) || chosen.StateTopic == "") {
 		return reworded(err)
 	}
