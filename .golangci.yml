@@ -97,7 +97,7 @@ linters:
             - github.com/nrto-go/nrto/internal/core
         messages:
           files:
-            - "${config-path}/internal/app/{wire,simmsg,flightmsg}/**"
+            - "${config-path}/internal/app/{wire,flightmsg}/**"
             - "!$test"
           list-mode: lax
           deny: *module
@@ -112,7 +112,6 @@ linters:
             - github.com/nrto-go/nrto/internal/core
             - github.com/nrto-go/nrto/controller
             - github.com/nrto-go/nrto/internal/app/wire
-            - github.com/nrto-go/nrto/internal/app/simmsg
             - github.com/nrto-go/nrto/internal/app/flightmsg
         simulation:
           files:
@@ -132,7 +131,6 @@ linters:
             - github.com/nrto-go/nrto/controller
             - github.com/nrto-go/nrto/internal/sim
             - github.com/nrto-go/nrto/internal/app/wire
-            - github.com/nrto-go/nrto/internal/app/simmsg
             - github.com/nrto-go/nrto/internal/app/flightmsg
         applications:
           files: ["${config-path}/internal/app/**", "!$test"]
