@@ -19,12 +19,13 @@ const (
 // usualScatter is the scatter of a robot of which only the limits are known, once its
 // response has been learnt. The numbers are standard deviations over a second, of the order
 // that real TurtleBot3s show. Straining is large because such a robot, told its top speed,
-// can stall a wheel and spin. Those of strafing are guesses, somewhat over those of rolling, since rollers slip.
+// can stall a wheel and spin. A faster one is often a skid-steer, whose wheels all slide in a turn, so that it glides on.
+// Those of strafing are guesses, somewhat over those of rolling, since rollers slip.
 func usualScatter(topSpeed, topTurn float64) scatter {
 	small := min(topSpeed, 1)
 	s := scatter{
 		// always, moving, speed, turning, bending, straining, speedChange, turnChange, strafing, strafeChange
-		{1e-4, 0.005 * small, 0.03, 0.005, 0.01, 0.15 * topSpeed, 0.02, 0.001, 0.02, 0.005},
+		{1e-4, 0.005 * small, 0.03, 0.025 * small, 0.01, 0.15 * topSpeed, 0.02, 0.001, 0.02, 0.005},
 		{1e-4, 0.003 * small, 0.01, 0.005, 0.02, 0.001 * topSpeed, 0.002, 0.001, 0.05, 0.02},
 		{3e-4, 0.002 * topTurn, 0.02, 0.05, 0.02, 0.09 * min(topTurn, 3), 0.01, 0.02, 0.04, 0.01},
 	}
