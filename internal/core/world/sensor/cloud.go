@@ -378,7 +378,7 @@ func (l *Lidar) balls(t *tile) *space.Patch {
 
 // trace finds the polygon that the cloud has looked over. A cloud does not state its field of view. That is taken to
 // be every sector that has ever had a point, and the half ahead of the robot. But a sensor that shows the floor has points
-// wherever it looks, so it is granted only those and the flanks beyond its widest bearing, into which the robot turns to look.
+// wherever it looks, so it is granted only those, and beyond its widest bearing the robot's shoulders: what is no wider than the robot.
 func (l *Lidar) trace(robot, eye rigid.Pose) {
 	const step = 2 * math.Pi / degrees
 	reach := min(l.settings.Range, farthestView)
@@ -398,8 +398,12 @@ func (l *Lidar) trace(robot, eye rigid.Pose) {
 			lengths[i] = min(level.obstacle, reach)
 		case level.filled:
 			lengths[i] = reach
-		case l.works[i] || isAhead(i):
+		case l.works[i] || isAhead(i) && !l.showsFloor:
 			lengths[i] = -reach
+		case isAhead(i):
+			aside := math.Sin((float64(i) + 0.5) * step)
+			edge := math.Copysign(l.settings.Outline.Support(r2.Vec{Y: math.Copysign(1, aside)}), aside)
+			lengths[i] = -geom.Clamp((edge-eye.Shift.Y)/aside, 0, reach)
 		default:
 			lengths[i] = math.Copysign(0, -1)
 		}

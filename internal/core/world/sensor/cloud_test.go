@@ -210,8 +210,8 @@ func TestACameraSeesAheadAndNotBehind(t *testing.T) {
 	if !c.known.Seen(r3.Vec{X: 2.5}) || c.known.Seen(r3.Vec{X: -0.5}) || c.known.Seen(r3.Vec{X: 3.5}) {
 		t.Error("it does not see ahead, or sees behind itself or the wall")
 	}
-	if !c.known.Seen(r3.Vec{X: 0.3, Y: 0.6}) {
-		t.Error("the robot may not set out for a goal on its flank")
+	if c.known.Seen(r3.Vec{X: 0.3, Y: 0.6}) {
+		t.Error("the robot may turn into its flank, where a wall could end unseen")
 	}
 	c.least = 99
 	if c.run(3); c.usable || !knows(&c.known, post(3, 0, 0.05)) {
