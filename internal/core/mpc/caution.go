@@ -2,6 +2,8 @@ package mpc
 
 import (
 	"math"
+
+	"github.com/nrto-go/nrto/internal/core/settings"
 )
 
 const (
@@ -32,7 +34,8 @@ func newCaution(k *task) caution {
 	switch {
 	case k.shunting:
 		c.reach, c.rest = max(c.reach, k.body.Arm()/2), shuntWeight
-	case k.drive.Follows:
+	case k.drive.Widths != nil, k.body.Settings.Mode == settings.Once:
+		// The first keeps its distance by its pursuit, and the second is the paper's plan of least effort.
 		c.reach, c.weight = 0, 0
 	}
 	return c

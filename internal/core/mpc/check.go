@@ -75,7 +75,8 @@ func (l *Lookout) Check(p, madeWith Plant, around *space.Snapshot, plan *planner
 	}
 	v.Blocked = l.clearance(madeWith.NewSweep(), plan.XBar[k+1:], plan.Tube[k+1:]) < -SmoothWay
 	v.Strayed = !v.Blocked && onward < 0
-	v.Brake = urgent && (v.Blocked || v.Strayed) && l.clearance(sweep, after(0), nil) > onward
+	// A plan that ends under way has no stop of its own to be compared with.
+	v.Brake = urgent && (v.Blocked || v.Strayed) && (b.Drifts || l.clearance(sweep, after(0), nil) > onward)
 	return v
 }
 
