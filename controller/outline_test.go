@@ -128,3 +128,22 @@ func TestARobotSlidesPastWhatIsTooCloseToItsSide(t *testing.T) {
 		t.Errorf("the phases are %v", r.phases)
 	}
 }
+
+func TestAnOutlineBacksOutOfAnAisleThatItCannotTurnIn(t *testing.T) {
+	for _, sensing := range []string{sim.ByMarkers, sim.ByLaser} {
+		r := newRig(t, sim.TurtleBot3, params{"footprint": longRobot}, func(s *sim.Scenario) {
+			walls(sensing, [4]float64{1, 0.4, 3.5, 0.4}, [4]float64{3.5, 0.4, 3.5, -0.4}, [4]float64{3.5, -0.4, 1, -0.4})(s)
+			s.Body.Footprint = longRobot
+		})
+		r.goTo(2.6, 0)
+		r.arrive(30)
+		r.goTo(-1, 1)
+		r.arrive(45)
+	}
+}
+
+func TestAJackalLeavesAWallThatItIsParkedBeside(t *testing.T) {
+	r := newRig(t, sim.Jackal, nil, walls(sim.ByLaser, [4]float64{-3, -0.31, 3, -0.31}))
+	r.goTo(-1, 2)
+	r.arrive(20)
+}

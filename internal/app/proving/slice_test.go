@@ -9,8 +9,8 @@ import (
 
 // record is the best that the controller has done on `nrto prove --seed 1001 --seeds 2`. It may only get better.
 var record = []Summary{
-	{Name: "wheeled", Arrived: 15, Contacts: 0},
-	{Name: "quadcopter", Arrived: 4, Contacts: 1},
+	{Name: "wheeled", Arrived: 19, Contacts: 0},
+	{Name: "quadcopter", Arrived: 5, Contacts: 1},
 }
 
 func TestTheSliceIsNoWorseThanItsRecord(t *testing.T) {

@@ -25,6 +25,9 @@ type Course struct {
 	idle int
 	// shunting is the time until which the robot works itself free.
 	shunting time.Duration
+	// manoeuvre is what is left of one, or nil. underWay is when the robot was last making headway, or looking for one.
+	manoeuvre route.Manoeuvre
+	underWay  time.Duration
 }
 
 // chart returns the course on which the robot has clearance, and gives the task its route if there is one.
@@ -40,7 +43,7 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 		Outline: b.Outline, Spatial: b.Dim == 3, Floor: b.Floor - b.Outline.Radius, Area: b.Area, Obstacles: s.obstacles,
 		Margin: d.Least, Roomy: d.Ample, TopSpeed: d.Speed, TopTurn: d.Turn, Dt: b.Settings.Dt,
 		Now: k.Time, Start: k.here, Facing: plane.Raised(plane.Unit(k.heading())), Speed: velocity.X,
-		Goal: k.Goal, Wanted: k.Wanted, Along: k.Along, Failed: k.Stalled || float64(course.idle)*b.Settings.Dt > idleTime,
+		Goal: k.Goal, Wanted: k.Wanted, Along: k.Along, Failed: k.Stalled && course.manoeuvre == nil || float64(course.idle)*b.Settings.Dt > idleTime,
 	}
 	if maps := k.World.Map(); maps != nil {
 		q.Map = maps
@@ -62,6 +65,9 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 	if found == route.Found {
 		k.route, k.shunting = charted.Path, k.Time < course.shunting
 	}
+	s.manoeuvre(k, &course)
+	k.manoeuvre = course.manoeuvre
+	k.shunting = k.shunting && k.manoeuvre == nil
 	if k.shunting && !k.Reverse && k.isFenced() { // there is room to turn in what it sees ahead
 		k.route, k.shunting = route.NewPath([]r3.Vec{k.here, r3.Add(k.here, r3.Scale(3*b.Outline.Circumscribed(), q.Facing))}), false
 	}

@@ -153,13 +153,20 @@ func (r *race) finish() (answer, error) {
 	return r.answer, nil
 }
 
-// recede returns the next plan of a receding horizon. It tracks a dodge where something that moves is in the way.
+// recede returns the next plan of a receding horizon. It tracks a dodge where something that moves is in the way,
+// and a manoeuvre where the robot is cramped.
 func (s *Solver) recede(k *task) (answer, error) {
-	r := s.newRace(k, k.drive.Head, k.drive.Tail)
+	head := k.drive.Head
+	if k.manoeuvre != nil && len(k.World.Moving()) == 0 {
+		head = min(head, max(3, head-int(spared/k.body.Settings.Dt+1e-9)))
+	}
+	r := s.newRace(k, head, k.drive.Tail)
 	switch dodge := r.ocp.chooseDodge(&s.dodger); {
 	case dodge != nil:
 		r.yielding = true
 		r.follow(dodge, true)
+	case k.manoeuvre != nil:
+		r.follow(r.ocp.manoeuvring(k.manoeuvre), false)
 	case k.drive.Follows && !k.shunting:
 		r.follow(r.ocp.pursuit(1), false)
 	default:

@@ -21,6 +21,8 @@ type task struct {
 	here  r3.Vec
 	// route begins at or abreast of the robot, and is nil if there is none.
 	route *route.Path
+	// manoeuvre leads onto it, unless nil.
+	manoeuvre route.Manoeuvre
 	// shunting says that the robot is wedged. It is then to face along the route by any means,
 	// and to gain clearance, and not to make progress.
 	shunting bool

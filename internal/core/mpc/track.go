@@ -43,7 +43,8 @@ func (r *race) follow(wish rule, dodging bool) {
 	o, d := r.ocp, r.ocp.drive
 	wish = o.sliding(wish)
 	guess := o.guess(wish)
-	for head := o.fittingHead(guess); ; head = d.Shortest {
+	shortest := min(d.Shortest, o.steps-o.tail)
+	for head := o.fittingHead(guess, shortest); ; head = shortest {
 		r.pose(head)
 		first := guess[:o.steps]
 		if reference := o.track(first); dodging {
@@ -57,21 +58,21 @@ func (r *race) follow(wish rule, dodging bool) {
 		if r.isCertified() {
 			return
 		}
-		if head == d.Shortest {
+		if head == shortest {
 			break
 		}
 	}
 	guess = o.guess(braking)
 	if o.tail == 0 { // the way to rest is no constraint, so the optimiser must not be drawn on
-		r.pose(d.Shortest)
+		r.pose(shortest)
 		o.track(guess)
 	}
 	r.try(guess, nil, 0)
 }
 
 // fittingHead returns the longest head over which the tube has clearance round a guess, and at whose end the robot can stop.
-func (o *ocp) fittingHead(guess [][]float64) int {
-	d, head := o.drive, o.drive.Shortest
+func (o *ocp) fittingHead(guess [][]float64, shortest int) int {
+	d, head := o.drive, shortest
 	if d.Widths == nil {
 		return head
 	}

@@ -97,6 +97,7 @@ type Router struct {
 	band   band
 	// near is the search within one step, and far one that takes many.
 	near, far lattice
+	poses     poseSearch
 	// surveys counts the far searches, so that a course can tell whether far is its own.
 	surveys int
 	query   *Query
