@@ -59,6 +59,8 @@ func (c *Controller) setUpConduct() {
 		c.flight = &flying{Controller: c, learner: learner, provenGain: learner.Gain()}
 		c.conduct = c.flight
 		c.UseOutput(c.settings.Node.CommandType)
+	default:
+		panic("controller: a new kind of learner needs a conduct")
 	}
 }
 

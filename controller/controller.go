@@ -152,6 +152,7 @@ func (c *Controller) advance(now time.Duration) time.Duration {
 		c.conduct.rewind()
 		c.motion.Forget()
 		c.noteProgress()
+		c.restartCourse(c.revision)
 		c.interrupt(supervisor.Cause{})
 		c.step.Boundary, c.retry, c.running = now, now, false
 	}

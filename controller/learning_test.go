@@ -12,7 +12,7 @@ import (
 	"github.com/nrto-go/nrto/internal/sim"
 )
 
-func (r *rig) learnt() controller.Learnt { return r.Controller.Learnt() }
+func (r *rig) learnt() controller.Learnt { return r.Learnt() }
 
 // overrule has something else command the robot for some seconds.
 func (r *rig) overrule(seconds, speed, turn float64) {
@@ -126,7 +126,7 @@ func TestACollisionMonitorIsNotLearntButASmootherIs(t *testing.T) {
 			final[i] = share * smoothed[i]
 		}
 		r.robot.Command(final)
-		must(t, r.Controller.Final(r.now(), final))
+		must(t, r.Final(r.now(), final))
 	}
 	r.goTo(3, 0.5)
 	if r.run(4); r.reasons[supervisor.Overridden] || r.learnt().Seconds < 3 {
@@ -144,7 +144,7 @@ func TestTheNextRunStartsFromTheMemory(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "robot", "memory.yaml")
 	values := params{"disturbance.memory": path}
 	first := newRig(t, sim.TurtleBot3, values, skidSteer)
-	remember := func() { must(t, first.Controller.Remember()()) }
+	remember := func() { must(t, first.Remember()()) }
 	if remember(); fileExists(path) {
 		t.Error("a run that learnt nothing wrote a memory")
 	}
@@ -166,7 +166,7 @@ func TestTheNextRunStartsFromTheMemory(t *testing.T) {
 	} {
 		must(t, os.WriteFile(path, []byte(c.text), 0o666))
 		r := newRig(t, sim.TurtleBot3, values, nil)
-		notice := r.Controller.MemoryNotice()
+		notice := r.MemoryNotice()
 		aside, _ := filepath.Glob(path + ".set-aside*")
 		if !strings.Contains(notice, c.want) || !strings.Contains(notice, path) || fileExists(path) || len(aside) != i+1 {
 			t.Fatalf("case %d: the notice is %q, and %v are set aside", i, notice, aside)

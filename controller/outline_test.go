@@ -142,6 +142,12 @@ func TestAnOutlineBacksOutOfAnAisleThatItCannotTurnIn(t *testing.T) {
 	}
 }
 
+func TestAnOutlineThatCannotReverseTurnsBesideAWall(t *testing.T) {
+	r := newRig(t, sim.Jackal, params{"limits.min": []float64{0, -2}}, walls(sim.ByLaser, [4]float64{-3, -0.31, 3, -0.31}))
+	r.goTo(-1, 2)
+	r.arrive(25)
+}
+
 func TestAJackalLeavesAWallThatItIsParkedBeside(t *testing.T) {
 	r := newRig(t, sim.Jackal, nil, walls(sim.ByLaser, [4]float64{-3, -0.31, 3, -0.31}))
 	r.goTo(-1, 2)

@@ -72,7 +72,7 @@ func within[T cmp.Ordered](flag string, value, low, high T) error {
 func spares(flag, output string, inputs ...string) error {
 	existing, err := os.Stat(output)
 	if err != nil || !existing.IsDir() && !existing.Mode().IsRegular() {
-		return nil
+		return nil //nolint:nilerr // what cannot be seen is no input, and writing it reports the cause
 	}
 	is := func(path string) bool {
 		info, err := os.Stat(path)

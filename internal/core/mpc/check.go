@@ -23,8 +23,8 @@ type Lookout struct {
 
 // Verdict is how a plan in force fares.
 type Verdict struct {
-	// Brake says that it is time to give the plan up: stopping is the safer of the two, and
-	// cannot wait for the next plan.
+	// Brake says that it is time to give the plan up: stopping cannot wait for the next plan,
+	// and for a wheeled robot it is the safer of the two.
 	Brake bool
 	// Blocked says that an obstacle is in its tube, and Strayed that the robot has left that
 	// toward one. A graze that the next plan will mend is neither.

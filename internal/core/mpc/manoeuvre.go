@@ -47,6 +47,8 @@ func (s *Solver) manoeuvre(k *task, c *Course) {
 	case k.canDrive(m) && k.Time-c.underWay < crampedTime+seconds.Duration(k.drive.Settle):
 		c.manoeuvre = m
 		return
+	case k.canDrive(m): // but no plan does, and another search from here would find the same
+		c.underWay = k.Time + shuntTime
 	default:
 		c.underWay = k.Time - crampedTime
 	}
@@ -80,6 +82,9 @@ func (o *ocp) manoeuvring(whole route.Manoeuvre) rule {
 		way := plane.Unturned(r2.Sub(target.At, here.At), plane.Unit(here.Heading)).X
 		aside := plane.Unturned(r2.Sub(m[0].At, here.At), plane.Unit(m[0].Heading)).Y
 		turn := geom.Wrap(target.Heading-here.Heading) + way*aside/(radius*radius)
+		if d.Dodging.Slowest >= 0 {
+			way = max(way, 0)
+		}
 		span := max(1.2*d.Settle, way/d.Speed, way/min(d.Dodging.Slowest, -1e-9), math.Abs(turn)/d.Turn)
 		return Velocity{Linear: r3.Vec{X: way / span}, Turn: turn / span}
 	}

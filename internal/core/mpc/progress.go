@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// TurnKnee, in radians, is the heading error from which its cost is linear.
+	// TurnKnee is the heading error, in radians, from which its cost is linear.
 	TurnKnee = 0.5
 	// asideWeight and strictWeight price a metre off the route, and off a user's path, in
 	// metres along it. Under 1 the robot would cut into corners that it cannot turn in.

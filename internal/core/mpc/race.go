@@ -10,14 +10,14 @@ import (
 )
 
 const (
-	// LookTime, in seconds, is about the length of a plan's head. It is long enough to begin a turn
+	// LookTime is about the length of a plan's head, in seconds. It is long enough to begin a turn
 	// in time; the route looks farther, without a tube that grows.
 	LookTime = 1.0
 	// briskShare of the top speed is a pace that no other guess is likely to beat.
 	briskShare = 0.5
 	// idleShare of the robot's length, or of what it could travel, is a plan that gets nowhere.
 	idleShare = 0.025
-	// Allowance, in metres, is by how much what has no back-off may fall short of its clearance.
+	// Allowance is by how many metres what has no back-off may fall short of its clearance.
 	Allowance = 0.004
 )
 
@@ -157,7 +157,7 @@ func (r *race) finish() (answer, error) {
 // and a manoeuvre where the robot is cramped.
 func (s *Solver) recede(k *task) (answer, error) {
 	head := k.drive.Head
-	if k.manoeuvre != nil && len(k.World.Moving()) == 0 {
+	if k.manoeuvre != nil && len(k.World.Moving()) == 0 && head+k.drive.Tail < k.body.Settings.Horizon { // or else it may be needed to brake
 		head = min(head, max(3, head-int(spared/k.body.Settings.Dt+1e-9)))
 	}
 	r := s.newRace(k, head, k.drive.Tail)

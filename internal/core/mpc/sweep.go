@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// SmoothWay, in metres, rounds the margins that grow with the size of a motion, so that they have a gradient at rest.
+// SmoothWay is a length, in metres, that rounds the margins that grow with the size of a motion, so that they have a gradient at rest.
 const SmoothWay = 1e-3
 
 // Sectors is the number of parts of a robot's surface that each have their own constraint at a step.

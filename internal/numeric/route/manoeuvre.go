@@ -110,6 +110,11 @@ func (s *poseSearch) begin(g *ground, path *Path, from Cramped) {
 	s.visited = map[[3]int32]float32{s.key(from.Pose): 0}
 }
 
+// depth returns how far a place is inside the area.
+func (s *poseSearch) depth(at r2.Vec) float64 {
+	return min(at.X-s.area.Min.X, s.area.Max.X-at.X, at.Y-s.area.Min.Y, s.area.Max.Y-at.Y)
+}
+
 func (s *poseSearch) key(p plane.Pose) [3]int32 {
 	cell := func(v, size float64) int32 { return int32(math.Round(1.5 * v / size)) }
 	return [3]int32{cell(p.At.X-s.At.X, s.step), cell(p.At.Y-s.At.Y, s.step), cell(geom.Wrap(p.Heading-s.Heading), s.angle)}
@@ -160,7 +165,7 @@ func (s *poseSearch) expand(i int) {
 		for side := -1.0; side <= 1; side++ {
 			way, turn := float64(gear)*s.step, side*s.angle
 			at := r2.Add(from.At, r2.Scale(way, plane.Unit(from.Heading+turn/2)))
-			if gear == 0 && side == 0 || gear < 0 && !s.Reverses || r2.Norm(r2.Sub(at, s.At)) > ManoeuvreReach*s.circumscribed || s.within(plane.Raised(at)) != plane.Raised(at) {
+			if gear == 0 && side == 0 || gear < 0 && !s.Reverses || r2.Norm(r2.Sub(at, s.At)) > ManoeuvreReach*s.circumscribed || s.depth(at) < min(s.margin, s.depth(s.At)) {
 				continue
 			}
 			next := poseNode{Move: Move{Pose: plane.Pose{At: at, Heading: from.Heading + turn}, Gear: gear}, gear: from.gear, parent: i, cost: from.cost}

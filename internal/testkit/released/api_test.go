@@ -23,6 +23,8 @@ import (
 	"golang.org/x/exp/apidiff"
 )
 
+const root = "../../.."
+
 // promised returns, by import path, the declarations in testdata/go.
 func promised(t *testing.T) map[string]string {
 	t.Helper()

@@ -9,8 +9,6 @@ import (
 	"testing"
 )
 
-const root = "../../.."
-
 var record = flag.String("record", "", "write the lists of this `RELEASE`, whose folder in testdata holds only files/ so far")
 
 // release is a release's folder.
