@@ -94,6 +94,7 @@ func (o *owner) run(ctx context.Context) {
 			o.commands.noteIdle()
 		}
 	}
+	o.latest.Store(o.report(new(survey))) // so that the memory has all that was learnt
 }
 
 func (o *owner) period() time.Duration {

@@ -125,5 +125,7 @@ func (n *node) keepMemory(ctx context.Context) {
 		kept = s.learnt.Seconds
 	}
 	every(ctx, memoryPeriod, keep)
+	keep() // in case the owner has stalled
+	<-n.ownerGone
 	keep()
 }
