@@ -74,11 +74,6 @@ func (o Obstacle) Reach() float64 {
 	return o.Radius + Norm(Vec(o.Box.Half[:]))
 }
 
-// LeastClearance returns the distance from p to the nearest obstacle or the floor.
-func LeastClearance(p r3.Vec, obstacles []Obstacle, floor float64) float64 {
-	return LeastClearanceWithin(p, obstacles, p.Z-floor)
-}
-
 // LeastClearanceWithin returns the distance from p to the nearest obstacle, or reach if that is less.
 func LeastClearanceWithin(p r3.Vec, obstacles []Obstacle, reach float64) float64 {
 	for _, o := range obstacles {

@@ -316,7 +316,7 @@ func TestLargeMapIsCrossedWithBoundedWork(t *testing.T) {
 			t.Fatalf("step %d takes %d units of work", step, r.ground.work)
 		}
 		advance(q, c, 2)
-		if room := geom.LeastClearance(q.Start, q.Map.Near(nil, q.Start, 1), math.Inf(-1)); room < 0.3 {
+		if room := leastClearance(q.Start, q.Map.Near(nil, q.Start, 1), math.Inf(-1)); room < 0.3 {
 			t.Fatalf("it passes %v with a clearance of %.3f m", q.Start, room)
 		}
 	}

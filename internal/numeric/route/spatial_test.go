@@ -67,7 +67,7 @@ func (l listed) Near(dst []geom.Obstacle, _ r3.Vec, _ float64) []geom.Obstacle {
 func ballClearance(p *Path, q *Query) float64 {
 	least := math.Inf(1)
 	for s := 0.0; s < p.Length(); s += 0.03 {
-		least = min(least, geom.LeastClearance(p.At(s), q.Obstacles, q.Floor))
+		least = min(least, leastClearance(p.At(s), q.Obstacles, q.Floor))
 	}
 	return least - droneRadius
 }
@@ -119,7 +119,7 @@ func TestNearObstaclesAgreeWithBruteForce(t *testing.T) {
 		g.reset(q)
 		for range 50 {
 			p := point()
-			if got, want := g.freeRadiusAt(p), min(g.reach(), geom.LeastClearance(p, q.Obstacles, 0)); math.Abs(got-want) > 1e-9 {
+			if got, want := g.freeRadiusAt(p), min(g.reach(), leastClearance(p, q.Obstacles, 0)); math.Abs(got-want) > 1e-9 {
 				t.Fatalf("the free radius at %v is %g, want %g", p, got, want)
 			}
 		}
@@ -197,7 +197,7 @@ func TestTightStartIsLeftWithoutComingNearer(t *testing.T) {
 	for _, start := range []r3.Vec{{}, {Z: 0.1}, {Z: 0.3}, {X: 2.85, Z: 1}, {X: 2.8, Z: 0.05}} {
 		q := drone(start, r3.Vec{X: 6, Z: 1}, block(3, -10, 0, 3.1, 10, 2))
 		c, outcome := await(t, q, 15)
-		least := geom.LeastClearance(start, q.Obstacles, 0) - droneRadius
+		least := leastClearance(start, q.Obstacles, 0) - droneRadius
 		if outcome != Found || ballClearance(c.Path, q) < least-0.02 || c.Room(1.5) < q.Margin {
 			t.Errorf("from %v the outcome is %d, and the clearance %.3f m at least and %.3f m later", start, outcome, ballClearance(c.Path, q), c.Room(1.5))
 		}
@@ -253,4 +253,9 @@ func TestWantedPathIsKeptInSpace(t *testing.T) {
 			t.Errorf("it passes %v at %v", p, at)
 		}
 	}
+}
+
+// leastClearance returns the distance from p to the nearest obstacle or the floor.
+func leastClearance(p r3.Vec, obstacles []geom.Obstacle, floor float64) float64 {
+	return geom.LeastClearanceWithin(p, obstacles, p.Z-floor)
 }
