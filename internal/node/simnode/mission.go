@@ -38,6 +38,8 @@ type mission struct {
 	goals     *outlet // nil unless it sends goals
 	finish    bool    // the run must end, so an absent controller is not awaited for ever
 	created   time.Time
+	// commandTopic is where the robot listens.
+	commandTopic string
 
 	leg                int            // goals given so far
 	target             [3]float64     // in the world
@@ -125,8 +127,8 @@ func (m *mission) giveUp(format string, args ...any) {
 	}
 }
 
-// awaitController starts the first leg once the controller has a state and knows of the scene. Topics
-// are discovered one by one, so the goal could otherwise overtake the obstacles.
+// awaitController starts the first leg once the controller has a state, knows of the scene and can be heard. Topics
+// are discovered one by one, so the goal could otherwise overtake the obstacles, or its commands be lost.
 func (m *mission) awaitController(now time.Duration) {
 	scenario := m.robot.Scenario()
 	informed := m.status.Obstacles > 0 || len(scenario.Obstacles)+len(scenario.Walls)+len(scenario.Boxes) == 0 ||
@@ -135,13 +137,22 @@ func (m *mission) awaitController(now time.Duration) {
 	case m.status.HasGoal:
 		m.goals = nil
 	case m.finish && time.Since(m.created) > controllerTimeout:
-		m.giveUp("the controller has not got both the state and the obstacles; it says: %s", m.status.Detail)
+		m.giveUp("the controller has not got both the state and the obstacles, or sends no commands; it says: %s", m.status.Detail)
 	case m.statusAt.IsZero() || m.status.Phase == string(controller.Waiting):
 	case m.nextSend == 0:
 		m.nextSend = now + leadTime
-	case now >= m.nextSend && informed:
+	case now >= m.nextSend && informed && m.isCommanded():
 		m.nextLeg(now)
 	}
+}
+
+// isCommanded reports whether the robot has discovered a publisher of its commands.
+func (m *mission) isCommanded() bool {
+	topic, err := m.node.Resolve(m.commandTopic)
+	m.fail(err)
+	publishers, err := m.node.Publishers(topic)
+	m.fail(err)
+	return len(publishers) > 0
 }
 
 func (m *mission) nextLeg(now time.Duration) {

@@ -81,6 +81,7 @@ func newSimulator(l *link, o *options) (*simulator, error) {
 // listenForCommands subscribes with one type, as a real robot does, for command.type auto to follow.
 func (s *simulator) listenForCommands() {
 	listen := func(topic string, m msgs.Message, obey func()) {
+		s.mission.commandTopic = topic
 		s.subscribeWith(topic, rcl.QoS{BestEffort: true}, m, func() {
 			s.robot.Advance(s.due()) // the command acts from now, not from the last step
 			s.commandAt, s.commandHeard = s.elapsed, time.Now()
