@@ -33,6 +33,10 @@ type conduct interface {
 	manoeuvre(began bool, elapsed float64) bool
 	// planned returns the robot to plan for.
 	planned() robot.Robot
+	// commanded returns the one whose limits the commands keep.
+	commanded() robot.Robot
+	// isAtRest reports whether the robot is slow enough to have arrived.
+	isAtRest() bool
 	// heldHeading returns the heading to hold at state x.
 	heldHeading(x []float64) float64
 	// send turns the setpoint into the command, and tells the learner. located says that there is a state.

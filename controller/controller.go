@@ -122,6 +122,10 @@ func (c *Controller) Configure(s settings.Settings) error {
 	c.settings = s
 	c.takeRobot()
 	c.configureSensors(&old)
+	if c.stopsByPlan() {
+		c.wheels.changeLimits(&old)
+		old.Limits = s.Limits
+	}
 	if voidsPolicy(&old, &s) {
 		c.interrupt(supervisor.Cause{})
 		c.running = c.running && s.Dt == old.Dt

@@ -183,8 +183,8 @@ func TestObstacleAppearsInsideTheTube(t *testing.T) {
 		must(t, r.SetObstacle(r.now(), o))
 		if r.tick(); gap < 0.1 {
 			r.expectStop(controller.TubeBlocked)
-		} else {
-			r.expect(controller.Fallback, controller.TubeBlocked)
+		} else { // it is beyond the stop
+			r.expect(controller.Driving, "")
 		}
 		r.arrive(25)
 	}
@@ -193,9 +193,10 @@ func TestObstacleAppearsInsideTheTube(t *testing.T) {
 func TestFallsBackOnTheLastPlanAndThenStops(t *testing.T) {
 	r := driving(t, nil)
 	r.mute = true
+	cruise := r.command.U[0]
 	r.run(0.7)
-	if r.expect(controller.Fallback, controller.LatePlan); r.command.U[0] < 0.1 {
-		t.Errorf("the fallback's command is %v", r.command.U)
+	if r.expect(controller.Fallback, controller.LatePlan); r.command.U[0] > cruise/2 {
+		t.Errorf("the stop is not yet running: the command is %v", r.command.U)
 	}
 	r.run(2.5)
 	r.expectStop(controller.LatePlan)

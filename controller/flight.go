@@ -291,3 +291,7 @@ func (*flying) beginRegistration(world.Sensor, ...time.Duration) *pose.Sighting 
 func (*flying) endRegistration(*pose.Sighting)                                  {}
 func (*flying) goalSent()                                                       {}
 func (*flying) obstruction() supervisor.Cause                                   { return supervisor.Cause{} }
+
+func (c *flying) isAtRest() bool { return c.robot.IsAtRest(c.tracker.Newest()) }
+
+func (c *flying) commanded() robot.Robot { return c.robot }

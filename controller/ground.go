@@ -2,6 +2,7 @@ package controller
 
 import (
 	"cmp"
+	"math"
 	"time"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
@@ -17,8 +18,8 @@ import (
 )
 
 const (
-	// gripShare of the traction is asked of the wheels.
-	gripShare = 0.9
+	// restingRate, in m/s or rad/s, counts as at rest.
+	restingRate = 0.03
 	// filteredAge is the age up to which filtered poses are kept.
 	filteredAge = time.Second
 )
@@ -31,6 +32,8 @@ type rolling struct {
 	// unshaped is the last command as it was planned, from which the next is made.
 	unshaped []float64
 	override
+	// former is nil unless lowered limits have yet to be met.
+	former robot.Robot
 	// reset is the jump that has been bridged, if it was one back to zero.
 	reset supervisor.Cause
 }
@@ -40,6 +43,16 @@ func (*rolling) manoeuvre(bool, float64) bool    { return false }
 func (c *rolling) heldHeading([]float64) float64 { return c.facing }
 func (c *rolling) rewind()                       { c.override = override{} }
 func (c *rolling) isOverridden() bool            { return c.learner.Response.Obedience() != learn.Obeying }
+
+func (c *rolling) isAtRest() bool {
+	f, s := c.learner.Response.Fit(), c.learner.Response.Predict(c.learner.Now())
+	for i := range f.Channels {
+		if math.Abs(s.X[f.Rate(i)]) > restingRate {
+			return false
+		}
+	}
+	return !c.executor.IsExecuting()
+}
 
 func (c *rolling) judge(last *robot.Ended) {
 	if !c.isOverridden() {
@@ -57,19 +70,19 @@ func (c *rolling) poseAt(t time.Duration) rigid.Pose {
 
 // planned returns the robot under the speed limit, within the traction, and with the pose's error as a margin.
 func (c *rolling) planned() robot.Robot {
-	traction, margin := c.corrector.Traction(), c.corrector.Error()
-	if c.limit == 0 && traction == 0 && margin == 0 {
+	grip, margin := c.corrector.Grip(), c.corrector.Error()
+	if c.limit == 0 && grip == 0 && margin == 0 {
 		return c.robot
 	}
 	s := c.settings
 	s.Obstacles.Padding += margin
-	if traction > 0 {
-		most, declared := gripShare*traction/c.learner.Response.Fit().Response[0].Gain, s.Limits.Acceleration
+	if grip > 0 {
+		most, declared := grip/c.learner.Response.Fit().Response[0].Gain, s.Limits.Acceleration
 		s.Limits.Acceleration = []float64{min(most, cmp.Or(declared[0], most)), declared[1]}
 	}
 	c.limitSpeed(&s)
 	r := c.kind(s)
-	r.Describe().Traction = traction
+	r.Describe().Traction = c.corrector.Traction()
 	return r
 }
 
@@ -78,7 +91,7 @@ func (c *rolling) send(located bool, elapsed float64) {
 	cmd.Safe, cmd.Silent = false, false
 	copy(cmd.U, c.unshaped)
 	if located && !c.braking {
-		c.robot.Actuate(cmd, c.scratch, c.u, elapsed, (c.step.Boundary-c.now()).Seconds()+c.settings.Dt)
+		c.commanded().Actuate(cmd, c.scratch, c.u, elapsed, (c.step.Boundary-c.now()).Seconds()+c.settings.Dt)
 	}
 	if !located || c.braking || !geom.Finite(cmd.U...) {
 		c.makeSafe(cmd)
@@ -90,7 +103,8 @@ func (c *rolling) send(located bool, elapsed float64) {
 	if c.settings.Learning.Calibration == settings.TubeCalibration {
 		c.shaper.Shape(c.learner.Response.Fit(), cmd.U, elapsed)
 	}
-	c.robot.Limit(cmd.U)
+	c.noteLimitsMet()
+	c.commanded().Limit(cmd.U)
 	c.yield(cmd)
 	if c.replaying {
 		return

@@ -36,6 +36,11 @@ func (c *Controller) hold() {
 // finish lets the robot come to rest at its goal, and turns it there after the
 // one plan of mode once.
 func (c *Controller) finish(m *mission.Mission) {
+	if c.executor.IsExecuting() && !c.body.Drifts { // the policy ends in a stop
+		c.why = supervisor.Cause{}
+		c.execute()
+		return
+	}
 	if c.executor.HasPlan() || c.executor.IsAwaiting() {
 		c.interrupt(supervisor.Cause{})
 	}

@@ -161,7 +161,7 @@ func TestTheNextRunStartsFromTheMemory(t *testing.T) {
 		{string(good[:strings.Index(string(good), "# The robot")]), "must have the key robot"},
 		{strings.Replace(string(good), "gain: ", "gain: -", 1), "speed.gain"},
 		{strings.Replace(string(good), "limits.max: [0.22", "limits.max: [0.26", 1), "another robot's: its limits.max"},
-		{strings.Replace(string(good), "version: 2", "version: 3", 1), "version"},
+		{strings.Replace(string(good), "version: 3", "version: 4", 1), "version"},
 		{"", "empty"},
 	} {
 		must(t, os.WriteFile(path, []byte(c.text), 0o666))

@@ -2,6 +2,7 @@ package controller
 
 import (
 	"cmp"
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -71,6 +72,7 @@ func (c *Controller) SetOrder(now time.Duration, order mission.Order) error {
 	fresh := c.mission == nil || !order.Moved && !c.mission.EndsAt(c.body, path[len(path)-1])
 	if fresh {
 		c.motion.Resume()
+		c.eager = true
 	}
 	c.mission, c.unfinished, c.given = mission.New(now, c.body, order, cmp.Or(c.mission, c.unfinished)), nil, given
 	if fresh || c.settings.Mode == settings.Once {
@@ -166,7 +168,10 @@ func (c *Controller) checkGoal() {
 func (c *Controller) checkArrival() bool {
 	s := mission.Situation{
 		Now: c.now(), Measured: c.tracker.Newest(), Predicted: c.step.Z, Rest: c.restingPoint(),
-		Heading: c.goalHeading(), Executing: c.executor.IsExecuting(), Room: c.roomAt,
+		Heading: c.goalHeading(), Executing: c.executor.IsExecuting(), Room: c.roomAt, Resting: c.conduct.isAtRest(),
+	}
+	if jerk := c.settings.Limits.Jerk; jerk > 0 && c.stopsByPlan() {
+		s.Abrupt = s.Executing && math.Abs(c.u[0]) > jerk*c.settings.Dt*c.settings.Dt
 	}
 	if c.mission.IsCarriedOff(c.body, s.Measured) {
 		c.mission = nil
@@ -203,7 +208,8 @@ func (c *Controller) describeOrders(job *mpc.Job) {
 	m := c.mission
 	stretch := m.Stretch(c.body)
 	job.Goal, job.Heading, job.Wanted, job.Course = stretch.End, c.goalHeading(), stretch.Path, c.course
-	job.Along, job.Reverse = stretch.Along, stretch.Reverse
+	job.Along, job.Reverse, job.Final = stretch.Along, stretch.Reverse, stretch.End == m.Goal
+	job.Stagnant = c.now() - m.Progressed
 	job.Aligning, job.Stalled, job.Mission = m.Captured, m.IsStalled(c.now()), c.missions
 }
 

@@ -9,10 +9,6 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// slowingShare of the acceleration limit is asked for to come down to a speed
-// limit. The rest is left for feedback.
-const slowingShare = 0.5
-
 // speedLimit is a bound on a wheeled robot's speed that changes under way. It
 // takes effect with the next plan, so that the policy in force stays certified.
 type speedLimit struct {
@@ -52,18 +48,8 @@ func (c *Controller) limitSpeed(s *settings.Settings) {
 	if c.limit == 0 {
 		return
 	}
-	limit := c.limit
-	if a := s.Limits.Acceleration[0]; a > 0 && c.executor.IsExecuting() {
-		previous := c.u[0]
-		if lead := c.executor.Lead(s); lead > 1 {
-			if u := c.executor.Nominal(c.step.Number + lead - 1); len(u) > 0 {
-				previous = u[0]
-			}
-		}
-		limit = max(limit, math.Abs(previous)-slowingShare*a*s.Dt)
-	}
-	s.Limits.Min = []float64{max(s.Limits.Min[0], -limit), s.Limits.Min[1]}
-	s.Limits.Max = []float64{min(s.Limits.Max[0], limit), s.Limits.Max[1]}
+	s.Limits.Min = []float64{max(s.Limits.Min[0], -c.limit), s.Limits.Min[1]}
+	s.Limits.Max = []float64{min(s.Limits.Max[0], c.limit), s.Limits.Max[1]}
 }
 
 // keepSpeedLimit clamps to the limit as to any other, once the plans keep it.

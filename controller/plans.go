@@ -19,6 +19,8 @@ const retryTime = 2 * time.Second
 type plans struct {
 	executor executor.Executor
 	retry    time.Duration
+	// eager says that a goal has come, and its first plan has neither begun nor failed.
+	eager bool
 	// shown is the policy shownOf, in the states' frame.
 	shown, shownOf *executor.Policy
 }
@@ -61,7 +63,7 @@ func (c *Controller) amend() *Request {
 
 // ask returns the job of planning from the step that is lead steps on.
 func (c *Controller) ask(lead int) *Request {
-	job := mpc.Job{Step: c.step.Number + lead, Issued: c.now(), Plant: c.learner.Plant(c.conduct.planned(), &c.step, c.u)}
+	job := mpc.Job{Step: c.step.Number + lead, Lead: c.executor.Lead(&c.settings), Issued: c.now(), Plant: c.learner.Plant(c.conduct.planned(), &c.step, c.u)}
 	job.Time = c.step.Boundary + seconds.Duration(c.step.Delay+float64(lead)*c.settings.Dt)
 	job.World = c.surroundings()
 	c.describeOrders(&job)
@@ -111,7 +113,8 @@ func (c *Controller) Deliver(now time.Duration, result *Result) {
 		return
 	}
 	// The policy in force goes on to its stop, and the next step tries again.
-	c.why = outcome.Why
+	c.why, c.eager = outcome.Why, false
+	c.retry = c.now() + outcome.Patience
 	if c.settings.Mode == settings.Once && plan != nil {
 		c.retry = c.now() + retryTime<<min(c.mission.Failures, 5)
 		c.mission.Failures++
@@ -147,7 +150,7 @@ func (c *Controller) retire() {
 
 // execute takes the step's setpoint from the policy in force.
 func (c *Controller) execute() {
-	c.executor.Setpoint(c.u, c.scratch, c.robot, &c.step)
+	c.executor.Setpoint(c.u, c.scratch, c.conduct.commanded(), &c.step)
 	c.holding, c.braking = false, false
 }
 
@@ -160,4 +163,9 @@ func (c *Controller) checkPolicy() {
 		c.why = why
 		c.retire()
 	}
+}
+
+// stopsByPlan reports whether each policy is one step and a stop, as a wheeled robot's is in mode receding.
+func (c *Controller) stopsByPlan() bool {
+	return c.wheels != nil && c.settings.Mode == settings.Receding
 }

@@ -235,7 +235,7 @@ func TestADroppedGoalCountsAgainAfterAPauseAndInTheNewFrame(t *testing.T) {
 }
 
 func TestWheelsStopSpinningOnceTheTractionIsKnown(t *testing.T) {
-	const traction = 1.5
+	const traction = 1.2
 	r := newRig(t, sim.Jackal, params{"goal.tolerance": 0.3}, func(s *sim.Scenario) {
 		walls(sim.ByLaser, [4]float64{-3, -3, 12, -3}, [4]float64{12, -3, 12, 3}, [4]float64{12, 3, -3, 3}, [4]float64{-3, 3, -3, -3},
 			[4]float64{9, 3, 9, 1.5})(s)

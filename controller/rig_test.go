@@ -30,6 +30,8 @@ type rig struct {
 	mute    bool
 	// deaf has the robot miss every command.
 	deaf bool
+	// easing is the time until which lowered limits need not be met.
+	easing time.Duration
 	// watch is called after every tick.
 	watch func()
 
@@ -106,7 +108,7 @@ func (r *rig) tick() {
 		r.result, r.due = r.solver.Solve(request), r.elapsed+r.latency
 	}
 	for i, u := range r.command.U {
-		if !(u >= settings.Limits.Min[i] && u <= settings.Limits.Max[i]) {
+		if !(u >= settings.Limits.Min[i] && u <= settings.Limits.Max[i]) && r.elapsed > r.easing {
 			r.t.Fatalf("at %v the command %v is outside the limits", r.elapsed, r.command.U)
 		}
 	}

@@ -188,9 +188,9 @@ func TestUselessScansStopTheRobot(t *testing.T) {
 		r.goTo(2, 0)
 		r.run(2)
 		r.scanWith(scan[0], scan[1])
-		r.run(0.5)
+		r.run(0.2) // one may be lost
 		r.expect(controller.Driving, "")
-		r.run(0.6)
+		r.run(0.9)
 		r.stays(controller.BadScan, 5)
 		r.watch = nil
 		r.run(3.1)

@@ -76,10 +76,12 @@ func (c *Controller) beginStep() bool {
 	s, dt, passed := &c.step, seconds.Duration(c.settings.Dt), 1
 	if c.running {
 		passed = int((c.now() + seconds.Duration(0.5/c.settings.ControlRate) - s.Boundary) / dt)
-		if passed <= 0 {
+		if passed <= 0 && !c.isEager() {
 			return false
 		}
-		s.Boundary += time.Duration(passed) * dt
+		if s.Boundary += time.Duration(passed) * dt; passed <= 0 {
+			s.Boundary, passed, c.running = c.now(), 1, false
+		}
 	} else {
 		s.Boundary = c.now()
 	}
@@ -104,10 +106,19 @@ func (c *Controller) beginStep() bool {
 	return true
 }
 
+// isEager reports whether a step is to begin at once: a wheeled robot that stands has no grid to keep, so it asks
+// for a new goal's first plan, and sets off on that, without waiting.
+func (c *Controller) isEager() bool {
+	e := &c.executor
+	return c.eager && c.stopsByPlan() && !c.isWatching() && !e.IsExecuting() && (e.CanAsk() || e.HasPlan())
+}
+
 // decide chooses the step's setpoint, and returns a request if a plan is wanted.
 func (c *Controller) decide() *Request {
 	c.adopt()
 	c.checkPolicy()
+	eager := c.eager && !c.executor.IsExecuting()
+	c.eager = false
 	m := c.mission
 	if m == nil || c.hindrance().Holds() && !m.Arrived {
 		c.hold()
@@ -126,8 +137,20 @@ func (c *Controller) decide() *Request {
 		c.why = supervisor.Because(supervisor.GoalMissed, "the plan ended %.2f m from the goal; send it again for another", geom.Distance(c.body.Position(c.step.Z), m.Goal))
 		return nil
 	}
-	return c.request()
+	// Without a new plan a wheeled robot stops, so it does not wait for a timeout at speed.
+	if why := supervisor.First(c.tracker.Overdue(), c.world.Overdue(c.now())); why.Holds() && c.stopsByPlan() {
+		c.why = why
+		return nil
+	}
+	request := c.request()
+	c.eager = eager && request != nil
+	return request
 }
 
-// restingPoint returns where the robot ends up if this step's setpoint is to stop.
-func (c *Controller) restingPoint() r3.Vec { return c.robot.RestingPoint(c.step.Z) }
+// restingPoint returns where the robot ends up if no more plans are made.
+func (c *Controller) restingPoint() r3.Vec {
+	if p := c.executor.Policy(); p != nil && !c.body.Drifts {
+		return c.body.Position(p.XBar[len(p.UBar)])
+	}
+	return c.robot.RestingPoint(c.step.Z)
+}

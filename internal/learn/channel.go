@@ -19,6 +19,8 @@ type Channel struct {
 	Axis       Axis
 	// Min and Max are the limits of what is sent. Max is positive.
 	Min, Max float64
+	// Acceleration is the declared limit on its change in a second, or 0.
+	Acceleration float64
 }
 
 // MostChannels is the most channels that a base has, and MostStates the length of its state then.
@@ -35,7 +37,7 @@ type twist = [3]float64
 
 // Differential returns the channels of a base that is told its speed and its turn rate.
 func Differential(low, high []float64) []Channel {
-	return []Channel{{"speed", "m/s", Along, low[0], high[0]}, {"turn", "rad/s", Around, low[1], high[1]}}
+	return []Channel{{"speed", "m/s", Along, low[0], high[0], 0}, {"turn", "rad/s", Around, low[1], high[1], 0}}
 }
 
 // channelOn returns the index of an axis's channel, or −1.

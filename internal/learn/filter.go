@@ -30,11 +30,11 @@ func (f *Fit) Carry(s State, to float64, sent *Commands) State {
 		for i := range f.Channels {
 			r, axis, rate := &f.Response[i], f.Channels[i].Axis, s.X[f.Rate(i)]
 			sent.each(from-r.Delay, from+dt-r.Delay, func(u Values, held float64) {
-				target := r.Gain * r.Effective(u[i])
 				asked[i] += r.Effective(u[i]) * held / dt
 				left, area := decay(held, r.Lag)
-				mean[axis] += (target*held + (rate-target)*area) / dt
-				rate = target + (rate-target)*left
+				var way float64
+				rate, way = slewed(rate, r.Gain*r.Effective(u[i]), r.Gain*r.Acceleration, held, left, area)
+				mean[axis] += way / dt
 			})
 			// The causes are defined for whole steps, over which a change looks gentler.
 			acceleration[i] = (rate - s.X[f.Rate(i)]) / dt * math.Sqrt((dt+2*r.Lag)/f.changeTime(i))

@@ -89,15 +89,16 @@ func (d *identifier) shape(ticks []tick, r *Response) {
 	}
 }
 
-// lag fills in the way for a lag.
-func (d *identifier) lag(lag float64) {
-	left, area := decay(tickTime, lag)
+// lag fills in the way for a lag and a limit on acceleration.
+func (d *identifier) lag(r *Response) {
+	left, area := decay(tickTime, r.Lag)
 	d.way = slices.Grow(d.way[:0], pad+len(d.input)+1)[:pad+len(d.input)+1]
 	clear(d.way[:pad+1])
 	var rate, sum float64
 	for k, u := range d.input {
-		sum += u*tickTime + (rate-u)*area
-		rate = u + (rate-u)*left
+		var way float64
+		rate, way = slewed(rate, u, r.Acceleration, tickTime, left, area)
+		sum += way
 		d.way[pad+k+1] = sum
 	}
 }
@@ -120,7 +121,7 @@ func (d *identifier) observe(ticks []tick, r *Response, noise float64, coupled *
 	stride := max(2, d.span/2)
 	seconds := float64(d.span) * tickTime
 	d.shape(ticks, r)
-	d.lag(r.Lag)
+	d.lag(r)
 	d.observations = d.observations[:0]
 	var age, squares, counts float64
 	for end := len(ticks); end >= d.span; end -= stride {
@@ -209,7 +210,7 @@ func (m moments) leastSquares() float64 {
 // changed. It leaves the input and the way of b's response in place.
 func (d *identifier) findGain(ticks []tick, b, prior *belief) {
 	d.shape(ticks, &b.Response)
-	d.lag(b.Lag)
+	d.lag(&b.Response)
 	var all moments
 	d.latest = d.latest[:0]
 	for i := range d.observations {

@@ -1,6 +1,9 @@
 package learn
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // knowledge is all that is believed of a robot, but for τ.
 type knowledge struct {
@@ -30,6 +33,7 @@ func usualKnowledge(s Settings) knowledge {
 		r.Delay, r.Lag = s.Delay, 0
 	}
 	for i, c := range s.Channels {
+		r.Braking = c.Max / usualRamp[c.Axis]
 		k.beliefs[i] = belief{r, sq(usualGainError[c.Axis]), sq(usualTimeError)}
 	}
 	return k
@@ -121,7 +125,8 @@ func (l *Learner) identify(i int, timing, shape bool) {
 		if l.settings.FixedDelay {
 			fixed = l.settings.Delay
 		}
-		d.findTiming(b, prior, partner.Delay, fixed)
+		d.findTiming(b, prior, partner, fixed)
+		d.findAcceleration(b, prior, partner, fixed)
 	}
 	d.findGain(ticks, b, prior)
 }
@@ -138,7 +143,10 @@ func (l *Learner) apart(i int) Values {
 		switch b := &l.now.beliefs[j]; {
 		case j == i:
 		case i != l.fit.On(Around):
-			sizes[j] = gentle * c.Max
+			// A robot that is far under its speed, and hardly turns, may have both wheels at their clamp.
+			if sizes[j] = gentle * c.Max; b.Gain < 2*gentle && l.now.beliefs[i].Gain < nearly*nearly {
+				sizes[j] *= 3
+			}
 		case b.Gain*b.Effective(c.Max) < nearly*c.Max:
 			sizes[j] = nearly * min(b.Saturation, c.Max)
 		}
@@ -164,27 +172,38 @@ func (l *Learner) model() *Fit {
 		Dt: s.Dt, Channels: s.Channels, Response: make([]Response, len(s.Channels)),
 		Veer: k.couplings[0], Slip: k.couplings[1], Skid: k.couplings[2], scale: 1,
 	}
-	for i := range f.Response {
-		f.Response[i] = k.beliefs[i].Response
+	for i, c := range s.Channels {
+		r := k.beliefs[i].Response
+		// A declared limit is trusted as far as the robot is being tried, unless that has shown a lower one.
+		if c.Acceleration > 0 {
+			shown := cmp.Or(r.Acceleration, math.Inf(1))
+			r.Acceleration, r.Braking = min(c.Acceleration, shown), min(c.Acceleration, brakingShare*shown, Probe*r.Braking)
+		}
+		f.Response[i] = r
 	}
 	f.finish()
 	f.Noise = l.filter.meter.noise(f.top(f.on[Along]))
 	return f
 }
 
+// doubtSigmas is how many standard deviations of the errors of its response a new robot's tube of one second allows for.
+const doubtSigmas = 3
+
 // publish makes the Fit. Its scatter is the robot's own, and that which comes of
 // not knowing the response exactly.
 func (l *Learner) publish() {
 	f, k := l.model(), &l.now
 	f.scatter = k.scatter
+	f.rungs, f.taus = l.trials.rungs, l.trials.taus(l.settings.Coverage)
+	// The prior's τ allows for errors of unknown size. These have known ones, so it is not to widen them by more than those need.
+	share := min(1, sq(doubtSigmas)/f.unscaledTau(1/f.Dt)+sq(k.seconds/calibrationMemory))
 	for i, c := range f.Channels {
 		b, row := &k.beliefs[i], &f.scatter[c.Axis]
-		row[rateCause[c.Axis]] += b.gainVariance / sq(b.Gain)
-		row[changeCause[c.Axis]] += b.timeVariance
+		row[rateCause[c.Axis]] += share * b.gainVariance / sq(b.Gain)
+		row[changeCause[c.Axis]] += share * b.timeVariance
 	}
-	f.scatter[Around][speed] += k.couplingVariance[0]
-	f.scatter[Aside][turning] += k.couplingVariance[1]
-	f.scatter[Aside][bending] += k.couplingVariance[2]
-	f.rungs, f.taus = l.trials.rungs, l.trials.taus(l.settings.Coverage)
+	f.scatter[Around][speed] += share * k.couplingVariance[0]
+	f.scatter[Aside][turning] += share * k.couplingVariance[1]
+	f.scatter[Aside][bending] += share * k.couplingVariance[2]
 	l.fit = f
 }

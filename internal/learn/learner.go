@@ -69,6 +69,7 @@ type Learner struct {
 	history      history
 	trials       *trials
 	watch        watch
+	onset        onset
 
 	prior, now  knowledge
 	past        []checkpoint
@@ -237,6 +238,7 @@ func (l *Learner) begin(t float64, pose [3]float64) {
 // tick takes the motion of the tick that has just ended.
 func (l *Learner) tick(moved [3]float64) {
 	t := l.ticks.time
+	l.timeOnset(t, moved)
 	if l.watch.tick(t, moved, l.fit, &l.now, &l.sent) {
 		l.disown(onsetSeconds)
 	}
@@ -266,7 +268,9 @@ func (l *Learner) PredictWith(f *Fit, t float64) State {
 	}
 	s = f.Carry(s, t, &l.sent)
 	last := l.sent.planned(f, t)
-	copy(s.X[f.Last(0):], last[:len(f.Channels)])
+	for i := range f.Channels {
+		s.X[f.Last(i)] = f.Followed(i, s.X[:], last[i])
+	}
 	return s
 }
 

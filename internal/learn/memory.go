@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -76,6 +77,8 @@ func checkWheeled(w *setfile.Wheeled, document yamlfile.Value) (err error) {
 		within(key+"lag", 0, 10, r.Lag)
 		within(key+"time_error", 0, 10, r.TimeError)
 		within(key+"dead_band", 0, huge, r.DeadBand)
+		within(key+"acceleration", 0, huge, r.Acceleration)
+		within(key+"braking", 0, huge, r.Braking)
 		if r.Saturation != 0 {
 			within(key+"saturation", max(tiny, 2*r.DeadBand), huge, r.Saturation)
 		}
@@ -159,7 +162,7 @@ func (l *Learner) Knowledge() *setfile.Wheeled {
 		b := &k.beliefs[i]
 		*r = setfile.Response{
 			Gain: b.Gain, GainError: math.Sqrt(b.gainVariance), Delay: b.Delay, Lag: b.Lag, TimeError: math.Sqrt(b.timeVariance),
-			DeadBand: b.DeadBand, Friction: b.Friction,
+			DeadBand: b.DeadBand, Friction: b.Friction, Acceleration: b.Acceleration, Braking: b.Braking,
 		}
 		if !math.IsInf(b.Saturation, 1) {
 			r.Saturation = b.Saturation
@@ -207,7 +210,8 @@ func (l *Learner) Restore(m *Memory) {
 func (l *Learner) knowledgeOf(w *setfile.Wheeled) knowledge {
 	k := knowledge{seconds: w.Seconds, couplings: w.Couplings}
 	for i, r := range l.storedResponses(w) {
-		k.beliefs[i] = belief{Response{r.Gain, r.Delay, r.Lag, r.Saturation, r.DeadBand, r.Friction}, sq(r.GainError), sq(r.TimeError)}
+		braking := cmp.Or(r.Braking, l.prior.beliefs[i].Braking)
+		k.beliefs[i] = belief{Response{r.Gain, r.Delay, r.Lag, r.Saturation, r.DeadBand, r.Friction, r.Acceleration, braking}, sq(r.GainError), sq(r.TimeError)}
 		if r.Saturation == 0 {
 			k.beliefs[i].Saturation = math.Inf(1)
 		}

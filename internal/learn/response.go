@@ -4,13 +4,16 @@ import "math"
 
 // Response is how the robot answers the command of one channel. The command is
 // clamped to ±Saturation and ignored under DeadBand. Delay seconds later, the
-// rate approaches Gain times what is left, with the time constant Lag.
+// rate approaches Gain times what is left, with the time constant Lag, and no faster than Gain times Acceleration.
 type Response struct {
 	Gain, Delay, Lag float64
 	// Saturation is +Inf, and DeadBand zero, until one has shown itself.
 	Saturation, DeadBand float64
 	// Friction says that DeadBand is also lost from every larger command.
 	Friction bool
+	// Acceleration is 0 until a limit has shown itself or is declared. Braking is what a stop may rely on,
+	// or 0 for a robot that stops at once. Both are changes of the command in a second.
+	Acceleration, Braking float64
 }
 
 // Effective returns the part of a command that the robot acts on. The planner's
@@ -45,10 +48,10 @@ type Shaper struct {
 }
 
 // Shape replaces a planned command by the one to send for the next elapsed seconds.
-// That is within the limits, and zero for zero.
+// That is zero for zero, and has yet to be brought within the limits.
 func (s *Shaper) Shape(f *Fit, command []float64, elapsed float64) {
 	s.clock = math.Mod(s.clock+elapsed, probePeriod)
-	for i, c := range f.Channels {
+	for i := range f.Channels {
 		u := command[i]
 		r, size := &f.Response[i], math.Abs(u)
 		edge, owed := overshoot*r.DeadBand, s.owed[i]
@@ -72,7 +75,7 @@ func (s *Shaper) Shape(f *Fit, command []float64, elapsed float64) {
 			s.owed[i] = owed - math.Copysign(size, u)*elapsed
 		}
 		if size > 0 {
-			command[i] = min(max(math.Copysign(size, u), c.Min), c.Max)
+			command[i] = math.Copysign(size, u)
 		}
 	}
 }

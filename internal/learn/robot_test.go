@@ -123,6 +123,6 @@ var (
 	burger  = Settings{Dt: 0.2, Horizon: 20, Channels: Differential([]float64{-0.22, -2.84}, []float64{0.22, 2.84})}
 	jackal  = Settings{Dt: 0.1, Horizon: 20, Channels: Differential([]float64{-2, -4}, []float64{2, 4})}
 	mecanum = Settings{Dt: 0.1, Horizon: 20, Channels: []Channel{
-		{"forward", "m/s", Along, -1, 1}, {"leftward", "m/s", Aside, -0.8, 0.8}, {"turn", "rad/s", Around, -2, 2},
+		{"forward", "m/s", Along, -1, 1, 0}, {"leftward", "m/s", Aside, -0.8, 0.8, 0}, {"turn", "rad/s", Around, -2, 2, 0},
 	}}
 )

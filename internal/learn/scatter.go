@@ -12,6 +12,8 @@ const (
 	scatterPrior = 2
 	// tails is the degrees of freedom of the Student's t that errors are taken to follow.
 	tails = 10
+	// weakSpeed is the top speed, in m/s, up to which a robot is expected to have no power to spare.
+	weakSpeed = 0.3
 	// The sizes that veer (rad/m), slip (m/rad) and skid (s) are expected to have.
 	usualVeer, usualSlip, usualSkid = 0.03, 0.05, 0.05
 )
@@ -19,15 +21,15 @@ const (
 // usualScatter is the scatter of a robot of which only the limits are known, once its
 // response has been learnt. The numbers are standard deviations over a second, of the order
 // that real TurtleBot3s show. Straining is large because such a robot, told its top speed,
-// can stall a wheel and spin. A faster one is often a skid-steer, whose wheels all slide in a turn, so that it glides on.
+// can stall a wheel and spin. A faster one has more in hand, but is often a skid-steer, whose wheels all slide in a turn, so that it glides on.
 // Those of strafing are guesses, somewhat over those of rolling, since rollers slip.
 func usualScatter(topSpeed, topTurn float64) scatter {
-	small := min(topSpeed, 1)
+	small, weak := min(topSpeed, 1), min(1, weakSpeed/topSpeed)
 	s := scatter{
 		// always, moving, speed, turning, bending, straining, speedChange, turnChange, strafing, strafeChange
-		{1e-4, 0.005 * small, 0.03, 0.025 * small, 0.01, 0.15 * topSpeed, 0.02, 0.001, 0.02, 0.005},
+		{1e-4, 0.005 * small, 0.03, 0.025 * small, 0.01, 0.15 * weak * topSpeed, 0.02, 0.001, 0.02, 0.005},
 		{1e-4, 0.003 * small, 0.01, 0.005, 0.02, 0.001 * topSpeed, 0.002, 0.001, 0.05, 0.02},
-		{3e-4, 0.002 * topTurn, 0.02, 0.05, 0.02, 0.09 * min(topTurn, 3), 0.01, 0.02, 0.04, 0.01},
+		{3e-4, 0.002 * topTurn, 0.02, 0.05, 0.02, 0.09 * weak * min(topTurn, 3), 0.01, 0.02, 0.04, 0.01},
 	}
 	for axis := range s {
 		for j, deviation := range s[axis] {

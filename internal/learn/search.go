@@ -9,21 +9,23 @@ var (
 	deadBandCandidates = [...]float64{0.015, 0.025, 0.04, 0.055, 0.075, 0.1, 0.13, 0.16, 0.2, 0.24, 0.29, 0.35}
 )
 
-// findTiming sets b's delay and lag, and how sure their sum is. A delay that is
-// not negative is kept. The prior expects other's delay too, as both share one link.
-func (d *identifier) findTiming(b, prior *belief, other, fixed float64) {
-	penalty := func(delay, lag float64) float64 {
-		// Student's t has the heavy tails that robots' timings have.
-		off := (sq(delay+lag-prior.Delay-prior.Lag) + sq(lag-prior.Lag)/2) / prior.timeVariance
-		return timeTails/2*math.Log1p(off/timeTails) + sq((delay-other)/linkError)/2
-	}
+// timingPenalty is minus the log of the prior on a delay and a lag. It expects other's delay too, as both share one link.
+func timingPenalty(delay, lag float64, prior *belief, other *belief) float64 {
+	// Student's t has the heavy tails that robots' timings have.
+	off := (sq(delay+lag-prior.Delay-prior.Lag) + sq(lag-prior.Lag)/2) / prior.timeVariance
+	return timeTails/2*math.Log1p(off/timeTails) + sq(delay-other.Delay)/(sq(linkError)+timeTails*other.timeVariance)/2
+}
+
+// findTiming sets b's delay and lag, and how sure their sum is. A delay that is not negative is kept.
+func (d *identifier) findTiming(b, prior, other *belief, fixed float64) {
+	penalty := func(delay, lag float64) float64 { return timingPenalty(delay, lag, prior, other) }
 	var costs [len(lagCandidates)][delayTicks + 1]float64
-	d.lag(b.Lag)
+	d.lag(&b.Response)
 	// The present timing keeps its place against one that is barely better.
 	best := d.cost(b.Delay, prior) + penalty(b.Delay, b.Lag) - 0.2
 	least := math.Inf(1)
 	for l, lag := range lagCandidates {
-		d.lag(lag)
+		d.lag(&Response{Lag: lag, Acceleration: b.Acceleration})
 		row, lowest := &costs[l], 0
 		for k := range row {
 			row[k] = math.Inf(1)
@@ -78,7 +80,7 @@ func (*identifier) refine(delay, cost float64, costAt func(float64) float64) (fl
 func (d *identifier) findShape(ticks []tick, b, prior *belief) {
 	costOf := func(r *Response) float64 {
 		d.shape(ticks, r)
-		d.lag(r.Lag)
+		d.lag(r)
 		cost := d.cost(r.Delay, prior)
 		if r.Saturation != prior.Saturation && !math.IsInf(r.Saturation, 1) {
 			// The lower a clamp, the more a wrong one costs.

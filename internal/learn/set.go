@@ -180,15 +180,14 @@ func (f *Fit) Scaled(factor float64) *Fit {
 // normal error in the plane exceeds it in one of a hundred windows of 20 steps.
 const sigmas = 3.9
 
-// Start returns the diagonal of the planner's Disturbance.Initial, in the robot's
-// axes, for a plan of n steps from s. It holds what may have happened since the
-// last pose, and the error of the filtered heading.
-func (f *Fit) Start(s State, n int) [MostStates]float64 {
-	start := [MostStates]float64{s.drifted[0], s.drifted[1], s.drifted[2]}
+// Unseen returns the variances, in the robot's axes, of what s cannot know, for a plan of n steps from it:
+// what may have happened since the last pose, and the error of the filtered heading.
+func (f *Fit) Unseen(s State, n int) [3]float64 {
+	unseen := s.drifted
 	if tau := f.unscaledTau(float64(n) + f.Delay/f.Dt); tau > 0 {
-		start[Heading] += sigmas * sigmas * s.unsure[2] / tau
+		unseen[Heading] += sigmas * sigmas * s.unsure[2] / tau
 	}
-	return start
+	return unseen
 }
 
 // Margin returns the constant term of the tube round a plan from s, in metres:

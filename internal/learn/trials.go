@@ -77,7 +77,7 @@ func (t *trials) step(pose [3]float64, sent *Commands) {
 			continue
 		}
 		if !t.frozen {
-			t.calibrations[rung].Add(w.worst, min(1, float64(t.every)/max(float64(w.steps), independentSeconds/t.dt)))
+			t.calibrations[rung].Add(w.worst, w.telling(w.tau)*min(1, float64(t.every)/max(float64(w.steps), independentSeconds/t.dt)))
 		}
 		if w.steps == t.horizon {
 			t.count(w.worst <= w.tau)

@@ -17,8 +17,7 @@ type tube struct {
 // newTube begins the tube of a window of n steps at s.
 func newTube(f *Fit, s State, n int) tube {
 	k := tube{fit: f, time: s.Time, x: s.X, constant: [2]float64{s.unsure[0], s.unsure[1]}}
-	start := f.Start(s, n)
-	k.disturb([3]float64(start[:]), s.X[Heading])
+	k.disturb(f.Unseen(s, n), s.X[Heading])
 	return k
 }
 
@@ -33,9 +32,20 @@ func (k *tube) disturb(v [3]float64, heading float64) {
 
 // step moves on by one step under the commands sent, and reports whether they tell the robot to move.
 func (k *tube) step(sent *Commands) bool {
-	f, from := k.fit, k.x
+	f := k.fit
 	k.time += f.Dt
-	u := sent.planned(f, k.time)
+	u, told := sent.planned(f, k.time), false
+	for i, c := range f.Channels {
+		told = told || math.Abs(u[i]) > telling*c.Max*(twist{1, 1, 0.5})[c.Axis]
+		u[i] = f.Followed(i, k.x[:], u[i])
+	}
+	k.advance(u)
+	return told
+}
+
+// advance moves on by one step under a planned command.
+func (k *tube) advance(u Values) {
+	f, from := k.fit, k.x
 	f.Step(k.x[:], from[:], u[:], f.Dt)
 	// An error of heading swings the step's chord.
 	a, b := from[Y]-k.x[Y], k.x[X]-from[X]
@@ -44,12 +54,25 @@ func (k *tube) step(sent *Commands) bool {
 	k.yy += 2*b*k.yh + b*b*k.hh
 	k.xh, k.yh = k.xh+a*k.hh, k.yh+b*k.hh
 	k.disturb(f.variance(from[:], u[:]), from[Heading])
-	for i, c := range f.Channels {
-		if math.Abs(u[i]) > telling*c.Max*(twist{1, 1, 0.5})[c.Axis] {
-			return true
+}
+
+// StopWidths returns the squared half-widths of the tube, without feedback, at the end of a stop: along, aside and in heading. The robot
+// has kept to one planned command for the delay and some steps since it was as sure of its pose as at s. That command then falls
+// by so much in each step, and the robot coasts for a tail.
+func (f *Fit) StopWidths(s State, channel int, command, fall float64, steps, tail int) [3]float64 {
+	var u Values
+	s.X, s.drifted, u[channel] = [MostStates]float64{}, [3]float64{}, command
+	s.X[f.Rate(channel)], s.X[f.Last(channel)] = f.Response[channel].Gain*command, command
+	window := steps + int(math.Ceil(command/fall)) - 1 + tail
+	k := newTube(f, s, window)
+	for t := -int(math.Round(f.Delay / f.Dt)); t < window; t++ {
+		if t >= steps {
+			u[channel] = max(0, u[channel]-fall)
 		}
+		k.advance(u)
 	}
-	return false
+	tau := f.Tau(window)
+	return [3]float64{tau * k.xx, tau * k.yy, tau * k.hh}
 }
 
 // leastNoise, in metres or radians, and leastStamp, in seconds, allow for the rare jolts
@@ -86,6 +109,12 @@ func (k *tube) score(pose [3]float64, tau float64) float64 {
 	a, b, c := k.xx*k.yy-k.xy*k.xy, k.xx*myy+k.yy*mxx-2*k.xy*mxy, mxx*myy-mxy*mxy
 	position := (math.Sqrt(max(0, b*b-4*a*c)) - b) / (2 * a)
 	return min(max(0, position, (eh*eh-n[3])/k.hh), tau)
+}
+
+// telling returns how much a window says of τ, up to 1. At a crawl that is little, since the pose's noise hides the tube.
+func (k *tube) telling(tau float64) float64 {
+	n, own := k.noise(), tau*(k.xx+k.yy)
+	return min(1, own/(n[0]+n[2]))
 }
 
 // Forecast is where a robot's measured position will be under given commands: at

@@ -31,8 +31,9 @@ func TestNewGoalsDoNotPauseTheMotion(t *testing.T) {
 	if off, turn := r2.Norm(r2.Sub(r.at, goal)), math.Abs(r.heading-1.5); off > 0.25 || turn > 0.25 {
 		t.Errorf("the robot rests %.2f m and %.2f rad from the goal", off, turn)
 	}
-	if n := len(r.commands); r.commands[n-2] == [2]float64{} {
-		t.Errorf("more than one zero ends the goal: %v", r.commands[n-4:])
+	sent := len(r.commands)
+	if r.run(1); len(r.commands) > sent+1 || r.commands[len(r.commands)-1] != [2]float64{} {
+		t.Errorf("the goal does not end with a zero and then silence: %v", r.commands[sent-1:])
 	}
 	for goal := 1; goal < r.goals; goal++ {
 		if e, ended := r.endings[goal]; !ended || e.Verdict != nav2.Aborted || e.Code != nav2.None {

@@ -44,6 +44,7 @@ type Bridge struct {
 	// remounted says that static transforms have come since the last state.
 	remounted bool
 
+	jitter  jitter
 	mission *mission
 	markers map[string]*marker
 	maps    []*chart

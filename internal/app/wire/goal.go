@@ -237,10 +237,15 @@ func (b *Bridge) hasMoved(m *mission) bool {
 		shift = max(shift, r3.Norm(r3.Sub(m.into.Apply(r3.Vec(p.Position)), m.givenInto.Apply(r3.Vec(p.Position)))))
 	}
 	turn := math.Abs(math.Remainder(m.into.Yaw()-m.givenInto.Yaw(), 2*math.Pi))
-	if shift < min(settings.Goal.Tolerance/4, followStep) && !(settings.Goal.UseHeading && turn > settings.Goal.HeadingTolerance/4) {
+	least := [2]float64{min(settings.Goal.Tolerance/4, followStep), settings.Goal.HeadingTolerance / 4}
+	status := b.controller.Status()
+	// In the last stretch there is no room to ease a correction in, so one that is within the localiser's jitter is left.
+	if b.jitter.note(m); status.Distance < lastStretch && settings.Model == controller.Unicycle {
+		least = [2]float64{max(least[0], b.jitter.bound(0)), max(least[1], b.jitter.bound(1))}
+	}
+	if shift < least[0] && !(settings.Goal.UseHeading && turn > least[1]) {
 		return false
 	}
-	status := b.controller.Status()
 	return status.HasGoal && status.Phase != controller.Arrived && settings.Mode != controller.Once
 }
 

@@ -224,7 +224,7 @@ func (e *Executor) Check(p mpc.Plant, s *vehicle.Step, around *space.Snapshot) (
 	if a == nil || a.Retreat {
 		return why
 	}
-	v := e.lookout.Check(p, a.Job.Plant, around, a.plan, s.Number-a.first, s.Boundary+seconds.Duration(s.Delay))
+	v := e.lookout.Check(p, a.Job.Plant, around, a.plan, a.Margin, s.Number-a.first, s.Boundary+seconds.Duration(s.Delay))
 	if p.Describe().Settings.Mode == settings.Once {
 		v.Strayed = v.Strayed && v.Brake // until then, the plan's own feedback may bring the robot back
 		v.Brake = v.Brake || v.Blocked   // no next plan will go round it

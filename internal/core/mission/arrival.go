@@ -9,6 +9,7 @@ import (
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 const (
@@ -16,6 +17,8 @@ const (
 	// inside, and settles for nearShare if it gets no closer.
 	captureShare = 0.5
 	nearShare    = 0.9
+	// One on the floor goes on until the goal is under aheadShare of it ahead.
+	aheadShare = 0.2
 	// A robot that drifts is left to hold its place within gustShare of the tolerance.
 	gustShare = 3
 	// stallTime without progress has the route searched again.
@@ -37,8 +40,10 @@ type Situation struct {
 	Left, Rejoined float64
 	// Room returns the clearance that the robot would have at a point.
 	Room func(r3.Vec) float64
-	// Executing says that a policy is in force.
-	Executing bool
+	// Abrupt says that to stop now would break limits.jerk.
+	Abrupt bool
+	// Executing says that a policy is in force, and Resting that the robot is slow enough to have arrived.
+	Executing, Resting bool
 }
 
 // Follow notes the progress toward the goal, and reports whether there is no more to plan.
@@ -61,7 +66,8 @@ func (m *Mission) Follow(v vehicle.Vehicle, s Situation) bool {
 		// The hover controller rides out a gust better than a new approach would.
 	case distance > goal.Tolerance || !atEnd:
 		m.Captured = false
-	case distance <= captureShare*goal.Tolerance, m.Spent,
+	case s.Abrupt:
+	case isAbreast(b, s, m.Goal), m.Spent,
 		distance <= nearShare*goal.Tolerance && (!s.Executing || s.Now-m.Progressed > stallTime/2):
 		m.Captured = true
 	}
@@ -76,8 +82,15 @@ func (m *Mission) Follow(v vehicle.Vehicle, s Situation) bool {
 		share = 1 // it will come no closer
 	}
 	m.Arrived = geom.Distance(b.Position(s.Measured), m.Goal) <= share*goal.Tolerance &&
-		headingError(b, s.Measured, s.Heading) <= share*goal.HeadingTolerance && v.IsAtRest(s.Measured)
+		headingError(b, s.Measured, s.Heading) <= share*goal.HeadingTolerance && s.Resting
 	return true
+}
+
+// isAbreast reports whether the robot would rest well within the tolerance.
+func isAbreast(b *vehicle.Body, s Situation, goal r3.Vec) bool {
+	to, tolerance := r3.Sub(goal, s.Rest), b.Settings.Goal.Tolerance
+	ahead := plane.Unturned(plane.Flat(to), plane.Unit(s.Predicted[b.Heading])).X
+	return geom.Norm(to) <= captureShare*tolerance && (b.Drifts || math.Abs(ahead) <= aheadShare*tolerance)
 }
 
 // noteProgress notes when the way to the end of the stretch last became shorter, or

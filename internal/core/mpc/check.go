@@ -32,8 +32,8 @@ type Verdict struct {
 }
 
 // Check judges a plan from its step k on, which begins at a time, for a robot that is now known as p.
-// The plan's own states are read by the plant that it was made with.
-func (l *Lookout) Check(p, madeWith Plant, around *space.Snapshot, plan *planner.Plan, k int, at time.Duration) (v Verdict) {
+// The plan's own states are read by the plant that it was made with. margin is that of its [Outcome].
+func (l *Lookout) Check(p, madeWith Plant, around *space.Snapshot, plan *planner.Plan, margin float64, k int, at time.Duration) (v Verdict) {
 	b, sweep := p.Describe(), p.NewSweep()
 	x, _ := p.Start()
 	// after returns the states under the plan's next n setpoints, and then under braking.
@@ -65,6 +65,7 @@ func (l *Lookout) Check(p, madeWith Plant, around *space.Snapshot, plan *planner
 	}
 
 	l.still = scenery{body: b, fetch: around.Near, fetched: &l.fetched, centre: b.Position(x), obstacles: l.still.obstacles[:0], bunches: l.still.bunches[:0]}
+	l.still.margin = min(0, margin)
 	tube := slices.Clone(plan.Tube[k+1:])
 	for t := range tube {
 		tube[t] = tube[min(t, lastChance)]

@@ -15,17 +15,25 @@ import (
 // backThrust is the share of its speed that a braking guess asks for in reverse, to shorten a lag.
 const backThrust = 0.3
 
-// chooseDodge places the movers at each step. It returns the rule that gets out of their way, or nil if the route will do.
-// A dodge is level: a robot that flies keeps to its route's height.
-func (o *ocp) chooseDodge(dodger *dodge.Dodger) rule {
+// placeMovers places them at each step.
+func (o *ocp) placeMovers() {
 	c, dt := &o.crowd, o.problem.Dt
 	if len(c.movers) == 0 {
-		return nil
+		return
 	}
 	c.warning = 2 * o.warning
 	for t, braked := range o.states(o.guess(braking))[1:] {
 		c.place(o.here, o.progress.fastest*dt*float64(t+1)+o.body.Outline.Circumscribed()+c.warning+o.drive.Least, braked)
 	}
+}
+
+// chooseDodge returns the rule that gets out of the movers' way, or nil if the route will do.
+// A dodge is level: a robot that flies keeps to its route's height.
+func (o *ocp) chooseDodge(dodger *dodge.Dodger) rule {
+	if len(o.crowd.movers) == 0 {
+		return nil
+	}
+	dt := o.problem.Dt
 	chosen := dodger.Choose(o.situation())
 	if chosen == nil {
 		return nil
@@ -88,19 +96,15 @@ func (o *ocp) dodgeState(x []float64) dodge.State {
 // safeStart returns as much of a dodge as is certified if the robot then brakes. From such
 // a guess the optimiser cannot fail, however few its iterations.
 func (o *ocp) safeStart(wish rule) [][]float64 {
-	plan := planner.Plan{Gains: make([][][]float64, o.steps)}
-	for t := range plan.Gains {
-		plan.Gains[t] = geom.Rows(o.body.NU, len(o.start))
-	}
 	for steps := o.steps - o.tail; ; steps = steps * 2 / 3 {
-		plan.UBar = o.guess(func(t int, x []float64) Velocity {
+		plan := o.openLoop(o.guess(func(t int, x []float64) Velocity {
 			if t < steps {
 				return wish(t, x)
 			}
 			velocity, _ := o.crowd.layout.velocity(x)
 			return Velocity{Linear: r3.Scale(-backThrust, velocity)}
-		})
-		if steps == 0 || o.admits(o.states(plan.UBar)) && planner.Certify(o.problem, &plan) == nil && plan.Status == planner.Certified {
+		}))
+		if steps == 0 || o.admits(o.states(plan.UBar)) && planner.Certify(o.problem, plan) == nil && plan.Status == planner.Certified {
 			return plan.UBar
 		}
 	}

@@ -7,7 +7,11 @@ import (
 	"github.com/nrto-go/nrto/planner"
 )
 
-var noRoute = supervisor.Because(supervisor.NoRoute, "obstacles close every way to the goal")
+var (
+	noRoute   = supervisor.Because(supervisor.NoRoute, "obstacles close every way to the goal")
+	unseenWay = supervisor.Because(supervisor.NoProgress, "the robot cannot see behind or beside itself, and the way leads through space that no sensor has seen")
+	noRoom    = supervisor.Because(supervisor.NoProgress, "the way ahead is too narrow for the robot's outline and its tube, and no manoeuvre gets round that")
+)
 
 func tooClose(clearance, room float64) supervisor.Cause {
 	return supervisor.Because(supervisor.TooClose, "the clearance is %.3f m, and a certified plan needs about %.3f m", clearance, room)

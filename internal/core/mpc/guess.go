@@ -4,11 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
-	"github.com/nrto-go/nrto/planner"
+	"github.com/nrto-go/nrto/internal/numeric/plane"
 )
 
 // A rule returns the velocity that it wants at state x of step t.
@@ -67,19 +66,6 @@ func (o *ocp) pursuit(share float64) rule {
 	}
 }
 
-// shunt is the rule of rolling backwards or forwards (sign −1 or 1) for half of the head, to
-// make room, and then turning one way (side −1 or 1).
-func (o *ocp) shunt(sign, side float64) rule {
-	half := (o.steps - o.tail) / 2
-	speed := min(CreepShare*o.drive.Speed, max(o.body.Arm()/2, 0.05)/(float64(half)*o.problem.Dt))
-	return func(t int, _ []float64) Velocity {
-		if t < half {
-			return Velocity{Linear: r3.Vec{X: sign * speed}}
-		}
-		return Velocity{Turn: side * CreepShare * o.drive.Turn}
-	}
-}
-
 // sliding returns a rule that slides along obstacles, for a robot whose tube does not narrow when it slows. Toward
 // each obstacle it keeps the speed that takes its resting point to the shortest plan's clearance in the settling time.
 func (o *ocp) sliding(wish rule) rule {
@@ -109,12 +95,21 @@ func (o *ocp) sliding(wish rule) rule {
 	}
 }
 
-// faded returns a plan that slows to nothing along the same path, over a head that begins
-// after shift steps. Its tube is narrower, so it is certified where the plan itself is not.
-func faded(plan *planner.Plan, shift, head int) *planner.Plan {
-	slower := plan.Clone()
-	for t, u := range slower.UBar[min(shift, len(slower.UBar)):] {
-		floats.Scale(max(0, 0.8-1.2*float64(t)/float64(head)), u)
+// detours are the ways in which a guess may begin, to get the room for another rule: a gear, and a turn in radians.
+var detours = [...][2]float64{{1, 0}, {1, 0.6}, {1, -0.6}, {-1, 0}}
+
+// detouring returns a rule that makes the turn of a detour, rolls by the robot's radius, and then obeys another.
+func (o *ocp) detouring(detour [2]float64, wish rule) rule {
+	sign, facing := detour[0]*o.sign(), plane.Raised(plane.Unit(o.heading()+detour[1]))
+	var rolled bool
+	return func(t int, x []float64) Velocity {
+		if rolled = t > 0 && rolled || geom.Distance(o.Plant.RestingPoint(x), o.here) > o.body.Outline.Circumscribed(); rolled {
+			return wish(t, x)
+		}
+		want := o.Plant.Pursue(x, Target{To: r3.Scale(sign, facing), Left: math.Inf(1), Speed: briskShare * o.drive.Speed, Sign: sign}, o.drive)
+		if math.Abs(x[o.body.Heading]-o.heading()-detour[1]) > 0.2 {
+			want.Linear = r3.Vec{}
+		}
+		return want
 	}
-	return slower
 }

@@ -16,6 +16,8 @@ type Job struct {
 	// The plan is to begin at Step, which is at Time, for a robot that will then be as Plant has it.
 	Plant Plant
 	Step  int
+	// Lead is how many steps the next plan will take to come.
+	Lead  int
 	Time  time.Duration
 	World *space.Snapshot
 
@@ -25,8 +27,12 @@ type Job struct {
 	// Along is how much of Wanted is done, and Reverse says to drive it backwards.
 	Along   float64
 	Reverse bool
+	// Final says that Goal is where the robot is to stay, and no cusp.
+	Final bool
 	// Aligning says that only the heading is left, and Stalled that the goal has come no nearer of late.
 	Aligning, Stalled bool
+	// Stagnant is for how long it has not.
+	Stagnant time.Duration
 
 	// Executing says that a certified policy is in force.
 	Executing bool
@@ -67,6 +73,10 @@ type Outcome struct {
 	Job    *Job
 	Course *Course
 	Why    supervisor.Cause
+	// Margin is the clearance that the plan's tube keeps. It is under zero if the robot all but touches something.
+	Margin float64
+	// Patience is how long it is no use to ask again.
+	Patience time.Duration
 	// Retreat says that the plan backs away, and is to be run though it has no certificate.
 	Retreat bool
 }

@@ -83,9 +83,10 @@ func TestDodgeTakesTheFreeSide(t *testing.T) {
 		for x := 0.0; x < 5; x += 0.1 {
 			obstacles = append(obstacles, post(x, -0.7*side, 0.05))
 		}
-		a := amongWalkers(1, obstacles...).answer(t, new(Solver))
-		if end := a.plan.XBar[len(a.plan.XBar)-1]; !a.yielding || end[learn.Y]*side < 0.1 {
-			t.Errorf("with room on side %g the plan ends at %.2f", side, end[:3])
+		k := amongWalkers(1, obstacles...)
+		a := k.answer(t, new(Solver))
+		if end := k.Course.ahead.X[15]; !a.yielding || end[learn.Y]*side < 0.1 {
+			t.Errorf("with room on side %g the robot makes for %.2f", side, end[:3])
 		}
 	}
 	if a := amongWalkers(1, walker(1, 1.5, 0, 1)).answer(t, new(Solver)); a.yielding {
@@ -96,17 +97,18 @@ func TestDodgeTakesTheFreeSide(t *testing.T) {
 func TestRobotWithoutARouteStepsAside(t *testing.T) {
 	k := amongWalkers(0, walker(0, 2, 0, -1.2))
 	k.route = nil
-	if a := k.answer(t, new(Solver)); !a.yielding || math.Abs(a.plan.XBar[len(a.plan.XBar)-1][learn.X]) < 0.3 {
-		t.Errorf("the plan ends at %.2f", a.plan.XBar[len(a.plan.XBar)-1][:3])
+	if a := k.answer(t, new(Solver)); !a.yielding || math.Abs(k.Course.ahead.X[15][learn.X]) < 0.3 {
+		t.Errorf("the robot makes for %.2f", k.Course.ahead.X[15][:3])
 	}
 }
 
 func TestOldPlanIsGivenUpForANewWalker(t *testing.T) {
-	k := amongWalkers(1)
+	k := build{footprint: oblong, braking: 1}.task([]r3.Vec{{}, {X: 10}})
+	k = k.with(k.fit(), []float64{atSpeed: 1, atLastSpeed: 1}, nil)
 	plan := k.answer(t, new(Solver)).plan
 	for o, want := range map[geom.Obstacle]bool{walker(1.3, 0, -1, 0): true, walker(4, 0, -1, 0): false, walker(-0.6, 0, 1, 0): false} {
 		now := GroundPlant(k.body.Settings, k.fit(), plan.XBar[1])
-		if new(Lookout).Check(now, k.Plant, space.Of(true, o), plan, 1, 100*time.Millisecond).Brake != want {
+		if new(Lookout).Check(now, k.Plant, space.Of(true, o), plan, 0, 1, 100*time.Millisecond).Brake != want {
 			t.Errorf("for a walker at %v the answer is not %t", o.Center, want)
 		}
 	}

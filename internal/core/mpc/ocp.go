@@ -44,9 +44,10 @@ type ocp struct {
 	// progress is also what a pursuit is steered by. objective may be nil.
 	progress  progress
 	objective objective
-	caution   caution
 	// bounds holds the least and the greatest of the first coordinates of the robot's centre.
 	bounds [][2]float64
+	// clearance is that of the robot at the start, if it is small.
+	clearance float64
 	// warning is the distance from which the planner is told of a constraint that is still slack.
 	warning float64
 
@@ -84,10 +85,10 @@ func newOCP(k *task, head, tail int, room *scratch) *ocp {
 		Model: k.Plant.Model(), task: k, tail: tail, warning: max(d.Speed*b.Settings.Dt/2, 0.02), scratch: room,
 		sweep: k.Plant.NewSweep(), by: make([]float64, len(k.start)), crowd: newCrowd(k.Plant, k.World, k.Time, k.margin()),
 	}
-	o.progress, o.caution = newProgress(k, head+tail), newCaution(k)
+	o.progress = newProgress(k, head+tail)
 	o.objective = &o.progress
 	o.still = scenery{body: b, fetch: k.World.Near, fetched: &room.fetched, centre: k.here, margin: k.margin()}
-	o.frontier = scenery{body: b, fetch: k.World.Unseen, fetched: &room.fetched, centre: k.here, margin: -SmoothWay}
+	o.frontier = scenery{body: b, fetch: k.World.Unseen, fetched: &room.fetched, centre: k.here, margin: -SmoothWay, give: squeeze}
 	o.frontier.now = func(b *Ball) float64 { return k.gap(k.here, b) }
 	if b.Area != nil || b.Dim == 3 {
 		open := [2]float64{math.Inf(-1), math.Inf(1)}
@@ -142,7 +143,7 @@ func (o *ocp) endsAtRest(t int) bool { return t == o.steps && o.tail > 0 }
 // see returns the sight of step t, with the passings of at least a reach.
 func (o *ocp) see(t int, x []float64, within Reach) *sight {
 	s := o.sightAt(t, x)
-	within.Round = max(o.caution.reach, o.warning)
+	within.Round = o.warning
 	if s.reach.Round == 0 || within.most() > s.reach.Round && (within.Ahead > s.reach.Ahead || within.Aside > s.reach.Aside) {
 		s.reach, s.passings = within, o.still.passings(s.passings[:0], s.sweep, within)
 	}
@@ -261,9 +262,6 @@ func (o *ocp) StageCost(t int, x, gradient, hessian []float64) float64 {
 	sum := terms{weight: 1 / float64(o.steps), gradient: gradient, hessian: hessian, heading: o.body.Heading}
 	if o.objective != nil {
 		o.objective.add(&sum, t, x)
-	}
-	if o.caution.weight > 0 {
-		o.caution.add(&sum, o.see(t, x, Reach{}), o.by)
 	}
 	return sum.value
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
+	"github.com/nrto-go/nrto/internal/numeric/route"
 	"github.com/nrto-go/nrto/internal/numeric/stagewise"
 )
 
@@ -17,13 +18,13 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	for i := range 800 {
 		b, ball := builds[i%4], geom.Obstacle{Center: r3.Vec{X: 1, Y: -0.3, Z: 0.2}, Radius: 0.05}
 		k := b.task(arc(1.5, []float64{0.5, 2}[i/4%2]), post(0.6, 0.45, 0.1), ball)
-		k.Reverse, k.Aligning, k.drive.Follows = i%5 == 0, i%7 == 0, false
+		k.Reverse, k.Aligning = i%5 == 0, i%7 == 0
 		if !b.flies {
 			k.fit().Slip, k.fit().Skid = 0.1, -0.05
 			k.Plant = GroundPlant(k.body.Settings, k.fit(), nil)
 		}
 		o, x := k.ocp(), k.randomState(random)
-		if i%11 == 0 {
+		if i%11 == 0 || b.flies {
 			o.track(o.guess(o.pursuit(1)))
 		}
 		step, n := o.steps-i%3, len(x)
@@ -40,6 +41,32 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 				expectGradient(t, "a constraint", gradient, func(x []float64) float64 { return o.Evaluate(id, step, x, make([]float64, n)) }, x)
 			}
 		}
+	}
+}
+
+// The berth's width is taken not to change with the bearing of a contact, so here it has none.
+func TestTheLookaheadsGradientsAgreeWithFiniteDifferences(t *testing.T) {
+	random := rand.New(rand.NewPCG(11, 12))
+	for i := range 600 {
+		k := builds[i%3].task(arc(1.5, []float64{0.3, 2}[i/3%2]), post(0.6, 0.45, 0.1))
+		k.body.Settings.Limits.LateralAcceleration, k.body.Settings.Limits.Diamond = 0.3, []float64{0.2, 0.8}
+		if i%4 == 0 {
+			k.manoeuvre = route.Manoeuvre{{}, {Pose: plane.Pose{At: r2.Vec{X: 0.5}, Heading: 0.2}}, {Pose: plane.Pose{At: r2.Vec{X: 1, Y: 0.2}, Heading: 0.6}}}
+		}
+		for j := range k.drive.Rates {
+			k.drive.Rates[j].Berth = [len(WidthShares)][3]float64{}
+		}
+		o := k.ocp()
+		o.relax()
+		l := newLookahead(o)
+		l.cruise(nil)
+		x := append(k.randomState(random), make([]float64, l.nu)...)
+		for j := range l.nu {
+			x[l.nx+j] = random.NormFloat64() / 10
+		}
+		gradient := make([]float64, len(x))
+		l.Cost(1, x, gradient, make([]float64, len(x)*len(x)))
+		expectGradient(t, "the lookahead's cost", gradient, func(x []float64) float64 { return l.Cost(1, x, nil, nil) }, x)
 	}
 }
 

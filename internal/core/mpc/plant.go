@@ -1,9 +1,12 @@
 // Package mpc makes any robot's next plan: it keeps a route, poses an optimal control problem,
 // and races first guesses through the planner. It also checks a plan that is in force.
 //
+// A robot on the floor has two problems. The lookahead chooses path and speed over several seconds, without a tube.
+// The planner then certifies its first step together with a stop.
+//
 // It knows the robot only as a [Plant]. The constraints keep the plant's true shape, swept from
 // step to step, off every obstacle and within what has been seen. The objective is one of: progress
-// along the route, tracking a guess, reaching a box, and gaining clearance.
+// along the route or a manoeuvre, tracking a guess, and reaching a box.
 package mpc
 
 import (
@@ -98,7 +101,7 @@ type Drive struct {
 	// forward speed and the last its turn rate.
 	Rates []Rate
 
-	// A plan has a Head of setpoints and a Tail without any, in which the robot coasts to rest.
+	// A plan has a Head of setpoints, if that does not follow from its stop, and a Tail without any, in which the robot coasts to rest.
 	Head, Tail int
 	// Widths[t] is about the tube's half-width at step t, if that does not depend on the plan. Where
 	// there is less clearance, the head is cut, down to Shortest.
@@ -115,8 +118,6 @@ type Drive struct {
 	// the prices fall by e in that many seconds: what comes first will be carried out, and the rest planned again.
 	Tracking []float64
 	Fade     float64
-	// Follows says that plans track a pursuit of the route, rather than choose their own path and speed.
-	Follows bool
 	// Dodging is the coarse model on which manoeuvres among movers are compared.
 	Dodging dodge.Robot
 }
@@ -128,6 +129,14 @@ type Rate struct {
 	Gain        float64
 	// Top is its usual limit, and Arm the metres that a unit of it moves the outline's farthest point.
 	Top, Arm float64
+	// The setpoint's size may Rise and Fall by so much in a second. Jerk, unless 0, bounds the change of that.
+	Rise, Fall, Jerk float64
+	// Change is that of the setpoint in the step before.
+	Change float64
+	// Price is the cost of the setpoint's square, in seconds.
+	Price float64
+	// Berth has the squares of what to keep clear at each of the [WidthShares], along, aside and in heading. It is about the tube of a stop.
+	Berth [len(WidthShares)][3]float64
 }
 
 // Target is where a pursuit is headed.

@@ -19,6 +19,7 @@ func init() {
 		n := len(f.Channels)
 		return ground.NewPlant(ground.New(s, f.Channels, model.Unicycle{}), f, at, at.X[3+n:3+2*n])
 	}
+	mpc.FitOf = func(p mpc.Plant) *learn.Fit { return p.Model().(*ground.Late).Fit }
 	mpc.FlyingPlant = func(s settings.Settings, x []float64) (mpc.Plant, error) {
 		l, err := quadcopter.New(s).NewLearner(new(state.Clock), nil)
 		if err != nil {

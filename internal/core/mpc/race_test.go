@@ -40,7 +40,7 @@ func drive(t *testing.T, k *task, each func(answer)) (steps int) {
 		a := k.answer(t, &solver)
 		each(a)
 		k = k.with(f, k.start, a.plan.UBar[0])
-		k.Warm, k.Shift, k.route = a.plan, 1, route.NewPath([]r3.Vec{{X: k.here.X}, {X: 5}})
+		k.Step, k.route = steps+1, route.NewPath([]r3.Vec{{X: k.here.X}, {X: 5}})
 	}
 	return steps
 }
@@ -59,8 +59,8 @@ func TestTheRobotSlowsDownOnlyWhereRoomIsShort(t *testing.T) {
 // model under the plan's feedback, and the outline's own distances at many times within each step.
 func TestACertifiedPlanIsSafeToRunToItsEnd(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
-	posts := passage(0.04)
-	k := jackal.task(ahead, posts...)
+	posts := passage(0.03)
+	k := build{footprint: oblong, braking: 0.3}.task(ahead, posts...)
 	var feedback float64
 	drive(t, k, func(a answer) {
 		p, plan := a.problem, a.plan

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
@@ -14,12 +13,10 @@ import (
 )
 
 const (
-	// CreepShare of the limits bounds a robot that backs away or shunts.
+	// CreepShare of the limits bounds a robot that backs away.
 	CreepShare = 0.25
 	// spareRoom, in metres, is sought beyond what a plan needs, so that noise does not take it back.
 	spareRoom = 0.02
-	// retreatWeight makes clearance count for far more than staying in place does.
-	retreatWeight = 10
 )
 
 // retreat gives a robot that has no certified plan one that backs away, if it is too close to something and has stopped.
@@ -27,21 +24,17 @@ const (
 func (s *Solver) retreat(result *Result, k *task) error {
 	outcome, least, slow := &result.outcome, k.drive.Least, k.Plant.Drive(Creep)
 	clearance, inside := k.clearanceAt(k.here, k.near(2*least+0.01)), k.insideAt(k.here)
-	switch {
-	case !k.hasStopped(slow) || min(clearance, inside) > 2*least+0.01:
+	if k.Executing && k.body.Drifts || min(clearance, inside) > 2*least+0.01 {
 		return nil
-	case k.World.StillClearance(k.here, 1) <= 0:
-		outcome.Why = supervisor.Because(supervisor.TooClose, "the robot's centre is inside an obstacle; move the robot, or delete the obstacle")
-		return nil
-	case min(clearance, inside) > 0 && !k.body.Drifts && k.body.Settings.Mode == settings.Receding && outcome.Course.narrows(k, min(clearance, least)):
-		// To back away would only bring the robot here again, step by step.
-		outcome.Why = tooNarrow(least)
-		return nil
-	case inside < -k.body.Outline.Circumscribed() && !k.body.Drifts:
-		outcome.Why = supervisor.Because(supervisor.OutsideArea, "the robot is %.2f m outside limits.area; move it inside, or widen the area", -inside)
+	}
+	if why := k.misplacement(); why.Holds() {
+		outcome.Why = why
 		return nil
 	}
 	outcome.Why = tooClose(min(clearance, inside), least)
+	if !k.body.Drifts {
+		return s.gainClearance(result, *k, slow)
+	}
 	a, err := s.backAway(*k, slow)
 	if err == nil && a.isCertified() && !a.idle {
 		a.plan.Status, a.plan.Margin = planner.Infeasible, least-min(clearance, inside)
@@ -50,61 +43,40 @@ func (s *Solver) retreat(result *Result, k *task) error {
 	return err
 }
 
-// hasStopped reports whether the robot is about as slow, at the start, as in a gait. One that drifts is never
-// at rest, and counts as stopped once it has no certified policy left.
-func (k *task) hasStopped(d *Drive) bool {
-	if k.body.Drifts {
-		return !k.Executing
+// misplacement holds if the robot is where no way out can be told, or none may be taken.
+func (k *task) misplacement() supervisor.Cause {
+	switch inside := k.insideAt(k.here); {
+	case k.World.StillClearance(k.here, 1e-3) <= 0:
+		return supervisor.Because(supervisor.TooClose, "the robot's centre is inside an obstacle; move the robot, or delete the obstacle")
+	case inside < -k.body.Outline.Circumscribed() && !k.body.Drifts:
+		return supervisor.Because(supervisor.OutsideArea, "the robot is %.2f m outside limits.area; move it inside, or widen the area", -inside)
 	}
-	for _, r := range d.Rates {
-		if math.Abs(k.start[r.State]) > 1.2*r.Top {
-			return false
-		}
-	}
-	return true
+	return supervisor.Cause{}
 }
 
-// backAway plans a creep to where there is clearance. The plan has no certificate, whatever its status says:
+// gainClearance gives a robot on the floor a certified plan that gains clearance, if there is one.
+func (s *Solver) gainClearance(result *Result, k task, slow *Drive) error {
+	k.drive, k.manoeuvre, k.Wanted, k.Aligning, k.Reverse = slow, nil, nil, false, false
+	if k.route = k.wayOut(); k.route == nil {
+		return nil
+	}
+	k.Reverse = slow.Low[0] < 0 && r3.Dot(r3.Sub(k.route.End(), k.here), plane.Raised(plane.Unit(k.heading()))) < 0
+	a, err := s.roll(&k, result.outcome.Course)
+	if err == nil && a.isCertified() && !a.idle {
+		result.Plan, result.Problem, result.outcome.Margin = a.plan, a.problem, a.margin
+	}
+	return err
+}
+
+// backAway plans a creep through the air to where there is clearance. The plan has no certificate, whatever its status says:
 // that is of a problem without disturbances, in which the robot only comes no nearer to anything.
 func (s *Solver) backAway(k task, slow *Drive) (answer, error) {
-	k.drive, k.route, k.Aligning, k.Reverse = slow, nil, false, false
-	if !slow.Sideways {
-		a, err := s.creep(&k)
-		if err != nil || !a.idle && a.isCertified() {
-			return a, err
-		}
-		// No move of a plan's length gains anything, so the robot has to go farther, or first to turn.
-		k.route, k.Reverse = k.wayPast()
-	}
-	if k.route == nil {
-		k.route = k.wayOut()
-	}
+	k.drive, k.Aligning = slow, false
+	k.route = k.wayOut()
 	if k.route == nil {
 		return answer{}, nil
 	}
 	return s.creep(&k)
-}
-
-// wayPast returns the way, straight ahead or back, along which the robot slides past what is
-// at its side: the one that comes no nearer to anything, and has clearance the sooner. It may be nil.
-func (k *task) wayPast() (way *route.Path, reverse bool) {
-	const pieces = 16
-	facing, length, least := plane.Raised(plane.Unit(k.heading())), 2*k.body.Outline.Circumscribed(), k.drive.Least
-	near, soonest := k.near(length+least+spareRoom), pieces+1
-	now := k.clearanceAt(k.here, near)
-	for _, sign := range []float64{1, -1} {
-		for i := 1; i < soonest && (sign > 0 || k.drive.Low[0] < 0); i++ {
-			p := r3.Add(k.here, r3.Scale(sign*length*float64(i)/pieces, facing))
-			clearance := k.clearanceAt(p, near)
-			if clearance < now-SmoothWay || k.insideAt(p) < least || !k.World.Seen(p) {
-				break
-			}
-			if clearance > least+spareRoom {
-				way, reverse, soonest = route.NewPath([]r3.Vec{k.here, r3.Add(p, r3.Scale(sign*k.drive.Speed*LookTime, facing))}), sign < 0, i
-			}
-		}
-	}
-	return way, reverse
 }
 
 // wayOut returns the short straight way that gains the most clearance, or nil if none gains any.
@@ -136,11 +108,10 @@ func (s *Solver) creep(k *task) (answer, error) {
 	o, stop := r.ocp, r.ocp.guess(braking)
 	// No nearer means than the robot is, or than one that drifts comes before it has stopped.
 	places := []r3.Vec{k.here}
-	if k.body.Drifts {
-		for _, x := range o.states(stop) {
-			places = append(places, k.body.Position(x), k.Plant.RestingPoint(x))
-		}
+	for _, x := range o.states(stop) {
+		places = append(places, k.body.Position(x), k.Plant.RestingPoint(x))
 	}
+	o.still.give = SmoothWay + touching
 	o.still.now = func(b *Ball) float64 {
 		least := math.Inf(1)
 		for _, p := range places {
@@ -157,20 +128,7 @@ func (s *Solver) creep(k *task) (answer, error) {
 	}
 	o.problem.Disturbance.Tau = 0
 	pursuit := o.guess(o.pursuit(1))
-	if k.drive.Sideways {
-		o.track(pursuit)
-	} else {
-		o.caution.reach, o.caution.weight, o.caution.rest = 2*k.drive.Least+spareRoom, cautionWeight, retreatWeight
-		r.try(stop, nil, 0)
-	}
-	if k.route != nil {
-		r.try(pursuit, nil, 0)
-	}
-	a, err := r.finish()
-	if err == nil {
-		// A plan that hardly moves would be made again and again.
-		speed, turn := r.pace()
-		a.idle = max(speed, turn) < 0.2 && !k.body.Drifts
-	}
-	return a, err
+	o.track(pursuit)
+	r.try(pursuit, nil, 0)
+	return r.finish()
 }

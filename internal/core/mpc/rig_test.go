@@ -1,6 +1,7 @@
 package mpc
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -23,6 +24,7 @@ import (
 // These return a robot at a state.
 var (
 	GroundPlant func(s settings.Settings, f *learn.Fit, x []float64) Plant
+	FitOf       func(Plant) *learn.Fit
 	FlyingPlant func(s settings.Settings, x []float64) (Plant, error)
 )
 
@@ -33,6 +35,8 @@ const atSpeed, atLastSpeed, stateCount = 3, 5, 7
 type build struct {
 	footprint       string
 	sideways, flies bool
+	// braking is that of its speed, or 0 for one that stops at once.
+	braking float64
 }
 
 const oblong = "[[0.25, 0.2], [-0.25, 0.2], [-0.25, -0.2], [0.25, -0.2]]"
@@ -63,7 +67,12 @@ func (b build) task(points []r3.Vec, obstacles ...geom.Obstacle) *task {
 		if b.sideways {
 			channels = slices.Insert(channels, 1, learn.Channel{Axis: learn.Aside, Min: -1, Max: 1})
 		}
-		p = GroundPlant(s, learn.New(learn.Settings{Dt: s.Dt, Horizon: s.Horizon, Channels: channels}).Fit(), nil)
+		f := learn.New(learn.Settings{Dt: s.Dt, Horizon: s.Horizon, Channels: channels}).Fit()
+		for i := range f.Response {
+			f.Response[i].Braking = 4 * b.braking
+		}
+		f.Response[0].Braking = b.braking
+		p = GroundPlant(s, f, nil)
 	}
 	k := newTask(&Job{Plant: p.After(make([]float64, p.Describe().NU)), World: space.Of(!b.flies, obstacles...)})
 	k.route = route.NewPath(points)
@@ -82,16 +91,19 @@ func (k *task) with(f *learn.Fit, x, u []float64) *task {
 	return next
 }
 
-func (k *task) fit() *learn.Fit { return k.Plant.Model().(*learn.Fit) }
+func (k *task) fit() *learn.Fit { return FitOf(k.Plant) }
 
-func (k *task) ocp() *ocp { return newOCP(k, k.drive.Head, k.drive.Tail, new(scratch)) }
+func (k *task) ocp() *ocp { return newOCP(k, cmp.Or(k.drive.Head, 10), k.drive.Tail, new(scratch)) }
 
 func (k *task) answer(t *testing.T, s *Solver) answer {
 	t.Helper()
-	if s.planner == nil { // with no bound on its work
-		s.planner = must(planner.New(planner.Settings{Threads: 1, Tolerance: progressTolerance}))
+	if k.Course == nil {
+		k.Course = new(Course)
 	}
-	a, err := s.recede(k)
+	if s.planner == nil { // with no bound on its work
+		s.planner = must(planner.New(planner.Settings{Threads: 1, Tolerance: tolerance}))
+	}
+	a, err := s.recede(k, k.Course)
 	if err != nil || !a.isCertified() {
 		t.Fatalf("from %.3f the answer is %+v, with the error %v", k.start, a.plan, err)
 	}

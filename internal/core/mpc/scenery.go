@@ -27,6 +27,8 @@ type scenery struct {
 	// clearance from a ball's centre, and where that is less it will do.
 	margin float64
 	now    func(*Ball) float64
+	// give is by how much a plan may come nearer than that.
+	give float64
 	// obstacles holds all that come within reach of centre.
 	centre    r3.Vec
 	reach     float64
@@ -36,6 +38,9 @@ type scenery struct {
 	fetched *[]geom.Obstacle
 	work    int
 }
+
+// spareReach is by how much more is fetched than is needed.
+const spareReach = 1.25
 
 // bunchSize is the radius, in metres, within which obstacles that come in a row are bunched.
 const bunchSize = 0.15
@@ -61,11 +66,11 @@ func (s *scenery) add(o obstacle) {
 // cover makes sure of the obstacles within reach of p.
 func (s *scenery) cover(p r3.Vec, reach float64) {
 	need := geom.Distance(p, s.centre) + reach
-	if !(need > s.reach && need < geom.MaxCoordinate) {
+	if s.fetch == nil || !(need > s.reach && need < geom.MaxCoordinate) {
 		return
 	}
 	old := s.reach
-	s.reach = 1.25 * need
+	s.reach = spareReach * need
 	*s.fetched = s.fetch((*s.fetched)[:0], s.centre, s.reach)
 	for _, fetched := range *s.fetched {
 		o := obstacle{Ball: ballOf(s.body, fetched)}
@@ -74,10 +79,16 @@ func (s *scenery) cover(p r3.Vec, reach float64) {
 		}
 		o.Radius += s.margin
 		if s.now != nil {
-			o.slack = max(0, o.Radius-s.now(&o.Ball)+SmoothWay+touching)
+			o.slack = max(0, o.Radius-s.now(&o.Ball)+s.give)
 		}
 		s.add(o)
 	}
+}
+
+// confine fetches the obstacles within a reach of the centre, and from then on no more.
+func (s *scenery) confine(reach float64) {
+	s.cover(s.centre, reach/spareReach)
+	s.fetch = nil
 }
 
 // passing is the contact of one obstacle.
@@ -90,11 +101,12 @@ type passing struct {
 // passings appends the contacts of the obstacles that a sweep comes within reach of.
 func (s *scenery) passings(dst []passing, w Sweep, r Reach) []passing {
 	centre, radius := w.Bounds()
-	s.cover(centre, radius+s.margin+r.most())
+	radius += r.most()
+	s.cover(centre, radius+s.margin)
 	first := len(dst)
 	for k := range s.bunches {
 		b := &s.bunches[k]
-		if w.Misses(&b.Ball, r) {
+		if dx, dy, most := b.Centre.X-centre.X, b.Centre.Y-centre.Y, radius+b.Radius; dx*dx+dy*dy > most*most || w.Misses(&b.Ball, r) {
 			continue
 		}
 		for i := b.from; i < b.to; i++ {
@@ -104,7 +116,7 @@ func (s *scenery) passings(dst []passing, w Sweep, r Reach) []passing {
 		}
 	}
 	// About the nanoseconds that this took.
-	s.work += 20*len(s.bunches) + 100*(len(dst)-first)
+	s.work += 5*len(s.bunches) + 100*(len(dst)-first)
 	return dst
 }
 

@@ -7,14 +7,16 @@ import (
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/ilqr"
 	"github.com/nrto-go/nrto/internal/numeric/route"
 	"github.com/nrto-go/nrto/planner"
 )
 
 const (
-	// The tolerances are the relative fall in cost that is left to the next replan. The cost of
-	// tracking is all error, whereas that of progress is mostly the way that is left.
-	progressTolerance, trackingTolerance = 0.005, 0.02
+	// tolerance is the relative fall in cost that is left to the next replan.
+	tolerance = 0.02
+	// Once the goal has come no nearer for patientTime, plans are apart by that time over patientShare, and mostPatience at most.
+	patientTime, patientShare, mostPatience = 6 * time.Second, 20, time.Second
 	// workShare of a step is about the most that one solve takes. A replan has a few.
 	workShare = 0.05
 )
@@ -34,6 +36,7 @@ type Solver struct {
 	scratch   scratch
 	router    route.Router
 	dodger    dodge.Dodger
+	ilqr      ilqr.Solver
 	obstacles []geom.Obstacle
 }
 
@@ -56,52 +59,67 @@ func (s *Solver) solve(result *Result, k *task) error {
 		return err
 	}
 	if found == route.Closed {
-		outcome.Why = noRoute
+		outcome.Why, outcome.Patience = noRoute, k.patience()
+	}
+	if why := k.misplacement(); why.Holds() && !k.body.Drifts {
+		outcome.Why = why
+		return nil
 	}
 	// A robot without a route must still get clear of what it touches, and step aside for what moves.
+	clearance := min(k.clearanceAt(k.here, k.near(k.drive.Least)), k.insideAt(k.here))
 	switch {
-	case found == route.Closed && k.clearanceAt(k.here, k.near(k.drive.Least)) < k.drive.Least:
+	case found == route.Closed && clearance < k.drive.Least:
 		return s.retreat(result, k)
 	case k.route == nil && len(k.World.Moving()) == 0:
 		return nil
-	}
-	if k.body.Settings.Mode == settings.Once {
+	case k.body.Settings.Mode == settings.Once:
 		return s.planOnce(result, k)
 	}
-	a, err := s.recede(k)
+	backsAway := clearance < k.margin() && !k.body.Drifts
+	if backsAway {
+		k.drive = k.Plant.Drive(Creep)
+	}
+	a, err := s.recede(k, course)
 	if err != nil || k.route == nil && (!a.yielding || !a.isCertified()) {
 		return err
 	}
-	result.Plan, result.Problem = a.plan, a.problem
+	result.Plan, result.Problem, outcome.Margin = a.plan, a.problem, a.margin
 	switch {
 	case !a.isCertified():
 		course.idle++
-		outcome.Why = noPlan(a.plan)
-		return s.retreat(result, k)
-	case a.idle && !k.Aligning && course.Path.Length() > k.body.Settings.Goal.Tolerance:
-		course.noteIdle(k)
-		result.Plan, outcome.Why = nil, tooNarrow(k.drive.Least)
-		if k.isFenced() {
-			outcome.Why.Detail = "the way leads through space that no sensor has seen"
+		if outcome.Why = noPlan(a.plan); k.body.Drifts {
+			return s.retreat(result, k)
 		}
+	case a.idle && !k.Aligning && course.Path.Length() > k.body.Settings.Goal.Tolerance:
+		course.idle++
+		result.Plan, outcome.Why, outcome.Patience = nil, course.hindrance(k), k.patience()
+	case backsAway:
+		course.idle, outcome.Why = 0, tooClose(clearance, k.drive.Least)
+	case a.idle && !k.body.Drifts:
+		course.idle++
 	default:
 		course.idle = 0
 	}
 	return nil
 }
 
+// patience returns how long a robot that gets nowhere may wait before it looks again. Something that moves cannot be waited for.
+func (k *task) patience() time.Duration {
+	if k.body.Drifts || len(k.World.Moving()) > 0 || k.Stagnant < patientTime {
+		return 0
+	}
+	return min(k.Stagnant/patientShare, mostPatience)
+}
+
 // configure makes the planner that a task needs.
 func (s *Solver) configure(k *task) (err error) {
 	config := &k.body.Settings
 	options := planner.Settings{
-		Solver: planner.Solver(config.Solver), Backend: s.Backend, Threads: 1, Tolerance: progressTolerance,
+		Solver: planner.Solver(config.Solver), Backend: s.Backend, Threads: 1, Tolerance: tolerance,
 		MaxLinearizations: config.Planner.MaxLinearizations, TimeLimit: s.TimeLimit, MaxWork: workShare * config.Dt * 1e6,
 	}
-	switch {
-	case config.Mode == settings.Once:
+	if config.Mode == settings.Once {
 		options.Tolerance, options.MaxLinearizations, options.TimeLimit, options.MaxWork = 0, onceLinearizations, oncePatience*s.TimeLimit, onceWork
-	case k.drive.Follows:
-		options.Tolerance = trackingTolerance
 	}
 	if s.planner == nil || options != s.settings {
 		s.settings = options

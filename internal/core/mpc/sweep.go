@@ -63,7 +63,7 @@ type Contact struct {
 // Reach is a neighbourhood of a robot: all that is within Round of it, or within Ahead along its axis and Aside across that.
 type Reach struct{ Round, Ahead, Aside float64 }
 
-func (r Reach) most() float64 { return max(r.Round, math.Hypot(r.Ahead, r.Aside)) }
+func (r Reach) most() float64 { return max(r.Round, math.Sqrt(r.Ahead*r.Ahead+r.Aside*r.Aside)) }
 
 // WidthAlong returns √(gᵀPg) for a tube's section P, which is the planner's back-off for a constraint of gradient g.
 func WidthAlong(g, tube []float64) float64 {

@@ -21,11 +21,10 @@ type task struct {
 	here  r3.Vec
 	// route begins at or abreast of the robot, and is nil if there is none.
 	route *route.Path
-	// manoeuvre leads onto it, unless nil.
+	// manoeuvre is the part of one that is driven now, or nil.
 	manoeuvre route.Manoeuvre
-	// shunting says that the robot is wedged. It is then to face along the route by any means,
-	// and to gain clearance, and not to make progress.
-	shunting bool
+	// onward is how far the robot may go straight on after it, so as not to slow down for its end.
+	onward float64
 }
 
 func newTask(job *Job) *task {

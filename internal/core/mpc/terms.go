@@ -46,6 +46,9 @@ func (s *terms) addEntry(value, first, second float64, i int, factor float64) {
 	}
 }
 
+// addSquare adds price·e², for an e that is entry i of the state less a constant.
+func (s *terms) addSquare(price, e float64, i int) { s.addEntry(price*e*e, 2*price*e, 2*price, i, 1) }
+
 // addPose is add for an e of the position and the heading.
 func (s *terms) addPose(value, first, second float64, byPosition r3.Vec, byHeading float64) {
 	by := slope{byPosition.X, byPosition.Y, byPosition.Z}

@@ -87,6 +87,19 @@ func (c *Corrector) Error() float64 { return c.error }
 // less may be out of place by the difference.
 func (c *Corrector) Drift() float64 { return c.drift }
 
+// Grip returns the acceleration to ask of the wheels at most, in m/s², or 0 if no sensor could show them sliding. Until one
+// has, that is somewhat more than is proven: the odometry alone would show a robot on ice to start and stop at once.
+func (c *Corrector) Grip() float64 {
+	const spared, tried = 0.9, 1.2
+	switch {
+	case c.grip.traction > 0:
+		return spared * c.grip.traction
+	case c.isFollowing():
+		return tried * c.grip.proven()
+	}
+	return 0
+}
+
 // Traction returns the most acceleration that the floor gives, in m/s², or 0 if the wheels have never slid.
 func (c *Corrector) Traction() float64 { return c.grip.traction }
 

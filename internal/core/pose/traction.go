@@ -10,6 +10,8 @@ const (
 	bestTraction  = 10.0
 	tractionRatio = 0.85
 	tractionCount = 19
+	// usualTraction is relied on until the wheels have shown more, or less.
+	usualTraction = 2.5
 	// tractionSpan is the least time over which a motion is compared, and tractionMemory the number of telling
 	// comparisons over which one's weight falls by e.
 	tractionSpan   = 100 * time.Millisecond
@@ -95,4 +97,14 @@ func (m *tractionMeter) add(body, wheels stamped, pinned bool, noise float64) {
 		}
 	}
 	m.body, m.wheels, m.began, m.open = body, wheels, m.past[i], true
+}
+
+// proven returns the least traction that the motion so far does not rule out, or usualTraction if that is more.
+func (m *tractionMeter) proven() float64 {
+	best, _ := choose(1+tractionCount, 0, &m.bank)
+	k := tractionCount
+	for k > 1 && m.bank.cost(k) > m.bank.cost(best)+evidence/2 {
+		k--
+	}
+	return max(tractionOf(k), usualTraction)
 }

@@ -59,6 +59,14 @@ var coreTable = []Parameter{
 		Description: "Unicycle: how fast speed and turn rate may change; 0 is no limit. A safe stop ignores it.",
 	},
 	{
+		Name: "limits.lateral_acceleration", Default: 0.0, Max: 1e4, Unit: "m/s²",
+		Description: "Unicycle: the most speed times turn rate, for a load that must not slide; 0 is no limit.",
+	},
+	{
+		Name: "limits.jerk", Default: 0.0, Max: 1e4, Unit: "m/s³",
+		Description: "Unicycle: how fast the forward acceleration may change, for a load that must not sway; 0 is no limit. A stop that was not intended ignores it.",
+	},
+	{
 		Name: "limits.diamond", Default: []float64{0, 0}, Max: 1e4, length: 2, Unit: "m, m/s",
 		Description: "Unicycle: [b, w] keeps abs(speed) + b·abs(turn rate) ≤ w, for half the wheel base b and the wheels' top speed w; zeros are no limit.",
 	},

@@ -40,6 +40,7 @@ type Tracker struct {
 	track     track
 	seen      bool
 	arrived   time.Duration
+	cadence   supervisor.Cadence
 	// fault is why the latest state was refused, if it was.
 	fault             error
 	jumps             int
@@ -160,6 +161,7 @@ func (k *Tracker) accept(v vehicle.Vehicle, stamp time.Duration, complete bool) 
 	if k.track.count > 0 {
 		k.follow(v, &u, complete)
 	}
+	k.cadence.Note(k.clock.now)
 	k.track.add(u.Time, k.clock.Seconds(u.Time), x)
 	k.arrived, k.fault, k.seen, k.reset, k.odometry, u.X = k.clock.now, nil, true, false, u.Odometry, k.Newest()
 	return u, nil
@@ -246,6 +248,11 @@ func (k *Tracker) IsFresh(s *settings.Settings) bool {
 
 // Age returns the time since the last state arrived.
 func (k *Tracker) Age() time.Duration { return k.clock.now - k.arrived }
+
+// Overdue holds if the next state is, by their usual period.
+func (k *Tracker) Overdue() supervisor.Cause {
+	return k.cadence.Overdue(k.clock.now, supervisor.StaleState, "the state")
+}
 
 // Newest returns the last state measured. The caller must not change it.
 func (k *Tracker) Newest() []float64 { return k.track.newest().x }

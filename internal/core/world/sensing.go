@@ -135,6 +135,6 @@ func (w *World) End(now time.Duration, in *Intake) {
 	}
 	s.patches, s.watched, s.surveys, in.tracker.findings = in.patches, in.watched, in.surveys, in.findings
 	if w.heard(s, now, in.t, in.usable); in.usable && in.planar && (s.surveys || w.view != nil) {
-		w.see(now, &s.stencil, in.robot)
+		w.see(now, &s.stencil, s.patches, in.robot)
 	}
 }

@@ -25,6 +25,7 @@ type Sensor = sensor.Name
 type source struct {
 	Sensor
 	health
+	cadence supervisor.Cadence
 	// memory is nil until a message has been placed, and patches is what it holds.
 	memory  memory
 	patches []*space.Patch
@@ -82,6 +83,14 @@ func (w *World) sourceTrouble(now time.Duration) supervisor.Cause {
 	return w.awaited
 }
 
+// Overdue holds if a usable message of a sensor is, by its usual period, unless scan.timeout is 0.
+func (w *World) Overdue(now time.Duration) (why supervisor.Cause) {
+	for i := 0; i < len(w.sources) && w.timeout() > 0 && !why.Holds(); i++ {
+		why = w.sources[i].cadence.Overdue(now, supervisor.StaleScan, w.sources[i].Sensor)
+	}
+	return why
+}
+
 // Await gives the cause for which a sensor that has not been heard holds the robot, unless scan.timeout is 0.
 func (w *World) Await(why supervisor.Cause) { w.awaited = why }
 
@@ -125,6 +134,7 @@ func (w *World) Reject(now time.Duration, name Sensor, why error) error {
 func (w *World) heard(s *source, now, t time.Duration, usable bool) {
 	w.dirty = true
 	if usable {
+		s.cadence.Note(now)
 		s.health = health{usable: s.usable + 1, last: t}
 		return
 	}

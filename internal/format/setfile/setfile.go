@@ -1,6 +1,6 @@
 // Package setfile is the layout of the file of a disturbance set, which
 // docs/estimator.md describes. Version 1 holds the set alone. Version 2 adds
-// which robot it is of, and what was learnt of its response.
+// which robot it is of, and what was learnt of its response. Version 3 adds a wheeled robot's acceleration and braking.
 package setfile
 
 import (
@@ -13,7 +13,7 @@ import (
 )
 
 // newest is the newest version.
-const newest = 2
+const newest = 3
 
 // File is a set's file.
 type File struct {
@@ -64,16 +64,18 @@ type Wheeled struct {
 	Scores []Scores     `yaml:"scores"`
 }
 
-// Response is the response to one command. A Saturation of zero is none.
+// Response is the response to one command. A Saturation or an Acceleration of zero is none, and a Braking of zero unknown.
 type Response struct {
-	Gain       float64 `yaml:"gain" required:"true"`
-	GainError  float64 `yaml:"gain_error" required:"true"`
-	Delay      float64 `yaml:"delay" required:"true"`
-	Lag        float64 `yaml:"lag" required:"true"`
-	TimeError  float64 `yaml:"time_error" required:"true"`
-	Saturation float64 `yaml:"saturation"`
-	DeadBand   float64 `yaml:"dead_band"`
-	Friction   bool    `yaml:"friction"`
+	Gain         float64 `yaml:"gain" required:"true"`
+	GainError    float64 `yaml:"gain_error" required:"true"`
+	Delay        float64 `yaml:"delay" required:"true"`
+	Lag          float64 `yaml:"lag" required:"true"`
+	TimeError    float64 `yaml:"time_error" required:"true"`
+	Saturation   float64 `yaml:"saturation"`
+	DeadBand     float64 `yaml:"dead_band"`
+	Friction     bool    `yaml:"friction"`
+	Acceleration float64 `yaml:"acceleration"`
+	Braking      float64 `yaml:"braking"`
 }
 
 // Scores sums up the windows of one length: Values[i] was the score of Windows[i] of them.
@@ -121,6 +123,9 @@ func (f File) Save(path string) error {
 	f.Version = 1
 	if f.Robot != nil {
 		f.Version = 2
+	}
+	if f.Robot != nil && f.Wheeled != nil {
+		f.Version = 3
 	}
 	text, err := yamlfile.Marshal(f, comments)
 	if err != nil {

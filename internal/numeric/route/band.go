@@ -113,23 +113,23 @@ func (b *band) point(unknown int) int { return unknown >> (b.axes - 1) }
 // addProximityCosts adds the cost of each flank, whose sum is least in the middle of a gap. It
 // looks both at the points, where the outline turns, and halfway between them.
 func (b *band) addProximityCosts(g *ground, l line, step float64) {
-	start, end := g.reliefAt(l[0]), g.reliefAt(l.end())
+	ends := [2]relief{g.reliefAt(l[0]), g.reliefAt(l.end())}
 	for i := range b.free {
 		b.free[i] = [2]float64{g.roomy + g.halfWidth/2, g.roomy + g.halfWidth/2}
 	}
 	for i := range len(l) - 1 {
 		middle := between(l[i], l[i+1], 0.5)
-		near, relief := g.around(middle, g.reach()+step/2), max(start.near(middle), end.near(middle))
-		b.addPose(g, near, l, i, []float64{0.5, 0.5}, relief)
+		near := g.around(middle, g.reach()+step/2)
+		b.addPose(g, near, l, i, []float64{0.5, 0.5}, &ends)
 		if i > 0 {
-			b.addPose(g, near, l, i-1, []float64{0, 1, 0}, relief)
+			b.addPose(g, near, l, i-1, []float64{0, 1, 0}, &ends)
 		}
 	}
 }
 
 // addPose adds the proximity cost of the robot at a mean of some points from first on, as it faces
 // along their chord, for half of a step.
-func (b *band) addPose(g *ground, near balls, l line, first int, shares []float64, relief float64) {
+func (b *band) addPose(g *ground, near balls, l line, first int, shares []float64, ends *[2]relief) {
 	last := len(shares) - 1
 	var at r3.Vec
 	for j, share := range shares {
@@ -148,7 +148,7 @@ func (b *band) addPose(g *ground, near balls, l line, first int, shares []float6
 			free := &b.free[(first+j)*b.axes+k/upright][k&opposite]
 			*free = min(*free, max(0.7*f.clearance, g.cell/4))
 		}
-		clearance := f.clearance + relief
+		clearance := f.clearance + max(ends[0].excuse(at, f.clearance), ends[1].excuse(at, f.clearance))
 		clearance += softening * (g.roomy - clearance)
 		_, slope, curvature := g.proximityCost(clearance)
 		// Under the margin the push goes on growing, so that too tight a gap still has a middle.

@@ -24,6 +24,8 @@ const (
 	cellShare = 0.8
 	// reliefSlope is the rate at which clearance is asked for again, away from a tight end.
 	reliefSlope = 0.5
+	// reliefFade is the rate at which it is asked for again, nearer to things than the end is.
+	reliefFade = 4
 )
 
 // ground is a query made ready: what it costs this robot to be at a place.
@@ -106,11 +108,17 @@ type relief struct {
 	lack float64
 	// least is the free radius that the centre must keep there.
 	least float64
+	// own is the clearance that a round robot has there, and −Inf for one whose clearance depends on its heading.
+	own float64
 }
 
 func (g *ground) reliefAt(end r3.Vec) relief {
 	free := g.freeRadiusAt(end)
-	return relief{end, g.roomy + g.halfWidth - free, min(g.inscribed, free) - 1e-3}
+	r := relief{end, g.roomy + g.halfWidth - free, min(g.inscribed, free) - 1e-3, math.Inf(-1)}
+	if g.outline.IsRound() && !g.isSpatial() {
+		r.own = free - g.halfWidth
+	}
+	return r
 }
 
 func (r relief) near(p r3.Vec) float64 {
@@ -118,6 +126,11 @@ func (r relief) near(p r3.Vec) float64 {
 		return 0
 	}
 	return max(0, r.lack-reliefSlope*geom.Distance(p, r.at))
+}
+
+// excuse returns the relief at p for a clearance. It soon fades for one that is less than the end's own, or the route would cut the corner that the robot has come up to.
+func (r relief) excuse(p r3.Vec, clearance float64) float64 {
+	return max(0, r.near(p)-reliefFade*max(0, r.own-clearance))
 }
 
 // flank is the clearance on one side of the robot, with its derivatives by a move and by a turn
@@ -218,7 +231,7 @@ func (g *ground) appraise(l line, from pose) price {
 	for i, at := range l {
 		near := g.around(at, g.reach()+step)
 		p.clearances[i] = g.clearance(near, at, l.tangent(i), step/2)
-		proximity, _, _ := g.proximityCost(p.clearances[i] + max(start.near(at), end.near(at)))
+		proximity, _, _ := g.proximityCost(p.clearances[i] + max(start.excuse(at, p.clearances[i]), end.excuse(at, p.clearances[i])))
 		p.excess += step * proximity
 		if i == 0 {
 			continue

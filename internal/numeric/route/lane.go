@@ -7,7 +7,7 @@ import (
 )
 
 // laneSamples is the number of pieces into which the stretch of route ahead is cut.
-const laneSamples = 40
+const laneSamples = 80
 
 // Lane is the stretch of route that a plan can reach, evenly sampled, and straight beyond its ends.
 type Lane struct {
@@ -31,12 +31,20 @@ func NewLane(path *Path, reach, smoothing float64) *Lane {
 
 // Place returns the first distance along the lane at which p is abreast, and its gradient.
 // The first is the right one where a path crosses itself.
-func (l *Lane) Place(p r3.Vec) (float64, r3.Vec) {
-	ahead := r3.Dot(r3.Sub(p, l.points[0]), l.tangents[0])
-	if ahead <= 0 {
+func (l *Lane) Place(p r3.Vec) (float64, r3.Vec) { return l.PlaceNear(p, 0) }
+
+// PlaceNear is Place for a point that has moved on from a place, as round a hairpin.
+func (l *Lane) PlaceNear(p r3.Vec, place float64) (float64, r3.Vec) {
+	i := int(geom.Clamp(place/l.spacing, 0, laneSamples))
+	ahead := r3.Dot(r3.Sub(p, l.points[i]), l.tangents[i])
+	for ahead <= 0 && i > 0 {
+		i--
+		ahead = r3.Dot(r3.Sub(p, l.points[i]), l.tangents[i])
+	}
+	if !(ahead > 0) {
 		return ahead, l.tangents[0]
 	}
-	for i := range laneSamples {
+	for ; i < laneSamples; i++ {
 		next := r3.Dot(r3.Sub(p, l.points[i+1]), l.tangents[i+1])
 		if fall := ahead - next; next <= 0 {
 			return l.spacing * (float64(i) + ahead/fall),

@@ -38,6 +38,9 @@ func New(s settings.Settings, channels []learn.Channel, ideal model.Model) robot
 		Settings: s, Planned: ideal, Commanded: ideal, NX: 3, NU: len(channels), Dim: 2, Heading: learn.Heading, Pairs: []int{learn.X},
 		Area: settings.Area(&s), Floor: math.Inf(-1), Delay: 0.1, TopSpeed: channels[0].Max, TopTurn: min(channels[turn].Max, -channels[turn].Min),
 	}}
+	for i := range channels {
+		channels[i].Acceleration = s.Limits.Acceleration[i/turn]
+	}
 	v.Outline, _ = settings.Outline(&s)
 	if arm, wheel := s.Limits.Diamond[0], s.Limits.Diamond[1]; wheel > 0 {
 		v.TopSpeed, v.TopTurn = min(v.TopSpeed, wheel), min(v.TopTurn, wheel/arm)
@@ -55,7 +58,9 @@ func (v *base) acceleration(channel int) float64 {
 	return v.Settings.Limits.Acceleration[channel/v.turn]
 }
 
-func (v *base) isRamped() bool { return v.acceleration(0) > 0 || v.acceleration(v.turn) > 0 }
+func (v *base) isRamped() bool {
+	return v.Settings.Mode == settings.Receding || v.acceleration(0) > 0 || v.acceleration(v.turn) > 0
+}
 
 // Limit scales a setpoint into limits.diamond, which keeps its curvature.
 func (v *base) Limit(u []float64) {

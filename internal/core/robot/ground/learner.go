@@ -26,6 +26,8 @@ type Learner struct {
 	// fit is the model and the set of the present step, and predicted its state across the delay.
 	fit       *learn.Fit
 	predicted learn.State
+	// earlier is the setpoint of the step before.
+	earlier learn.Values
 	// ideal is the step as the paper's model predicts it, and from its Z of the step before.
 	ideal vehicle.Step
 	from  []float64
@@ -116,6 +118,7 @@ func (l *Learner) Step(s *vehicle.Step, last robot.Ended) {
 	plain.From, plain.Delay, ideal.Boundary, ideal.Delay = l.from, ideal.Delay, s.Boundary, s.Delay
 	l.SetLearner.Step(ideal, plain)
 
+	copy(l.earlier[:], last.U)
 	was, from, dt := l.fit, l.predicted, l.base.Settings.Dt
 	if !last.Pinned {
 		l.fit = l.Fit()
@@ -141,7 +144,9 @@ func (l *Learner) Step(s *vehicle.Step, last robot.Ended) {
 
 // Plant implements [robot.Learner].
 func (l *Learner) Plant(r robot.Robot, _ *vehicle.Step, previous []float64) mpc.Plant {
-	return NewPlant(r, l.fit, l.predicted, slices.Clone(previous))
+	p := newPlant(r, l.fit, l.predicted, slices.Clone(previous))
+	p.earlier = l.earlier
+	return p
 }
 
 // Memory implements [robot.Learner].

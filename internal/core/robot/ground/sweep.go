@@ -22,7 +22,10 @@ type sweep struct {
 	turn, slip          float64
 	// shift is the motion in the axes that the robot had before the step.
 	shift r2.Vec
-	// margin is the sagitta, and at a plan's end also the way to rest. byState is its gradient.
+	// rest is the way that the robot then coasts, at a plan's end, and coasts says that this is one.
+	rest   r2.Vec
+	coasts bool
+	// margin is the sagitta, and at a plan's end also the turn to rest. byState is its gradient.
 	margin  float64
 	byState [learn.MostStates]float64
 	nx      int
@@ -42,10 +45,16 @@ func (w *sweep) Set(x []float64, last bool) {
 	bent, bowed := way*w.turn/8, aside*w.turn/8
 	sagitta := math.Sqrt(bent*bent + bowed*bowed + mpc.SmoothWay*mpc.SmoothWay)
 	by := [3]float64{bent * w.turn / 8 / sagitta, bowed * w.turn / 8 / sagitta, (bent*way + bowed*aside) / 8 / sagitta}
-	w.margin = sagitta
+	w.margin, w.rest, w.coasts = sagitta, r2.Vec{}, last
 	for _, d := range s.strides {
 		w.byState[d.rate], w.byState[d.last] = by[d.axis]*d.byRate, by[d.axis]*d.byLast
-		if left := d.lever * x[d.rate]; last {
+		switch left := d.lever * x[d.rate]; {
+		case !last:
+		case d.axis == learn.Along:
+			w.rest.X = left
+		case d.axis == learn.Aside:
+			w.rest.Y = left
+		default:
 			size := math.Sqrt(left*left + mpc.SmoothWay*mpc.SmoothWay)
 			w.margin += size - mpc.SmoothWay
 			w.byState[d.rate] += d.lever * left / size
@@ -54,7 +63,7 @@ func (w *sweep) Set(x []float64, last bool) {
 }
 
 func (w *sweep) Bounds() (centre r3.Vec, radius float64) {
-	return plane.Raised(w.at), w.shape.arm + w.shape.Radius + plane.Norm(w.shift) + w.margin
+	return plane.Raised(w.at), w.shape.arm + w.shape.Radius + max(plane.Norm(w.shift), plane.Norm(w.rest)) + w.margin
 }
 
 // ends returns where a ball is in the robot's axes, after the step and before it.
@@ -67,6 +76,7 @@ func (w *sweep) ends(b *mpc.Ball) (after, before r2.Vec) {
 func (w *sweep) Misses(b *mpc.Ball, r mpc.Reach) bool {
 	s, radius := w.shape, w.margin+w.shape.Radius+b.Radius
 	after, before := w.ends(b)
+	after = r2.Sub(after, w.rest)
 	dx, dy, round := gap(after.X, before.X, s.low.X, s.high.X), gap(after.Y, before.Y, s.low.Y, s.high.Y), radius+r.Round
 	return dx*dx+dy*dy > round*round && (dx > radius+r.Ahead || dy > radius+r.Aside)
 }
@@ -75,7 +85,7 @@ func (w *sweep) Misses(b *mpc.Ball, r mpc.Reach) bool {
 func (w *sweep) Pass(b *mpc.Ball) mpc.Contact {
 	const oblique = 0.87 // cos 30°
 	after, before := w.ends(b)
-	clearance, normal, back := w.shape.nearest(after, before)
+	clearance, normal, back := w.shape.nearest(r2.Sub(after, w.rest), before)
 	c := mpc.Contact{
 		Clearance: clearance - w.margin - b.Radius, Normal: plane.Raised(normal), Back: back, After: plane.Raised(after),
 		Behind: after.X+back*(before.X-after.X) < 0, Sector: 2,
@@ -130,6 +140,9 @@ func (w *sweep) AddGradient(gradient []float64, c *mpc.Contact, scale float64) {
 	for _, d := range w.shape.strides {
 		gradient[d.rate] += scale * (by[d.axis]*d.byRate - w.byState[d.rate])
 		gradient[d.last] += scale * (by[d.axis]*d.byLast - w.byState[d.last])
+		if w.coasts {
+			gradient[d.rate] -= scale * (1 - c.Back) * d.lever * [3]float64{normal.X, normal.Y}[d.axis]
+		}
 	}
 }
 
@@ -157,5 +170,14 @@ func (w *sweep) Covering(tube []float64) (r mpc.Reach) {
 func (w *sweep) Beyond(gradient []float64, axis int, sign, bound float64) float64 {
 	copy(gradient, w.byState[:])
 	gradient[axis] = sign
-	return sign*([2]float64{w.at.X, w.at.Y}[axis]-bound) + w.margin
+	onward := plane.Turned(w.rest, w.facing)
+	if sign*[2]float64{onward.X, onward.Y}[axis] <= 0 {
+		return sign*([2]float64{w.at.X, w.at.Y}[axis]-bound) + w.margin
+	}
+	outward := plane.Unturned([2]r2.Vec{{X: sign}, {Y: sign}}[axis], w.facing)
+	gradient[learn.Heading] = r2.Cross(w.rest, outward)
+	for _, d := range w.shape.strides {
+		gradient[d.rate] += d.lever * [3]float64{outward.X, outward.Y}[d.axis]
+	}
+	return sign*([2]float64{w.at.X, w.at.Y}[axis]-bound) + r2.Dot(w.rest, outward) + w.margin
 }

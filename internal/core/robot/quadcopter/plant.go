@@ -66,7 +66,7 @@ func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
 	s, top, tau := &p.Settings, p.topSetpoint(), p.tau(0)
 	d := &mpc.Drive{
 		Low: []float64{-top, -top, -top, -topYawRate}, High: []float64{top, top, top, topYawRate}, Turn: topYawRate,
-		Sideways: true, Follows: true, Settle: 1 / p.velocityGain(), Shortest: min(s.Horizon, max(3, int(math.Round(shortestFlight/s.Dt)))),
+		Sideways: true, Settle: 1 / p.velocityGain(), Shortest: min(s.Horizon, max(3, int(math.Round(shortestFlight/s.Dt)))),
 	}
 	var variance [atYaw]float64
 	var speed, tilt float64

@@ -17,6 +17,8 @@ const (
 	// A tile is 1<<tileShift voxels wide.
 	tileShift = 4
 	tileMask  = 1<<tileShift - 1
+	// narrowestView is half of that of any camera, in degrees.
+	narrowestView = 27
 	// broadPoints in one voxel of one cloud are no dust.
 	broadPoints = 5
 	// A ray passes a mark if it ends passMargin metres beyond it, and is stopped if it ends that much before.
@@ -83,10 +85,10 @@ type Lidar struct {
 	blindZone
 	darkness
 	// level holds, for each sector round the sensor in the robot's axes, the level distance of the nearest
-	// obstacle and whether there is any point, and works whether there ever was.
+	// obstacle and of the farthest point, whether there is any point, and works whether there ever was.
 	level [degrees]struct {
-		obstacle float64
-		filled   bool
+		obstacle, farthest float64
+		filled             bool
 	}
 	works   [degrees]bool
 	outline []r2.Vec
@@ -223,14 +225,16 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 			if !isLevel {
 				level = &l.level[sector(bearing(dy, dx))]
 			}
-			if level.filled = true; at.distance > s.Range {
+			away := math.Sqrt(dx*dx + dy*dy)
+			if level.filled, level.farthest = true, max(level.farthest, away); at.distance > s.Range {
 				continue
 			}
-			away, inWorld := math.Sqrt(dx*dx+dy*dy), intoWorld.Apply(p)
+			inWorld := intoWorld.Apply(p)
 			if l.height(onRobot, inWorld) > s.MaxHeight || l.isFloor(onRobot, inWorld, away) {
 				continue
 			}
-			if m := l.enter(inWorld); (level.obstacle == 0 || away < level.obstacle) && (m.sure || m.points >= broadPoints || !l.proven) {
+			// What may yet turn out to be dust hides what is behind it too.
+			if l.enter(inWorld); level.obstacle == 0 || away < level.obstacle {
 				level.obstacle = away
 			}
 		}
@@ -377,8 +381,8 @@ func (l *Lidar) balls(t *tile) *space.Patch {
 }
 
 // trace finds the polygon that the cloud has looked over. A cloud does not state its field of view. That is taken to
-// be every sector that has ever had a point, and the half ahead of the robot. But a sensor that shows the floor has points
-// wherever it looks, so it is granted only those, and beyond its widest bearing the robot's shoulders: what is no wider than the robot.
+// be every sector that has ever had a point, and those ahead of the robot that are no wider than these, or than the narrowest camera sees. But a sensor that shows the floor has points
+// wherever it looks, so it is granted only those.
 func (l *Lidar) trace(robot, eye rigid.Pose) {
 	const step = 2 * math.Pi / degrees
 	reach := min(l.settings.Range, farthestView)
@@ -391,19 +395,24 @@ func (l *Lidar) trace(robot, eye rigid.Pose) {
 		}
 	}
 	for i, level := range l.level {
+		// A tilted camera spreads a column of pixels over several sectors, so one may hold the floor before a wall, and not the wall.
+		for _, next := range [2]int{(i + 1) % degrees, (i + degrees - 1) % degrees} {
+			if beside := l.level[next].obstacle; level.filled && level.obstacle == 0 && beside > 0 {
+				level.obstacle = beside
+			}
+		}
 		switch column := (i - turn + degrees) % degrees; {
 		case l.dark[column] || !level.filled && (l.shaded[column] || l.showsFloor && offHeading(i) <= widest):
 			lengths[i] = math.Copysign(0, -1)
 		case level.obstacle > 0:
 			lengths[i] = min(level.obstacle, reach)
+		case level.filled && l.showsFloor && l.image.view[column].up.high <= 0:
+			// The corners of a tilted camera's image show the floor nearby, and nothing of what stands beyond.
+			lengths[i] = min(level.farthest, reach)
 		case level.filled:
 			lengths[i] = reach
-		case l.works[i] || isAhead(i) && !l.showsFloor:
+		case l.works[i] || isAhead(i) && !l.showsFloor && offHeading(i) <= max(widest, narrowestView):
 			lengths[i] = -reach
-		case isAhead(i):
-			aside := math.Sin((float64(i) + 0.5) * step)
-			edge := math.Copysign(l.settings.Outline.Support(r2.Vec{Y: math.Copysign(1, aside)}), aside)
-			lengths[i] = -geom.Clamp((edge-eye.Shift.Y)/aside, 0, reach)
 		default:
 			lengths[i] = math.Copysign(0, -1)
 		}

@@ -122,7 +122,7 @@ func (s *Snapshot) Unseen(dst []geom.Obstacle, centre r3.Vec, reach float64) []g
 }
 
 // Seen reports whether a sensor has looked at p, or the robot has been there.
-func (s *Snapshot) Seen(p r3.Vec) bool { return s.View == nil || s.View.holds(p) }
+func (s *Snapshot) Seen(p r3.Vec) bool { return s.View == nil || s.View.Holds(p) }
 
 // Clearance returns the distance from p to the nearest surface, or reach if that is less.
 // It is not positive inside an obstacle. What moves counts where it was last seen.

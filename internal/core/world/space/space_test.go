@@ -111,7 +111,7 @@ func TestTheFrontierLiesJustOutsideWhatWasSeen(t *testing.T) {
 
 func TestWhatIsNotSeenAgainIsForgottenAtTheSecondAgeing(t *testing.T) {
 	view := new(View).With(disc(0, 0, 1)).With(disc(3, 0, 1)).Aged().With(disc(3, 0, 1))
-	if !view.holds(r3.Vec{}) || view.Aged().holds(r3.Vec{}) || !view.Aged().holds(r3.Vec{X: 3}) {
+	if !view.Holds(r3.Vec{}) || view.Aged().Holds(r3.Vec{}) || !view.Aged().Holds(r3.Vec{X: 3}) {
 		t.Error("ageing kept or dropped the wrong disc")
 	}
 }

@@ -49,7 +49,8 @@ func (v *View) tile(x, y int) *tileBits {
 	return &unseenTile
 }
 
-func (v *View) holds(p r3.Vec) bool {
+// Holds reports whether the lattice point nearest to p has been seen.
+func (v *View) Holds(p r3.Vec) bool {
 	x, y := int(math.Round(p.X/ViewCell)), int(math.Round(p.Y/ViewCell))
 	return v.tile(x>>6, y>>6).seen[y&63]>>(x&63)&1 != 0
 }
