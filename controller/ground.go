@@ -32,8 +32,9 @@ type rolling struct {
 	// unshaped is the last command as it was planned, from which the next is made.
 	unshaped []float64
 	override
-	// former is nil unless lowered limits have yet to be met.
-	former robot.Robot
+	// former is nil unless lowered limits have yet to be met. A policy that starts at replanned or later knows of them.
+	former    robot.Robot
+	replanned time.Duration
 	// reset is the jump that has been bridged, if it was one back to zero.
 	reset supervisor.Cause
 }

@@ -171,7 +171,8 @@ func (c *Controller) checkArrival() bool {
 		Heading: c.goalHeading(), Executing: c.executor.IsExecuting(), Room: c.roomAt, Resting: c.conduct.isAtRest(),
 	}
 	if jerk := c.settings.Limits.Jerk; jerk > 0 && c.stopsByPlan() {
-		s.Abrupt = s.Executing && math.Abs(c.u[0]) > jerk*c.settings.Dt*c.settings.Dt
+		// From the last two setpoints to zero, and on at zero.
+		s.Abrupt = s.Executing && max(math.Abs(c.u[0]), math.Abs(2*c.u[0]-c.earlier)) > jerk*c.settings.Dt*c.settings.Dt
 	}
 	if c.mission.IsCarriedOff(c.body, s.Measured) {
 		c.mission = nil

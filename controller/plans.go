@@ -21,6 +21,8 @@ type plans struct {
 	retry    time.Duration
 	// eager says that a goal has come, and its first plan has neither begun nor failed.
 	eager bool
+	// earlier is the speed setpoint of the step before the last.
+	earlier float64
 	// shown is the policy shownOf, in the states' frame.
 	shown, shownOf *executor.Policy
 }
@@ -133,7 +135,7 @@ func (c *Controller) adopt() {
 // retire ends a policy that has run out. A pending one starts from where this
 // one would have led, so it stays only if this one ran to its end.
 func (c *Controller) retire() {
-	retreating := c.executor.IsRetreating()
+	retreating := c.executor.IsRetreating() || c.why.Reason == supervisor.TooClose
 	ended, complete := c.executor.Retire(c.step.Number)
 	switch {
 	case !ended:

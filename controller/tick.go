@@ -106,7 +106,7 @@ func (c *Controller) beginStep() bool {
 	return true
 }
 
-// isEager reports whether a step is to begin at once: a wheeled robot that stands has no grid to keep, so it asks
+// isEager reports whether a step is to begin at once: a wheeled robot without a policy has no grid to keep, so it asks
 // for a new goal's first plan, and sets off on that, without waiting.
 func (c *Controller) isEager() bool {
 	e := &c.executor
@@ -128,7 +128,7 @@ func (c *Controller) decide() *Request {
 		c.finish(m)
 		return nil
 	}
-	if c.executor.IsExecuting() {
+	if c.earlier = c.u[0]; c.executor.IsExecuting() {
 		c.execute()
 	} else {
 		c.hold()

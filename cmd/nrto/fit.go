@@ -185,11 +185,15 @@ type responseJSON struct {
 	Lag        float64    `json:"lag"`
 	Saturation cli.Number `json:"saturation"`
 	DeadBand   float64    `json:"dead_band"`
+	// Acceleration is +Inf, and so null, until a limit has shown itself.
+	Acceleration cli.Number `json:"acceleration"`
+	Braking cli.Number `json:"braking"`
 }
 
 func responsesJSON(responses []controller.NamedResponse) (all []responseJSON) {
 	for _, r := range responses {
-		all = append(all, responseJSON{r.Name, r.Gain, r.GainError, r.Delay, r.Lag, cli.Number(r.Saturation), r.DeadBand})
+		acceleration, braking := r.Limits()
+		all = append(all, responseJSON{r.Name, r.Gain, r.GainError, r.Delay, r.Lag, cli.Number(r.Saturation), r.DeadBand, cli.Number(acceleration), cli.Number(braking)})
 	}
 	return all
 }
@@ -197,15 +201,17 @@ func responsesJSON(responses []controller.NamedResponse) (all []responseJSON) {
 // summarizeResponse prints what was learnt of a wheeled robot.
 func summarizeResponse(w io.Writer, l *controller.Learnt) {
 	fmt.Fprintf(w, "Response   learnt from %.0f s of motion\n\n", l.Seconds)
-	fmt.Fprintf(w, "  %-8s %13s %8s %8s %13s %13s\n", "command", "gain", "delay", "lag", "saturation", "dead band")
+	fmt.Fprintf(w, "  %-8s %13s %8s %8s %13s %13s %14s %14s\n", "command", "gain", "delay", "lag", "saturation", "dead band", "acceleration", "braking")
 	for _, r := range l.Responses {
-		size := func(v float64) string {
+		size := func(v float64, power string) string {
 			if v == 0 || math.IsInf(v, 1) {
 				return "none seen"
 			}
-			return fmt.Sprintf("%.3g %s", v, r.Unit)
+			return fmt.Sprintf("%.3g %s%s", v, r.Unit, power)
 		}
-		fmt.Fprintf(w, "  %-8s %6.2f ± %4.2f %6.2f s %6.2f s %13s %13s\n", r.Name, r.Gain, r.GainError, r.Delay, r.Lag, size(r.Saturation), size(r.DeadBand))
+		acceleration, braking := r.Limits()
+		fmt.Fprintf(w, "  %-8s %6.2f ± %4.2f %6.2f s %6.2f s %13s %13s %14s %14s\n", r.Name, r.Gain, r.GainError, r.Delay, r.Lag,
+			size(r.Saturation, ""), size(r.DeadBand, ""), size(acceleration, "²"), size(braking, "²"))
 	}
 	fmt.Fprintf(w, "\nVeer       %+.3f rad in a metre; it slips sideways by %+.3f m in turning a radian\n", l.Veer, l.Slip)
 	fmt.Fprintf(w, "Noise      %.1f mm, %.1f mrad and %.0f ms in each pose\n", 1000*l.Noise.Position, 1000*l.Noise.Heading, 1000*l.Noise.Stamp)

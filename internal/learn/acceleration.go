@@ -19,8 +19,8 @@ const (
 	slowEvidence, turnEvidence = 1.0, 2.5
 	// Probe is how many times as fast as its braking a robot is tried, until a limit shows.
 	Probe = 3.5
-	// brakingShare of a limit that has shown itself is relied on for a stop.
-	brakingShare = 0.9
+	// brakingShare of a limit that has shown itself is relied on for a stop, and earlyShare until it has stood for provenTime seconds.
+	brakingShare, earlyShare, provenTime = 0.9, 0.65, 5.0
 )
 
 // slewed returns the rate after some seconds under a target, and its integral over them. left and
@@ -47,16 +47,21 @@ func (f *Fit) Followed(i int, x []float64, command float64) float64 {
 
 // findAcceleration sets b's limit on acceleration, and its braking. A limit passes for a long lag or delay until it is
 // known, so shorter ones are tried with it. The braking is the least limit that the motion does not rule out, or that
-// of the prior if that is more: it outlasts driving that does not test it.
-func (d *identifier) findAcceleration(b, prior, other *belief, fixed float64) {
+// of the prior if that is more: it outlasts driving that does not test it. It returns the cost of b.
+func (d *identifier) findAcceleration(b, prior, other *belief, fixed float64) float64 {
 	limit := func(ramp float64) float64 {
 		if ramp == 0 {
 			return 0
 		}
 		return d.top / ramp
 	}
+	// A limit on braking that has stood for a while needs no more proof, or a long cruise would lose it.
+	known := prior.Acceleration
+	if d.axis != Around && b.limited > provenTime {
+		known = b.Acceleration
+	}
 	surprise := func(acceleration float64) float64 {
-		if acceleration == 0 || prior.Acceleration > 0 && math.Abs(math.Log(acceleration/prior.Acceleration)) < 0.3 {
+		if acceleration == 0 || known > 0 && math.Abs(math.Log(acceleration/known)) < 0.3 {
 			return 0
 		}
 		evidence := limitEvidence + slowEvidence*d.top/acceleration
@@ -119,7 +124,11 @@ func (d *identifier) findAcceleration(b, prior, other *belief, fixed float64) {
 		}
 	}
 	b.Braking = max(limit(least), prior.Braking)
+	if b.Acceleration > 0 && known == 0 { // the evidence that it needed has made it too high
+		b.Braking = max(limit(least), min(prior.Braking, earlyShare*b.Acceleration))
+	}
 	if b.Acceleration > 0 {
 		b.Braking = min(b.Braking, brakingShare*b.Acceleration)
 	}
+	return best
 }

@@ -10,6 +10,8 @@ type belief struct {
 	Response
 	// The variances of the gain, and of the sum of delay and lag.
 	gainVariance, timeVariance float64
+	// limited is for how many seconds a limit on acceleration has been believed.
+	limited float64
 }
 
 const (
@@ -73,6 +75,8 @@ type identifier struct {
 	latest                []moments // of the first so many observations
 	input                 []float64 // a tick's effective command
 	way                   []float64 // way[pad+k] is the integral, at gain 1, of the lagged input before tick k
+	// first is the command that the robot was following where the history begins.
+	first float64
 }
 
 // pad is the number of zeros before way, for the longest delay and span.
@@ -93,8 +97,10 @@ func (d *identifier) shape(ticks []tick, r *Response) {
 func (d *identifier) lag(r *Response) {
 	left, area := decay(tickTime, r.Lag)
 	d.way = slices.Grow(d.way[:0], pad+len(d.input)+1)[:pad+len(d.input)+1]
-	clear(d.way[:pad+1])
-	var rate, sum float64
+	rate, sum := d.first, 0.0
+	for k := range pad + 1 {
+		d.way[k] = float64(k-pad) * rate * tickTime
+	}
 	for k, u := range d.input {
 		var way float64
 		rate, way = slewed(rate, u, r.Acceleration, tickTime, left, area)

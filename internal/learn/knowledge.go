@@ -34,7 +34,7 @@ func usualKnowledge(s Settings) knowledge {
 	}
 	for i, c := range s.Channels {
 		r.Braking = c.Max / usualRamp[c.Axis]
-		k.beliefs[i] = belief{r, sq(usualGainError[c.Axis]), sq(usualTimeError)}
+		k.beliefs[i] = belief{r, sq(usualGainError[c.Axis]), sq(usualTimeError), 0}
 	}
 	return k
 }
@@ -75,6 +75,11 @@ func (l *Learner) revise() {
 	}
 	for i := range l.settings.Channels {
 		l.identify(i, search[2*i], search[2*i+1])
+		if b := &k.beliefs[i]; b.Acceleration > 0 {
+			b.limited += float64(grown) * tickTime
+		} else {
+			b.limited = 0
+		}
 	}
 	l.surveyor.cut(h.ticks, l.model(), &l.identifiers, &k.beliefs)
 	k.couplings, k.couplingVariance = l.surveyor.fitCouplings(l.prior.couplings, &k.scatter)
@@ -104,6 +109,11 @@ func (l *Learner) identify(i int, timing, shape bool) {
 	case Around:
 		noise = l.fit.Noise.Heading
 	}
+	if d.first = 0; l.history.added > len(ticks) && len(ticks) > longestSpan { // it has been cut, perhaps at speed
+		for _, tick := range ticks[:longestSpan/2] {
+			d.first += tick.moved[d.axis] / (b.Gain * tickTime * longestSpan / 2)
+		}
+	}
 	observe := func(apart Values) bool {
 		d.observe(ticks, &b.Response, noise, &k.couplings, apart)
 		return d.count > 0
@@ -126,7 +136,17 @@ func (l *Learner) identify(i int, timing, shape bool) {
 			fixed = l.settings.Delay
 		}
 		d.findTiming(b, prior, partner, fixed)
-		d.findAcceleration(b, prior, partner, fixed)
+		cost := d.findAcceleration(b, prior, partner, fixed)
+		// While a heavy robot gathers speed it looks like a clamped one. Of the two, weight is the safer belief.
+		if heavy := *b; d.axis == Along && b.Saturation < prior.Saturation {
+			heavy.Saturation, heavy.Delay, heavy.Lag = prior.Saturation, min(b.Delay, prior.Delay), min(b.Lag, prior.Lag)
+			if fixed >= 0 {
+				heavy.Delay = b.Delay
+			}
+			if d.shape(ticks, &heavy.Response); d.findAcceleration(&heavy, prior, partner, fixed) < cost+d.clampCost(b.Saturation) && heavy.Acceleration > 0 {
+				*b = heavy
+			}
+		}
 	}
 	d.findGain(ticks, b, prior)
 }
@@ -143,8 +163,8 @@ func (l *Learner) apart(i int) Values {
 		switch b := &l.now.beliefs[j]; {
 		case j == i:
 		case i != l.fit.On(Around):
-			// A robot that is far under its speed, and hardly turns, may have both wheels at their clamp.
-			if sizes[j] = gentle * c.Max; b.Gain < 2*gentle && l.now.beliefs[i].Gain < nearly*nearly {
+			// For a robot that hardly turns, as when both wheels are at their clamp, more is gentle.
+			if sizes[j] = gentle * c.Max; b.Gain < 2*gentle {
 				sizes[j] *= 3
 			}
 		case b.Gain*b.Effective(c.Max) < nearly*c.Max:

@@ -197,7 +197,7 @@ func (l *Learner) Restore(m *Memory) {
 		s.Delay = m.Set.Delay
 	}
 	l.now, l.trials, l.past = usualKnowledge(s), newTrials(s.Dt, s.Horizon), nil
-	l.prior = l.now
+	l.prior, l.onset = l.now, onset{}
 	if m != nil && m.Wheeled != nil {
 		l.now = l.knowledgeOf(m.Wheeled)
 		l.prior = l.now.loosened()
@@ -211,7 +211,7 @@ func (l *Learner) knowledgeOf(w *setfile.Wheeled) knowledge {
 	k := knowledge{seconds: w.Seconds, couplings: w.Couplings}
 	for i, r := range l.storedResponses(w) {
 		braking := cmp.Or(r.Braking, l.prior.beliefs[i].Braking)
-		k.beliefs[i] = belief{Response{r.Gain, r.Delay, r.Lag, r.Saturation, r.DeadBand, r.Friction, r.Acceleration, braking}, sq(r.GainError), sq(r.TimeError)}
+		k.beliefs[i] = belief{Response{r.Gain, r.Delay, r.Lag, r.Saturation, r.DeadBand, r.Friction, r.Acceleration, braking}, sq(r.GainError), sq(r.TimeError), 0}
 		if r.Saturation == 0 {
 			k.beliefs[i].Saturation = math.Inf(1)
 		}

@@ -16,6 +16,8 @@ type onset struct {
 	asked, moved twist
 	since        float64
 	begun, over  bool
+	// usual is the delay that was assumed before.
+	usual float64
 }
 
 // tick takes the motion of the tick that ends at t, and returns for how long the robot has been silent, or 0.
@@ -42,7 +44,10 @@ func (l *Learner) timeOnset(t float64, moved [3]float64) {
 	if l.onset.over || l.settings.FixedDelay || l.settings.Frozen || l.prior.beliefs[0].timeVariance < sq(usualTimeError) {
 		return
 	}
-	silence, usual := l.onset.tick(t, moved, l.fit, &l.sent), usualKnowledge(l.settings).beliefs[0].Delay
+	if !l.onset.begun {
+		l.onset.usual = l.prior.beliefs[0].Delay
+	}
+	silence, usual := l.onset.tick(t, moved, l.fit, &l.sent), l.onset.usual
 	if silence <= usual+tickTime {
 		return
 	}

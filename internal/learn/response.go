@@ -1,6 +1,9 @@
 package learn
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Response is how the robot answers the command of one channel. The command is
 // clamped to ±Saturation and ignored under DeadBand. Delay seconds later, the
@@ -14,6 +17,11 @@ type Response struct {
 	// Acceleration is 0 until a limit has shown itself or is declared. Braking is what a stop may rely on,
 	// or 0 for a robot that stops at once. Both are changes of the command in a second.
 	Acceleration, Braking float64
+}
+
+// Limits returns the acceleration and the braking of the robot itself, or +Inf where it has no limit.
+func (r *Response) Limits() (acceleration, braking float64) {
+	return cmp.Or(r.Gain*r.Acceleration, math.Inf(1)), cmp.Or(r.Gain*r.Braking, math.Inf(1))
 }
 
 // Effective returns the part of a command that the robot acts on. The planner's

@@ -75,6 +75,14 @@ func (*identifier) refine(delay, cost float64, costAt func(float64) float64) (fl
 	return delay, cost
 }
 
+// clampCost is the evidence that a saturation needs. The lower it is, the more a wrong one costs.
+func (d *identifier) clampCost(saturation float64) float64 {
+	if d.axis == Around {
+		return shapeEvidence
+	}
+	return clampEvidence + shapeEvidence*sq(max(0, 1-saturation/d.top))
+}
+
 // findShape sets b's saturation and dead band. Those of the prior stand unless
 // others are clearly better, so they outlast driving that does not test them.
 func (d *identifier) findShape(ticks []tick, b, prior *belief) {
@@ -83,12 +91,7 @@ func (d *identifier) findShape(ticks []tick, b, prior *belief) {
 		d.lag(r)
 		cost := d.cost(r.Delay, prior)
 		if r.Saturation != prior.Saturation && !math.IsInf(r.Saturation, 1) {
-			// The lower a clamp, the more a wrong one costs.
-			evidence := clampEvidence + shapeEvidence*sq(max(0, 1-r.Saturation/d.top))
-			if d.axis == Around {
-				evidence = shapeEvidence
-			}
-			cost += evidence
+			cost += d.clampCost(r.Saturation)
 		}
 		if r.DeadBand != prior.DeadBand && r.DeadBand > 0 {
 			cost += shapeEvidence

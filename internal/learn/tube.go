@@ -56,6 +56,9 @@ func (k *tube) advance(u Values) {
 	k.disturb(f.variance(from[:], u[:]), from[Heading])
 }
 
+// longestStop is the most steps of a stop that are followed.
+const longestStop = 400
+
 // StopWidths returns the squared half-widths of the tube, without feedback, at the end of a stop: along, aside and in heading. The robot
 // has kept to one planned command for the delay and some steps since it was as sure of its pose as at s. That command then falls
 // by so much in each step, and the robot coasts for a tail.
@@ -63,7 +66,7 @@ func (f *Fit) StopWidths(s State, channel int, command, fall float64, steps, tai
 	var u Values
 	s.X, s.drifted, u[channel] = [MostStates]float64{}, [3]float64{}, command
 	s.X[f.Rate(channel)], s.X[f.Last(channel)] = f.Response[channel].Gain*command, command
-	window := steps + int(math.Ceil(command/fall)) - 1 + tail
+	window := steps + int(min(math.Ceil(command/fall), longestStop)) - 1 + tail
 	k := newTube(f, s, window)
 	for t := -int(math.Round(f.Delay / f.Dt)); t < window; t++ {
 		if t >= steps {

@@ -82,6 +82,9 @@ func (r *reporter) diagnose(latest *report, detail string) *msgs.DiagnosticArray
 	for _, c := range learnt.Responses {
 		robot.Values = append(robot.Values, number(c.Name+" gain", c.Gain), number(c.Name+" delay (s)", c.Delay), number(c.Name+" lag (s)", c.Lag),
 			number(c.Name+" saturation ("+c.Unit+")", c.Saturation), number(c.Name+" dead band ("+c.Unit+")", c.DeadBand))
+		if acceleration, braking := c.Limits(); c.Braking > 0 {
+			robot.Values = append(robot.Values, number(c.Name+" acceleration ("+c.Unit+"²)", acceleration), number(c.Name+" braking ("+c.Unit+"²)", braking))
+		}
 	}
 	robot.Values = append(robot.Values, number("pose noise (m)", learnt.Noise.Position))
 

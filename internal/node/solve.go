@@ -12,12 +12,14 @@ import (
 
 // deadline is the wall time that one solve may take. Its budget of work normally ends it
 // far sooner; this is for a computer that is slow or busy. A replan has up to four solves,
-// and must not outlast the plan in force, which for a wheeled robot is about a second.
+// and all of them get about a second.
 func deadline(s *controller.Settings) time.Duration {
 	const solves, shortestPlan = 4, 1.0
 	lasts := float64(s.Horizon) * s.Dt
 	if s.Mode != controller.Once {
-		lasts = min(lasts, max(shortestPlan, solves*s.Dt))
+		if lasts = max(shortestPlan, solves*s.Dt); s.Model == controller.Quadcopter {
+			lasts = min(lasts, float64(s.Horizon)*s.Dt)
+		}
 	}
 	return time.Duration(lasts / solves * float64(time.Second))
 }

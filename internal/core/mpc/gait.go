@@ -34,7 +34,7 @@ func (k *task) chooseGait() {
 		}
 		return turn*(1/d.Turn+d.Settle/math.Pi) + length/speed
 	}
-	if seconds(math.Pi, -d.Rates[0].Gain*d.Low[0]/reversePrice) >= seconds(0, d.Speed) {
+	if seconds(math.Pi, min(-d.Rates[0].Gain*d.Low[0], d.Speed)/reversePrice) >= seconds(0, d.Speed) {
 		return
 	}
 	for s := 0.0; s < length+near/4; s += near / 4 {

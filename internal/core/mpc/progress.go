@@ -72,7 +72,7 @@ func newProgress(k *task, steps int) progress {
 	}
 	if k.manoeuvre != nil {
 		a.lift, a.aside = k.body.Outline.Circumscribed(), manoeuvreWeight
-		a.lane = route.NewLane(lifted(k.manoeuvre, a.lift, k.onward), math.Inf(1), a.lift/8)
+		a.lane = route.NewLane(lifted(k.manoeuvre, a.lift, k.onward), math.Inf(1), a.lift/8, route.LongLane)
 		a.first, _ = a.lane.Place(a.point(k.start))
 		a.asideKnee = a.lift / 10
 		return a
@@ -86,7 +86,11 @@ func newProgress(k *task, steps int) progress {
 	if k.Wanted != nil {
 		a.aside, a.asideKnee = strictWeight, a.look/6
 	}
-	a.lane = route.NewLane(k.route, a.fastest*s.Dt*float64(steps)+a.look+geom.Distance(k.here, a.place), a.look/2)
+	pieces := route.LongLane
+	if d.Sideways {
+		pieces = route.ShortLane
+	}
+	a.lane = route.NewLane(k.route, a.fastest*s.Dt*float64(steps)+a.look+geom.Distance(k.here, a.place), a.look/2, pieces)
 	a.first, _ = a.lane.Place(k.here)
 	return a
 }

@@ -43,6 +43,9 @@ func (s *Solver) fly(k *task) (answer, error) {
 func (s *Solver) roll(k *task, course *Course) (answer, error) {
 	d := k.drive
 	look := max(leastLook, d.stopTime(d.High)+lookSettles*d.Settle)
+	if jerk := d.Rates[0].Jerk; jerk > 0 { // to take off an acceleration, and then to stop
+		look += 2 * math.Sqrt(d.High[0]/jerk)
+	}
 	r := s.newRace(k, min(max(int(math.Ceil(look/k.body.Settings.Dt)), fewestSteps), mostSteps), 0)
 	o := r.ocp
 	o.relax()

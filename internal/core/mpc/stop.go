@@ -45,6 +45,13 @@ func (o *ocp) stopping(j *ilqr.Trajectory, steps int) (head [][]float64) {
 		}
 		head, at = append(head, u), at+share
 	}
+	// The lookahead has this limit as a cost.
+	if turn, lateral := o.body.NU-1, o.body.Settings.Limits.LateralAcceleration; lateral > 0 {
+		for _, u := range head {
+			most := lateral / max(1, d.Rates[0].Gain*d.Rates[turn].Gain) / math.Abs(u[0])
+			u[turn] = geom.Clamp(u[turn], -most, most)
+		}
+	}
 	return head
 }
 

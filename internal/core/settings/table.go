@@ -16,7 +16,7 @@ var coreTable = []Parameter{
 	},
 	{
 		Name: "horizon", Default: 20, Min: 2, Max: 200, Unit: "steps",
-		Description: "The most steps in a plan of mode receding, and the length of the windows that coverage is counted in. In mode once a plan is longer if the goal needs it.",
+		Description: "The length of the windows that coverage is counted in, and the most steps in a quadcopter's plan. In mode once a plan is longer if the goal needs it.",
 	},
 	{
 		Name: "dt", Default: 0.2, QuadcopterDefault: 0.05, Min: 0.01, Max: 2, Unit: "s",
@@ -56,7 +56,7 @@ var coreTable = []Parameter{
 	},
 	{
 		Name: "limits.acceleration", Default: []float64{0, 0}, Max: 1e4, length: 2, Unit: "m/s², rad/s²",
-		Description: "Unicycle: how fast speed and turn rate may change; 0 is no limit. A safe stop ignores it.",
+		Description: "Unicycle: how fast speed and turn rate may change; 0 is no limit. What the base itself manages is learnt. The safe command ignores it.",
 	},
 	{
 		Name: "limits.lateral_acceleration", Default: 0.0, Max: 1e4, Unit: "m/s²",

@@ -17,7 +17,7 @@ const (
 	Planning    Phase = "planning"     // a goal, and its first plan under way
 	Driving     Phase = "driving"      // on the newest plan, which is certified
 	Fallback    Phase = "fallback"     // on an earlier certified plan
-	BackingAway Phase = "backing_away" // slowly, without a certificate
+	BackingAway Phase = "backing_away" // slowly, and in the air without a certificate
 	TakingOff   Phase = "taking_off"   // straight up, without a certificate
 	Landing     Phase = "landing"      // straight down, without a certificate
 	Arrived     Phase = "arrived"
@@ -57,7 +57,7 @@ func Judge(f Facts) (Phase, Cause) {
 	case f.Hindrance.Holds():
 		return Stopped, f.Hindrance
 	case f.BackingAway:
-		return BackingAway, cmp.Or(f.Last, Cause{TooClose, "the robot is too close to something for a certified plan"})
+		return BackingAway, cmp.Or(f.Last, Cause{TooClose, "the robot is too close to something to drive on"})
 	case f.Executing && failed:
 		return Fallback, f.Last
 	case f.Executing && f.Overdue:

@@ -75,8 +75,8 @@ func (v *base) Limit(u []float64) {
 	}
 }
 
-// Actuate, under an acceleration limit, spreads each change over its whole
-// step. That is the same as half a step more of delay, and so no disturbance.
+// Actuate, in mode receding or under an acceleration limit, spreads each change over
+// its whole step. That is the same as half a step more of delay, and so no disturbance.
 func (v *base) Actuate(cmd *vehicle.Command, _, u []float64, elapsed, left float64) {
 	// All entries move along one line, so the command stays within convex limits.
 	share := 1.0
