@@ -231,3 +231,19 @@ func TestAFlyingRobotRemembersInSpace(t *testing.T) {
 		}
 	}
 }
+
+func TestNothingIsSeenThroughAWall(t *testing.T) {
+	for _, pitch := range []float64{0, 0.2, 0.45} {
+		for _, heading := range []float64{0, 0.6, 1.1} {
+			c := camera(t, append(room(), floor)...)
+			c.mount = rigid.Euler(r3.Vec{X: 0.1, Z: 0.4}, -math.Pi/2-pitch, 0, -math.Pi/2)
+			c.path = func(float64) rigid.Pose { return rigid.Euler(r3.Vec{X: 1.8}, 0, 0, heading) }
+			c.run(0.5)
+			for y := -4.0; y < 4; y += 0.05 {
+				if p := (r3.Vec{X: 3.4, Y: y}); c.known.Seen(p) {
+					t.Fatalf("pitched by %g and facing %g, it has seen %.2f", pitch, heading, p)
+				}
+			}
+		}
+	}
+}
