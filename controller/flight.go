@@ -292,6 +292,6 @@ func (*flying) endRegistration(*pose.Sighting)                                  
 func (*flying) goalSent()                                                       {}
 func (*flying) obstruction() supervisor.Cause                                   { return supervisor.Cause{} }
 
-func (c *flying) isAtRest() bool { return c.robot.IsAtRest(c.tracker.Newest()) }
+func (f *flying) isAtRest() bool { return f.robot.IsAtRest(f.tracker.Newest()) }
 
-func (c *flying) commanded() robot.Robot { return c.robot }
+func (f *flying) commanded() robot.Robot { return f.robot }

@@ -54,6 +54,7 @@ func (r *replans) repeat(t *testing.T, job *mpc.Job) {
 }
 
 func TestTheControllersReplansAgreeWithTheCPUs(t *testing.T) {
+	diamond := map[string]float64{"people": 1, "clutter": 1, "doorway": 0.2}
 	for name, gap := range map[string]int{"people": 6, "clutter": 12, "doorway": 6, "quadcopter": 6} {
 		t.Run(name, func(t *testing.T) {
 			library, _ := standin.Driver(t)
@@ -64,7 +65,12 @@ func TestTheControllersReplansAgreeWithTheCPUs(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			settings, err := scenario.Settings(nil)
+			// A wheeled robot's stop needs the optimiser only when it is cramped, or would pass a limit.
+			var cramped map[string]any
+			if name != "quadcopter" {
+				cramped = map[string]any{"limits.diamond": []float64{0.2, diamond[name]}}
+			}
+			settings, err := scenario.Settings(cramped)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -187,7 +187,7 @@ type responseJSON struct {
 	DeadBand   float64    `json:"dead_band"`
 	// Acceleration is +Inf, and so null, until a limit has shown itself.
 	Acceleration cli.Number `json:"acceleration"`
-	Braking cli.Number `json:"braking"`
+	Braking      cli.Number `json:"braking"`
 }
 
 func responsesJSON(responses []controller.NamedResponse) (all []responseJSON) {

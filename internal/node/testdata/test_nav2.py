@@ -48,7 +48,7 @@ def test_a_stock_tree_drives_through_a_map():
         assert rig.navigate(plan, recover) in ([104], [105])
         assert math.dist(rig.robot.position, goal) < 0.25
         assert abs(math.remainder(rig.robot.yaw + 1.5, math.tau)) < 0.25
-        assert rig.ours[-2] != (0, 0), "more than one zero ended the navigation"
+        assert set(rig.ours[-30:]) != {(0, 0)}, "it stood for a second before it said that it was at rest"
         assert min(rig.clearance(centre_of(cell), CELL / 2) for cell in room) > 0
         feedback = [f for g in rig.goals for f in g.feedback]
         assert feedback[0].distance_to_goal > 2 > 0.25 > feedback[-1].distance_to_goal

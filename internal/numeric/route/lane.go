@@ -7,7 +7,10 @@ import (
 )
 
 // The stretch of route ahead is cut into ShortLane pieces for a plan of about a second, and into LongLane for more.
-const ShortLane, LongLane = 40, 80
+const (
+	ShortLane = 40
+	LongLane  = 80
+)
 
 // Lane is the stretch of route that a plan can reach, evenly sampled, and straight beyond its ends.
 type Lane struct {
