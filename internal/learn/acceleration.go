@@ -19,6 +19,8 @@ const (
 	slowEvidence, turnEvidence = 1.0, 2.5
 	// Probe is how many times as fast as its braking a robot is tried, until a limit shows.
 	Probe = 3.5
+	// declaredTrust is how many times its proven braking is relied on, for a robot that is declared to manage more.
+	declaredTrust = 1.25
 	// brakingShare of a limit that has shown itself is relied on for a stop, and earlyShare until it has stood for provenTime seconds.
 	brakingShare, earlyShare, provenTime = 0.9, 0.65, 5.0
 )

@@ -194,10 +194,10 @@ func (l *Learner) model() *Fit {
 	}
 	for i, c := range s.Channels {
 		r := k.beliefs[i].Response
-		// A declared limit is trusted as far as the robot is being tried, unless that has shown a lower one.
+		// A declared limit is the motors', and the floor may allow less, so it is trusted little beyond what has been shown.
 		if c.Acceleration > 0 {
 			shown := cmp.Or(r.Acceleration, math.Inf(1))
-			r.Acceleration, r.Braking = min(c.Acceleration, shown), min(c.Acceleration, brakingShare*shown, Probe*r.Braking)
+			r.Acceleration, r.Braking = min(c.Acceleration, shown), min(c.Acceleration, brakingShare*shown, declaredTrust*r.Braking)
 		}
 		f.Response[i] = r
 	}

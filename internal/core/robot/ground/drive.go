@@ -99,13 +99,10 @@ func (p *plant) ramps(i int) (rise, fall float64) {
 	most := 2 * (c.Max - c.Min) / p.Settings.Dt
 	most = min(most, cmp.Or(c.Acceleration, most))
 	fall = min(cmp.Or(r.Braking, most), most)
-	switch {
-	case r.Acceleration == 0:
-		return min(learn.Probe*fall, most), fall
-	case r.Acceleration < cmp.Or(c.Acceleration, math.Inf(1)):
+	if r.Acceleration > 0 && r.Acceleration < cmp.Or(c.Acceleration, math.Inf(1)) {
 		return min(probeKnown*r.Acceleration, most), fall
 	}
-	return fall, fall
+	return min(learn.Probe*fall, most), fall
 }
 
 // berth returns the squares of what to keep clear at a share of one command's limit, along, aside and in heading. Feedback narrows
