@@ -170,9 +170,10 @@ func (c *Controller) checkArrival() bool {
 		Now: c.now(), Measured: c.tracker.Newest(), Predicted: c.step.Z, Rest: c.restingPoint(),
 		Heading: c.goalHeading(), Executing: c.executor.IsExecuting(), Room: c.roomAt, Resting: c.conduct.isAtRest(),
 	}
-	if jerk := c.settings.Limits.Jerk; jerk > 0 && c.stopsByPlan() {
-		// From the last two setpoints to zero, and on at zero.
-		s.Abrupt = s.Executing && max(math.Abs(c.u[0]), math.Abs(2*c.u[0]-c.earlier)) > jerk*c.settings.Dt*c.settings.Dt
+	if jerk := c.settings.Limits.Jerk; jerk > 0 && c.stopsByPlan() && s.Executing {
+		// The setpoints would be the last one, the policy's first, and then zeros.
+		next := c.executor.Policy().UBar[0][0]
+		s.Abrupt = max(math.Abs(next), math.Abs(2*next-c.u[0])) > jerk*c.settings.Dt*c.settings.Dt
 	}
 	if c.mission.IsCarriedOff(c.body, s.Measured) {
 		c.mission = nil

@@ -21,8 +21,6 @@ type plans struct {
 	retry    time.Duration
 	// eager says that a goal has come, and its first plan has neither begun nor failed.
 	eager bool
-	// earlier is the speed setpoint of the step before the last.
-	earlier float64
 	// shown is the policy shownOf, in the states' frame.
 	shown, shownOf *executor.Policy
 }

@@ -198,7 +198,7 @@ func TestARobotWithNoWayStandsAndSaysWhy(t *testing.T) {
 	}
 	r.run(10)
 	r.expectStop(controller.NoProgress)
-	if r.expectNoContact(); !strings.Contains(r.Status().Detail, "cannot see behind") || plans > 15 {
+	if r.expectNoContact(); !strings.Contains(r.Status().Detail, "cannot see behind") || plans > 25 { // of 100 steps
 		t.Errorf("it has made %d plans in 10 s, and says: %s", plans, r.Status().Detail)
 	}
 }

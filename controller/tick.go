@@ -128,7 +128,7 @@ func (c *Controller) decide() *Request {
 		c.finish(m)
 		return nil
 	}
-	if c.earlier = c.u[0]; c.executor.IsExecuting() {
+	if c.executor.IsExecuting() {
 		c.execute()
 	} else {
 		c.hold()

@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/nrto-go/nrto/estimator"
@@ -57,6 +58,19 @@ func TestAStoredDelayOutlastsAHeldStart(t *testing.T) {
 	for range 10 {
 		if r.drive(l, 0.3, steady(1, 0)); l.Fit().Delay < 0.45 {
 			t.Fatalf("at %.1f s the delay is %.2f s", r.time, l.Fit().Delay)
+		}
+	}
+}
+
+func TestADeclaredLimitIsNoProofOfBraking(t *testing.T) {
+	s := jackal
+	s.Channels = slices.Clone(s.Channels)
+	s.Channels[0].Acceleration = 20
+	l, r := New(s), newRobot(5, response(1, 0.08, 0.1), response(1, 0.08, 0.1))
+	r.acceleration[0] = 2
+	for k := range 20 { // a ramp of 1.5 m/s² does not meet the floor's limit
+		if r.drive(l, 0.05, steady(0.075*float64(k), 0)); l.Fit().Response[0].Braking > 2 {
+			t.Fatalf("at %.2f s it relies on %.1f m/s²", r.time, l.Fit().Response[0].Braking)
 		}
 	}
 }
