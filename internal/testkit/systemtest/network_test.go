@@ -57,17 +57,19 @@ func TestRobotArrivesOverALossyLinkThatIsCutTwice(t *testing.T) {
 		}
 	}
 	commands := readTopic[msgs.TwistStamped](t, recording, "/cmd_vel")
-	moved, stopped, longestGap := false, false, 0.0
+	// A lost command holds back the later ones, so the robot may not yet have moved when the second cut comes.
+	moved, stopped, longestGap, silence := false, false, 0.0, 0.0
 	for i, c := range commands[1:] {
 		gap := c.at - commands[i].at
 		still := c.message.Twist == msgs.Twist{}
 		stopped = stopped || moved && still && longestGap < 0.9*outage.Seconds() && gap < 0.9*outage.Seconds()
+		silence = max(silence, gap)
 		if moved = moved || !still; moved {
 			longestGap = max(longestGap, gap)
 		}
 	}
-	if !stopped || longestGap < 0.9*outage.Seconds() {
-		t.Errorf("a stop reached the robot in the first cut: %v; the second left it %.2f s without commands", stopped, longestGap)
+	if !stopped || silence < 0.9*outage.Seconds() {
+		t.Errorf("a stop reached the robot in the first cut: %v; the second left it %.2f s without commands", stopped, silence)
 	}
 }
 
