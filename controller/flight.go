@@ -72,6 +72,7 @@ func (c *Controller) HearAutopilot(r flight.Report) {
 		r.Firmware = f.mode.Firmware
 	}
 	if f.mode, f.heard, f.reported = r, true, f.hasAutopilot(); f.reported && r.Connected {
+		f.ground.Hear(r.Claim())
 		f.ground.HearMotors(r.Armed)
 	}
 }

@@ -47,6 +47,19 @@ type drone struct {
 	impact    float64
 	// offset is what the estimate is off by.
 	offset r3.Vec
+	// alarmed says that it is in a failsafe that leaves its mode alone.
+	alarmed bool
+}
+
+// heartbeat is what MAVROS would report.
+func (d *drone) heartbeat() flight.Report {
+	r := flight.Report{Firmware: d.firmware, Connected: true, Armed: d.armed, Offboard: d.offboard, State: flight.Active}
+	if d.alarmed {
+		r.State = 5 // MAV_STATE_CRITICAL
+	} else if !d.armed || d.landed && d.firmware == flight.ArduPilot {
+		r.State = flight.Standby
+	}
+	return r
 }
 
 func (d *drone) rotate(v r3.Vec) r3.Vec { return r3.Rotation(d.attitude).Rotate(v) }
@@ -197,7 +210,7 @@ func (a *airfield) tick() {
 		a.observe()
 	}
 	if a.ticks%100 == 1 && a.firmware != flight.UnknownFirmware {
-		a.HearAutopilot(flight.Report{Firmware: a.firmware, Connected: true, Armed: a.armed, Offboard: a.offboard})
+		a.HearAutopilot(a.heartbeat())
 	}
 	if a.ticks%int(math.Round(1/(flightTick*a.Settings().ControlRate))) == 0 {
 		a.control()

@@ -173,6 +173,22 @@ func TestIdlingNeverTakesOff(t *testing.T) {
 	})
 }
 
+func TestArduPilotStandsWhateverItsHeightDoes(t *testing.T) {
+	for _, alarmed := range []bool{false, true} {
+		onEach(t, []setup{ratesOnArduPilot, targetsOnArduPilot}, nil, func(t *testing.T, a *airfield) {
+			a.ready()
+			a.alarmed, a.each = alarmed, func() { a.offset.Z += 0.1 * flightTick }
+			a.stay(8, 0)
+			a.each = nil
+			a.must(a.TakeOff(a.now()))
+			if a.run(8); math.Abs(a.position.Z-1) > 0.15 {
+				t.Errorf("the take-off ended at %.2f: %+v", a.position, a.Status())
+			}
+			a.refuses(a.TakeOff(a.now()), "in the air")
+		})
+	}
+}
+
 func TestAGoalInTheAirTakesOffWhateverTheThrottle(t *testing.T) {
 	for _, throttle := range []float64{0.4, 0.64} {
 		onEach(t, allSetups, nil, func(t *testing.T, a *airfield) {

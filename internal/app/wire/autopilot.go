@@ -42,7 +42,7 @@ func (b *Bridge) Land(now time.Duration) error {
 // MavrosState takes the autopilot's mode.
 func (b *Bridge) MavrosState(_ time.Duration, m *flightmsg.State) error {
 	targets := settings.SendsTargets(b.controller.Settings().Node.CommandType)
-	b.controller.HearAutopilot(flight.FromMavros(m.Connected, m.Armed, m.Mode, targets))
+	b.controller.HearAutopilot(flight.FromMavros(m.Connected, m.Armed, m.Mode, flight.State(m.SystemStatus), targets))
 	return nil
 }
 

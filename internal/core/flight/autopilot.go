@@ -26,7 +26,18 @@ type Report struct {
 	// Offboard says that it is in the mode that takes setpoints. Mode names the mode, if it has a name.
 	Offboard bool
 	Mode     string
+	// State is the system_status of its heartbeat, if it sends one.
+	State State
 }
+
+// State is a MAV_STATE.
+type State uint8
+
+// The states of an autopilot that has started, and is in no failsafe.
+const (
+	Standby State = 3
+	Active  State = 4
+)
 
 // The names that MAVROS gives the modes. Both makes have ACRO.
 var (
@@ -39,8 +50,8 @@ var (
 
 // FromMavros returns the report in MAVROS's state. targets says that the controller sends
 // position setpoints, which ArduPilot's GUIDED_NOGPS does not take.
-func FromMavros(connected, armed bool, mode string, targets bool) Report {
-	r := Report{Connected: connected, Armed: armed, Mode: mode}
+func FromMavros(connected, armed bool, mode string, state State, targets bool) Report {
+	r := Report{Connected: connected, Armed: armed, Mode: mode, State: state}
 	r.Offboard = mode == "OFFBOARD" || mode == "GUIDED" || mode == "GUIDED_NOGPS" && !targets
 	switch {
 	case slices.Contains(px4Modes, mode), strings.HasPrefix(mode, "AUTO."):
@@ -49,6 +60,19 @@ func FromMavros(connected, armed bool, mode string, targets bool) Report {
 		r.Firmware = ArduPilot
 	}
 	return r
+}
+
+// Claim returns what the state says of the ground. ArduCopter's follows its land detector, armed or not,
+// except that a failsafe hides it. PX4's follows only the arming.
+func (r *Report) Claim() Claim {
+	switch {
+	case r.Firmware != ArduPilot:
+	case r.State == Standby:
+		return Landed
+	case r.State == Active:
+		return Airborne
+	}
+	return NoClaim
 }
 
 // Refusal returns why the autopilot does not follow setpoints, if it does not.

@@ -50,8 +50,12 @@ type Ground struct {
 	claim  Claim
 }
 
-// Hear takes a claim of the autopilot's land detector.
-func (g *Ground) Hear(claim Claim) { g.claim, g.stands = claim, claim == Landed }
+// Hear takes a claim of the autopilot's land detector. NoClaim leaves the last in force.
+func (g *Ground) Hear(claim Claim) {
+	if claim != NoClaim {
+		g.claim, g.stands = claim, claim == Landed
+	}
+}
 
 // HearMotors takes the news of whether the motors are armed.
 func (g *Ground) HearMotors(armed bool) { g.stands = !armed || g.stands && g.claim == Landed }
