@@ -77,6 +77,9 @@ func (c *Controller) HearAutopilot(r flight.Report) {
 	}
 }
 
+// Autopilot returns the last report of a quadcopter's autopilot.
+func (c *Controller) Autopilot() flight.Report { return c.flight.mode }
+
 // HearLandDetector takes the autopilot's report of whether it has landed.
 func (c *Controller) HearLandDetector(claim flight.Claim) {
 	if f := c.flight; f != nil && f.hasAutopilot() {
@@ -255,6 +258,9 @@ func (f *flying) loseFrame(shift r3.Vec) {
 
 // report adds to a status what only a quadcopter has to say.
 func (f *flying) report(s *Status) {
+	if f.isArduPilot() && (s.Reason == supervisor.NoState || s.Reason == supervisor.StaleState) {
+		s.Detail += "; " + flight.StreamCure
+	}
 	if f.blindness().Holds() || f.isWatching() {
 		return
 	}

@@ -68,7 +68,7 @@ func TestAWholeFlight(t *testing.T) {
 
 func TestTargetsFlyAtALowRateAndOnFewStates(t *testing.T) {
 	onEach(t, []setup{targetsOnPX4}, map[string]any{"control_rate": 20}, func(t *testing.T, a *airfield) {
-		a.sense = func(*vehicle.Observation) bool { return a.ticks%24 == 0 } // as ArduPilot streams by default
+		a.sense = func(*vehicle.Observation) bool { return a.ticks%24 == 0 } // as a ground station has ArduPilot stream
 		a.ready()
 		a.goTo(4, 1, 2)
 		a.until(supervisor.Arrived, 15)
@@ -222,6 +222,14 @@ func TestArduPilotsOwnTakeOffIsLeftAlone(t *testing.T) {
 		if a.run(10); a.position.Z < 2.8 || a.command == nil {
 			t.Errorf("it is at %.2f, with the command %+v", a.position, a.command)
 		}
+	})
+}
+
+func TestASilentArduPilotHasItsSettingNamed(t *testing.T) {
+	onEach(t, []setup{targetsOnArduPilot}, nil, func(_ *testing.T, a *airfield) {
+		a.sense = func(*vehicle.Observation) bool { return false }
+		a.run(2)
+		a.expect(supervisor.NoState, "SRn_POSITION")
 	})
 }
 

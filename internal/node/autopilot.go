@@ -37,6 +37,7 @@ func (o *owner) setUpAutopilot() error {
 		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre("landing", func(o *owner) error { return o.bridge.Land(o.Now()) })),
 		o.listenToAutopilot(s.Node.CommandType),
 		n.setUpTakeoffClient(s.Node.CommandType),
+		n.setUpStreams(),
 	)
 }
 
@@ -107,13 +108,8 @@ func (n *node) relayTakeoff(ctx context.Context, client *rcl.Client) {
 		n.do(func(o *owner) { o.controller.TakeOffUnaided() })
 		return
 	}
-	ctx, cancel := context.WithTimeout(ctx, takeoffPatience)
-	defer cancel()
 	var response flightmsg.TakeoffResponse
-	reply, err := client.Call(ctx, cdr.Append(nil, &flightmsg.TakeoffRequest{Altitude: float32(height)}))
-	if err == nil {
-		_, err = cdr.Decode(reply, &response)
-	}
+	err := call(ctx, client, takeoffPatience, &flightmsg.TakeoffRequest{Altitude: float32(height)}, &response)
 	if err == nil && !response.Success {
 		err = fmt.Errorf("ArduPilot refused %s, with MAV_RESULT %d", takeoffService, response.Result)
 	}

@@ -71,3 +71,21 @@ type TakeoffResponse struct {
 	Success bool
 	Result  uint8
 }
+
+// IntervalService is the type of MAVROS's set_message_interval.
+const IntervalService = "mavros_msgs/srv/MessageInterval"
+
+// The MAVLink messages of which MAVROS makes its odometry.
+const (
+	AttitudeID      = 30
+	LocalPositionID = 32
+)
+
+// IntervalRequest is the request of an [IntervalService]. Rate is in Hz, and lasts until the autopilot reboots.
+type IntervalRequest struct {
+	MessageID uint32
+	Rate      float32
+}
+
+// IntervalResponse is the response of an [IntervalService].
+type IntervalResponse struct{ Success bool }

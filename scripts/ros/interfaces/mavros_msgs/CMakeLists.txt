@@ -7,6 +7,7 @@ find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
-  msg/AttitudeTarget.msg msg/ExtendedState.msg msg/PositionTarget.msg msg/State.msg srv/CommandTOL.srv
+  msg/AttitudeTarget.msg msg/ExtendedState.msg msg/PositionTarget.msg msg/State.msg
+  srv/CommandTOL.srv srv/MessageInterval.srv
   DEPENDENCIES geometry_msgs std_msgs)
 ament_package()
