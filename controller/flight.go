@@ -51,6 +51,7 @@ type flying struct {
 	engaged bool
 
 	vertical
+	waiting
 }
 
 // UseOutput says which value of command.type the commands go out as, since auto leaves that open.
@@ -71,6 +72,7 @@ func (c *Controller) HearAutopilot(r flight.Report) {
 	if r.Firmware == flight.UnknownFirmware {
 		r.Firmware = f.mode.Firmware
 	}
+	f.heedRetreat(r)
 	if f.mode, f.heard, f.reported = r, true, f.hasAutopilot(); f.reported && r.Connected {
 		f.ground.Hear(r.Claim())
 		f.ground.HearMotors(r.Armed)
@@ -92,11 +94,15 @@ func (f *flying) hasAutopilot() bool { return f.sendsTargets() || f.output == se
 func (f *flying) probes() bool       { return f.output == settings.MavrosRates && !f.reported }
 func (f *flying) isArduPilot() bool  { return f.reported && f.mode.Firmware == flight.ArduPilot }
 
+func (f *flying) misreadsThrust() bool {
+	return f.isArduPilot() && !f.sendsTargets() && !f.settings.Flight.ArduPilotThrust
+}
+
 // refusal returns why the vehicle does not follow the controller, if it does not.
 func (f *flying) refusal() supervisor.Cause {
 	switch {
 	case f.isWatching():
-	case f.isArduPilot() && !f.sendsTargets() && !f.settings.Flight.ArduPilotThrust:
+	case f.misreadsThrust():
 		return supervisor.Because(supervisor.NotObeying, "ArduPilot reads a thrust as a climb rate, so body rates are refused: use command.type "+
 			"mavros_position, or set the bit of value 8 in GUID_OPTIONS and then flight.ardupilot_thrust")
 	case f.reported:
@@ -115,6 +121,7 @@ func (f *flying) manoeuvre(began bool, elapsed float64) bool {
 		return false
 	}
 	f.watchObedience(elapsed)
+	f.reviewWait()
 	f.reviewManoeuvre()
 	f.handOver()
 	if m := f.mission; m != nil && (!f.engaged || f.stage != cruising) {
@@ -278,6 +285,7 @@ func (f *flying) report(s *Status) {
 	case !f.ground.On && !f.engaged && f.isArduPilot():
 		s.Phase, s.Reason, s.Detail = supervisor.TakingOff, "", "waiting for ArduPilot to end its own climb"
 	}
+	f.explainWait(s)
 }
 
 func (f *flying) poseAt(t time.Duration) rigid.Pose {
@@ -288,7 +296,7 @@ func (f *flying) poseAt(t time.Duration) rigid.Pose {
 	return f.poseOf(f.scratch)
 }
 
-func (f *flying) rewind()              { f.began, f.pressed = f.now(), f.now() }
+func (f *flying) rewind()              { f.began, f.pressed, f.deadline = f.now(), f.now(), f.now() }
 func (f *flying) planned() robot.Robot { return f.robot }
 func (f *flying) isOverridden() bool   { return f.refusal().Holds() }
 
@@ -296,7 +304,6 @@ func (f *flying) isOverridden() bool   { return f.refusal().Holds() }
 
 func (*flying) beginRegistration(world.Sensor, ...time.Duration) *pose.Sighting { return nil }
 func (*flying) endRegistration(*pose.Sighting)                                  {}
-func (*flying) goalSent()                                                       {}
 func (*flying) obstruction() supervisor.Cause                                   { return supervisor.Cause{} }
 
 func (f *flying) isAtRest() bool { return f.robot.IsAtRest(f.tracker.Newest()) }

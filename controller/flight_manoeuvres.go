@@ -53,30 +53,51 @@ type vertical struct {
 	pressed  time.Duration
 }
 
-// TakeOff has a quadcopter climb to flight.takeoff_height, or says why it cannot.
+// TakeOff has a quadcopter climb to flight.takeoff_height, or says why it cannot. If the
+// autopilot has yet to be armed or handed over, the order waits for that, for 30 s at most.
 func (c *Controller) TakeOff(now time.Duration) error {
 	c.advance(now)
 	if err := c.checkReady(); err != nil {
 		return err
 	}
 	f := c.flight
-	if f.stage == climbing {
+	switch why := f.refusal(); {
+	case why.Holds() && (!f.ground.On || !f.reported || !f.mode.Connected || f.misreadsThrust()):
+		return errors.New(why.Detail)
+	case f.stage == climbing:
 		return nil
-	}
-	if !f.ground.On {
+	case !f.ground.On:
 		return errors.New("the vehicle is already in the air")
+	case !why.Holds():
+		f.deadline = f.now() + orderLife
+		return f.beginClimb(f.takeOffTop())
 	}
-	return f.beginClimb(max(f.ground.Height+c.settings.Flight.TakeoffHeight, c.body.Floor+headroom))
+	if err := f.checkClimb(f.takeOffTop()); err != nil {
+		return err
+	}
+	f.interrupt(supervisor.Cause{})
+	f.trouble, f.waiting = supervisor.Cause{}, waiting{called: true, deadline: f.now() + orderLife}
+	return nil
+}
+
+func (f *flying) takeOffTop() float64 {
+	return max(f.ground.Height+f.settings.Flight.TakeoffHeight, f.body.Floor+headroom)
 }
 
 // Land drops the goal and has a quadcopter descend until it stands, or says why it cannot.
+// On the ground it calls off a take-off that waits.
 func (c *Controller) Land(now time.Duration) error {
 	c.advance(now)
 	if err := c.checkReady(); err != nil {
 		return err
 	}
 	f := c.flight
-	switch {
+	switch why := f.refusal(); {
+	case f.stage == cruising && f.mayLeave():
+		f.callOff("a landing was asked for")
+		return nil
+	case why.Holds():
+		return errors.New(why.Detail)
 	case f.stage == descending:
 		return nil
 	case f.ground.On:
@@ -93,7 +114,7 @@ func (c *Controller) Land(now time.Duration) error {
 	return nil
 }
 
-// checkReady says why the controller cannot move a quadcopter now.
+// checkReady says why the controller cannot move a quadcopter now, even if its autopilot obeys.
 func (c *Controller) checkReady() error {
 	switch {
 	case c.flight == nil:
@@ -101,7 +122,7 @@ func (c *Controller) checkReady() error {
 	case c.isWatching():
 		return errors.New("with command.applied_topic the controller only watches")
 	}
-	if why := supervisor.First(c.blindness(), c.flight.refusal()); why.Holds() {
+	if why := c.blindness(); why.Holds() {
 		return errors.New(why.Detail)
 	}
 	if !c.running {
@@ -123,16 +144,20 @@ func (f *flying) checkColumn(from r3.Vec, to float64) error {
 	return nil
 }
 
-func (f *flying) beginClimb(top float64) error {
-	here := f.body.Position(f.tracker.Newest())
+func (f *flying) checkClimb(top float64) error {
 	if why := supervisor.First(f.stateHindrance(), f.sensorHindrance()); why.Holds() {
 		return errors.New(why.Detail)
 	}
-	if err := f.checkColumn(here, top); err != nil {
+	return f.checkColumn(f.body.Position(f.tracker.Newest()), top)
+}
+
+func (f *flying) beginClimb(top float64) error {
+	if err := f.checkClimb(top); err != nil {
 		return err
 	}
+	here := f.body.Position(f.tracker.Newest())
 	f.interrupt(supervisor.Cause{})
-	f.trouble, f.holding, f.place = supervisor.Cause{}, true, here
+	f.trouble, f.called, f.holding, f.place = supervisor.Cause{}, false, true, here
 	f.vertical = vertical{stage: climbing, began: f.now(), top: top, gain: f.learner.Gain(), delegated: f.isArduPilot() && f.sendsTargets()}
 	f.anchor(here, r3.Vec{})
 	return nil
@@ -175,13 +200,13 @@ func (f *flying) reviewManoeuvre() {
 		}
 	case f.stage == descending && m != nil:
 		f.stage, f.holding = cruising, false
-	case f.stage == climbing && f.ground.On && f.now()-f.began > liftPatience && (f.reported || m == nil):
+	case f.stage == climbing && f.ground.On && f.now()-f.began > liftPatience && (f.reported || m == nil || f.now() >= f.deadline):
 		cure := "is it armed, and is vehicle.hover_throttle or vehicle.mass too low?"
 		if f.sendsTargets() {
 			cure = "is it armed, and does the autopilot take off in this mode?"
 		}
 		f.FailTakeOff(fmt.Errorf("the vehicle has not left the ground in %v; %s", liftPatience, cure))
-	case f.stage == cruising && f.ground.On && m != nil && m.Resolved && m.Last().Position[2] != 0 &&
+	case f.stage == cruising && f.ground.On && f.hasGoalAloft() && m.Resolved &&
 		m.Goal.Z > f.ground.Height+f.settings.Goal.Tolerance && !f.refusal().Holds() && !f.hindrance().Holds():
 		// The plans take over as soon as they have room.
 		top := max(f.ground.Height+f.settings.RobotRadius, f.body.Floor) + headroom

@@ -32,7 +32,7 @@ func TestAWholeFlight(t *testing.T) {
 		}
 		a.refuses(a.TakeOff(a.now()), "no state")
 		a.run(1)
-		a.refuses(a.TakeOff(a.now()), "disarmed")
+		a.expect(supervisor.NotObeying, "disarmed")
 		a.ready()
 		a.refuses(a.Land(a.now()), "on the ground")
 		a.stay(3, 0)

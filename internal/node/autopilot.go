@@ -33,24 +33,29 @@ func (o *owner) setUpAutopilot() error {
 		return nil
 	}
 	return errors.Join(
-		rosio.Serve(n.services, "~/takeoff", "std_srvs/srv/Trigger", n.manoeuvre("taking off", func(o *owner) error { return o.controller.TakeOff(o.Now()) })),
-		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre("landing", func(o *owner) error { return o.bridge.Land(o.Now()) })),
+		rosio.Serve(n.services, "~/takeoff", "std_srvs/srv/Trigger", n.manoeuvre(func(o *owner) error { return o.controller.TakeOff(o.Now()) })),
+		rosio.Serve(n.services, "~/land", "std_srvs/srv/Trigger", n.manoeuvre(func(o *owner) error { return o.bridge.Land(o.Now()) })),
 		o.listenToAutopilot(s.Node.CommandType),
 		n.setUpTakeoffClient(s.Node.CommandType),
 		n.setUpStreams(),
 	)
 }
 
-// manoeuvre returns a service that answers as soon as the manoeuvre has begun.
-func (n *node) manoeuvre(begun string, begin func(*owner) error) func(*msgs.TriggerRequest, error) cdr.Value {
+// manoeuvre returns a service that answers as soon as the manoeuvre has begun or waits, with the sentence of the status.
+func (n *node) manoeuvre(begin func(*owner) error) func(*msgs.TriggerRequest, error) cdr.Value {
 	return func(_ *msgs.TriggerRequest, err error) cdr.Value {
+		var status controller.Status
 		if err == nil {
-			err = n.ask(begin)
+			err = n.ask(func(o *owner) error {
+				err := begin(o)
+				status = o.controller.Status()
+				return err
+			})
 		}
 		if err != nil {
 			return &msgs.TriggerResponse{Message: err.Error()}
 		}
-		return &msgs.TriggerResponse{Success: true, Message: begun}
+		return &msgs.TriggerResponse{Success: true, Message: status.Detail}
 	}
 }
 
