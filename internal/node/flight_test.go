@@ -28,12 +28,15 @@ func TestFlights(t *testing.T) {
 		setups []string
 	}{
 		{"whole", autopilots},
+		{"by_the_manual", []string{"px4", "mavros_position-px4", "mavros_position-ardupilot"}},
+		{"reboot", []string{"mavros_position-ardupilot"}},
 		{"lost_state", autopilots},
 		{"stopped", autopilots},
 		{"panic", []string{"px4", "mavros-px4"}},
 		{"jump", []string{"px4", "mavros_position-ardupilot", "mavros-px4"}},
 		{"climb_rate", []string{"mavros-ardupilot-as-installed"}},
 		{"rising_wind", []string{"wrench", "mavros-px4", "px4"}},
+		{"wood", []string{"px4", "ardupilot"}},
 	} {
 		for _, setup := range c.setups {
 			t.Run(c.flight+"/"+setup, func(t *testing.T) {

@@ -26,9 +26,13 @@ class Estimate:
 
 
 class Airframe:
-    """`wind` gives the steady wind at a time. Gusts are a tenth of it, and last about two seconds."""
+    """`wind` gives the steady wind at a time. Gusts are a tenth of it, and last about two seconds.
 
-    def __init__(self, wind, seed, height=0.0, yaw=1.0):
+    On the ground the estimated height drifts by `drift` m/s, as a barometer's does while it warms up.
+    """
+
+    def __init__(self, wind, seed, height=0.0, yaw=1.0, drift=0.01):
+        self.drift = drift
         self.wind, self.random, self.gust = wind, np.random.default_rng(seed), np.zeros(3)
         self.state = {
             "x": np.array([0.0, 0.0, height]),
@@ -72,5 +76,6 @@ class Airframe:
             # RotorPy's floor only damps a slide. Legs grip.
             self.state["x"][:2], self.state["v"][:2] = before[:2], 0
             self.impact = max(self.impact, speed * was_flying)
+            self.offset[2] += self.drift * STEP
         self.time += STEP
         self.estimate = self.measure()

@@ -10,6 +10,7 @@ import numpy as np
 from airframe import GRAVITY, INERTIA, MASS, STEP
 
 HOVER_THROTTLE = 0.42  # the true one, which position setpoints never need
+STANDBY, ACTIVE = 3, 4  # of MAV_STATE
 
 
 @dataclass
@@ -38,6 +39,7 @@ class Autopilot:
         self.setpoint, self.heard, self.failsafes, self.resets = None, -math.inf, 0, 0
         self.integral, self.slope, self.last_velocity, self.unloaded = np.zeros(3), np.zeros(3), np.zeros(3), 0.0
         self.sticks, self.desired = None, Target(airframe.estimate.position, yaw=airframe.estimate.yaw)
+        self.stood, self.has_flown, self.home = 0.0, False, 0.0
 
     @property
     def obeys(self):
@@ -92,7 +94,17 @@ class Autopilot:
         self.landed = False
         return self.pursue(self.glide(self.sticks))
 
+    def watch_arming(self):
+        """Disarm a vehicle that stands for too long. Its home is the height at which it was armed."""
+        self.stood = self.stood + STEP if self.armed and self.landed else 0.0
+        self.has_flown = self.armed and (self.has_flown or not self.landed)
+        if self.stood > (self.DISARM_LANDED if self.has_flown else self.DISARM_UNFLOWN):
+            self.armed, self.setpoint = False, None
+        if not self.armed:
+            self.home = self.airframe.estimate.position[2]
+
     def step(self):
+        self.watch_arming()
         now = self.airframe.estimate
         order = None if not self.armed else self.fly_offboard() if self.mode == self.OFFBOARD else self.fly_by_sticks()
         self.last_velocity = now.velocity
@@ -113,11 +125,15 @@ class PX4(Autopilot):
     POSITION_GAIN, VELOCITY_GAIN = np.array([0.95, 0.95, 1.0]), np.array([1.8, 1.8, 4.0])
     INTEGRAL_GAIN, DAMPING = np.array([0.4, 0.4, 2.0]), np.array([0.2, 0.2, 0.0])
     ATTITUDE_GAIN, YAW_GAIN, MOST_TILT = 6.5, 2.8, math.radians(45)
-    TIMEOUT, SPOOL_UP = 1.0, 1.0
+    TIMEOUT, SPOOL_UP, DISARM_UNFLOWN, DISARM_LANDED = 1.0, 1.0, 10.0, 2.0
 
     def __init__(self, airframe):
         super().__init__(airframe)
         self.spooled = 0.0
+
+    @property
+    def system_status(self):
+        return ACTIVE if self.armed else STANDBY
 
     def beat(self):
         self.heard = self.airframe.time
@@ -161,12 +177,16 @@ class ArduCopter(Autopilot):
     POSITION_GAIN, VELOCITY_GAIN = np.array([1.0, 1.0, 1.0]), np.array([2.0, 2.0, 5.0])
     INTEGRAL_GAIN, DAMPING = np.array([1.0, 1.0, 3.0]), np.array([0.25, 0.25, 0.0])
     ATTITUDE_GAIN, YAW_GAIN, MOST_TILT = 4.5, 4.5, math.radians(30)
-    TIMEOUT = 3.0
+    TIMEOUT, DISARM_UNFLOWN, DISARM_LANDED = 3.0, 10.0, 10.0
 
     def __init__(self, airframe, thrust_is_thrust=False):
         super().__init__(airframe)
         self.thrust_is_thrust, self.takeoffs_cut = thrust_is_thrust, 0
         self.climb_to = None
+
+    @property
+    def system_status(self):
+        return STANDBY if self.landed else ACTIVE
 
     def receive(self, setpoint):
         """Only GUIDED takes setpoints, and any of them ends a take-off."""
@@ -185,7 +205,7 @@ class ArduCopter(Autopilot):
         """MAV_CMD_NAV_TAKEOFF, without which no position setpoint lifts the vehicle."""
         if not (self.obeys and self.landed):
             return False
-        self.climb_to = np.append(self.airframe.estimate.position[:2], altitude)
+        self.climb_to = np.append(self.airframe.estimate.position[:2], self.home + altitude)
         self.setpoint, self.landed = None, False
         return True
 

@@ -1,9 +1,11 @@
 """Flights of the controller behind the stand-in autopilots, over DDS and in lockstep on /clock.
 
 Usage: flights.py FLIGHT SETUP [SEED], with the controller's path in NRTO_TEST_BINARY. Each prints what it measured.
+NRTO_TEST_SEED stands in for SEED, and NRTO_TEST_SENSOR is the lidar or the camera of the flight through the wood.
 """
 
 import math
+import os
 import signal
 import sys
 import time
@@ -21,6 +23,7 @@ from rig import BEST_EFFORT, NODE, PATIENCE, Controller, marker_at, pose_at, sta
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
+from wood import FAR, NEAR, SENSORS, Scanner, plant
 
 # Body rates need the throttle that hovers, here known to 5%.
 RATES = {"command.type": "mavros", "vehicle.hover_throttle": 1.05 * HOVER_THROTTLE}
@@ -34,6 +37,7 @@ SETUPS = {
     "mavros-ardupilot-as-installed": (ArduCopter, Mavros, RATES),
     "wrench": (MotorMixer, Direct, {"command.type": "wrench", **AIRFRAME, "limits.min": [0.0, -0.5, -0.5, -0.1]}),
 }
+SETUPS["ardupilot"] = SETUPS["mavros_position-ardupilot"]
 TILT_LIMIT, EPOCH = 0.5, 100.0
 POSTS = [((1.6, 0.15), 0.3), ((3.2, -0.5), 0.25)]
 
@@ -45,16 +49,17 @@ def breeze(_):
 class Flight:
     """The controller, an autopilot and their link. A loaded machine slows a flight without changing it much."""
 
-    def __init__(self, setup, seed, wind=breeze, height=0.0, parameters=(), fault=""):
+    def __init__(self, setup, seed, wind=breeze, parameters=(), fault="", **start):
         make_autopilot, make_link, own = SETUPS[setup]
         rclpy.init()
         self.node = rclpy.create_node("vehicle", start_parameter_services=False)
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(self.node)
-        self.airframe = Airframe(wind, seed, height)
+        self.airframe = Airframe(wind, seed, **start)
         self.autopilot = make_autopilot(self.airframe)
         self.link = make_link(self.node, self.autopilot)
         self.status, self.flowing, self.clearance, self.posts, self.tilt = Status(), False, math.inf, [], 0.0
+        self.sense = lambda time: None
         self.node.create_subscription(Status, f"{NODE}/status", lambda m: setattr(self, "status", m), 10)
         self.clock = self.node.create_publisher(Clock, "/clock", BEST_EFFORT)
         self.goals = self.node.create_publisher(PoseStamped, "goal_pose", 1)
@@ -70,10 +75,14 @@ class Flight:
 
     def __enter__(self):
         ends = (self.clock, self.goals, self.markers, self.link.states)
-        if not self.spin(PATIENCE, lambda: self.status.phase and all(p.get_subscription_count() for p in ends)):
+        try:
+            connected = self.spin(PATIENCE, lambda: self.status.phase and all(p.get_subscription_count() for p in ends))
+            assert connected, "the controller never connected"
+            self.spin(2)  # discovery goes both ways, and the controller waits as long for odom
+            self.until_streaming()
+        except BaseException:
             self.__exit__(True)
-            raise TimeoutError("the controller never connected")
-        self.spin(2)  # discovery goes both ways, and the controller waits as long for odom
+            raise
         return self
 
     def __exit__(self, failure, *_):
@@ -102,10 +111,11 @@ class Flight:
         self.autopilot.step()
         now, heard = EPOCH + self.airframe.time, self.link.heard
         self.link.publish(now)
+        self.sense(now)
         self.clock.publish(Clock(clock=stamp_of(now)))
         self.flowing = self.spin(0.2 if self.flowing else 0.002, lambda: self.link.heard > heard)
         # The planner runs in wall time. What has queued meanwhile is older than the next step.
-        if self.status.phase in ("planning", "driving", "fallback"):
+        if self.status.has_goal and self.status.phase != "arrived":
             self.spin(0.2, lambda: self.executor.spin_once(0) or not self.is_busy())
         for _ in range(8):
             heard = self.link.heard
@@ -132,6 +142,10 @@ class Flight:
 
     def until_phase(self, phase, seconds):
         self.until(lambda: self.status.phase == phase, seconds, phase)
+
+    def until_streaming(self):
+        """The controller asks for the state in wall time."""
+        self.until(lambda: self.spin(STEP, lambda: self.link.stride), 20, "asked for the state")
 
     def call(self, name):
         assert self.spin(PATIENCE, self.services[name].service_is_ready)
@@ -181,7 +195,7 @@ def whole(setup, seed):
         pilot = f.autopilot
         f.add_posts(POSTS)
         f.run(0.5)
-        refused(f.call("takeoff"), "disarmed")
+        refused(f.call("land"), "disarmed")
         pilot.armed = True
         f.hand_over()
         assert f.run(2.5) == 0 and pilot.landed, "idling began a take-off"
@@ -224,6 +238,53 @@ def hop(setup, seed):
         f.fly_to(0.5, 1, 0.8, seconds=12)
         assert abs(f.airframe.position[2] - 0.8) < 0.15 and abs(f.airframe.estimate.yaw - 1) < 0.1
         assert not f.autopilot.failsafes
+
+
+def by_the_manual(setup, seed):
+    """Type the manual's commands slowly, while the height drifts and the autopilot disarms by itself."""
+    with Flight(setup, seed, drift=0.08) as f:
+        pilot = f.autopilot
+        f.run(0.5)
+        pilot.armed = True
+        f.hand_over()
+        f.run(8)
+        assert "on the ground" in f.status.detail, "the drift passed for a flight"
+        f.airframe.drift = 0
+        f.run(4)
+        assert not pilot.armed
+
+        answer = f.call("takeoff")
+        assert answer.success and "WILL TAKE OFF" in answer.message, answer
+        assert f.run(15) == 0
+        pilot.armed = True
+        f.until_phase("taking_off", 2)
+        f.until_phase("idle", 10)
+        f.run(1)
+        assert abs(f.airframe.position[2] - 1) < 0.2
+        f.fly_to(3, 0, 1.5)
+        granted(f.call("land"))
+        f.until(lambda: not pilot.armed, 25, "disarmed")
+
+        f.run(1.5)
+        granted(f.call("takeoff"))
+        f.run(31)
+        pilot.armed = True
+        assert f.run(4) == 0 and f.status.reason == "no_takeoff", "an old order took off"
+        print(f"touchdown at {f.airframe.impact:.2f} m/s; then: {f.status.detail}")
+
+
+def reboot(setup, seed):
+    """ArduPilot forgets what it was asked to send, and for a while refuses to send it."""
+    with Flight(setup, seed, parameters={"state_timeout": 0.5}) as f:
+        f.run(1)
+        f.link.grants = False
+        f.link.reboot()
+        f.until(lambda: f.spin(STEP, lambda: "cannot ask" in f.controller.output()), 20, "warned")
+        f.until(lambda: "SRn_POSITION" in f.status.detail, 5, "told of the setting")
+        f.link.grants = True
+        f.until_streaming()
+        f.until(lambda: f.status.reason == "not_obeying", 5, "with a state again")
+        print(f"asked again, for a state on every {f.link.stride} steps")
 
 
 def failing(setup, seed, fail, **options):
@@ -299,6 +360,43 @@ def rising_wind(setup, seed):
         assert coverage >= 0.85 and f.clearance > 0
 
 
+def wood(setup, seed):
+    """Take off and cross a wood that only clouds show. The speed is the wood's depth over the time spent in it."""
+    sensor, goal = os.environ.get("NRTO_TEST_SENSOR") or "lidar", (FAR + 6, 0, 2)
+    limits = {"limits.speed": 5.0, "limits.tilt": 0.8, "points.range": SENSORS[sensor][1]}
+    flight = Flight(setup, seed, parameters=limits, yaw=0.0, drift=0.0)
+    flight.posts = plant(seed)
+    flight.sense = Scanner(flight.node, flight.airframe, sensor, flight.posts).publish
+    with flight as f:
+        body = f.airframe
+        f.until(lambda: f.status.reason == "not_obeying", 5, "ready")
+        f.run(1)
+        f.autopilot.armed = True
+        f.hand_over()
+        granted(f.call("takeoff"))
+        f.until_phase("taking_off", 3)
+        f.until_phase("idle", 12)
+
+        f.go_to(*goal)
+        began, inside, farthest, arrived = body.time, 0.0, NEAR, False
+        while not arrived and f.clearance > 0 and not body.on_ground and body.time < began + 45:
+            f.step()
+            farthest = min(max(farthest, body.position[0]), FAR)
+            inside += STEP * (NEAR < farthest < FAR)
+            arrived = f.status.phase == "arrived" and math.dist(body.position, goal) < 0.3
+        speed = (farthest - NEAR) / max(inside, STEP)
+        across = sum(abs(y) < radius + RADIUS for (_, y), radius in f.posts)
+        print(f"seed {seed}, {sensor}, trunks on the straight way: {across}; ", end="")
+        print(f"{'arrived' if arrived else 'NOT arrived'} after {body.time - began:.1f} s, ", end="")
+        print(
+            f"{farthest - NEAR:.1f} m of wood at {speed:.2f} m/s, clearance {f.clearance:.2f} m, tilt {f.tilt:.2f} rad"
+        )
+        assert f.clearance > 0 and not body.on_ground, "it made contact"
+        assert arrived and not f.autopilot.failsafes, "it did not arrive"
+        assert speed >= 3, "it was too slow"
+
+
 if __name__ == "__main__":
-    flights = {f.__name__: f for f in (whole, hop, lost_state, stopped, panic, jump, climb_rate, rising_wind)}
-    flights[sys.argv[1]](sys.argv[2], int(sys.argv[3]) if len(sys.argv) > 3 else 1)
+    flights = (whole, hop, by_the_manual, reboot, lost_state, stopped, panic, jump, climb_rate, rising_wind, wood)
+    seed = sys.argv[3] if len(sys.argv) > 3 else os.environ.get("NRTO_TEST_SEED") or 1
+    {f.__name__: f for f in flights}[sys.argv[1]](sys.argv[2], int(seed))

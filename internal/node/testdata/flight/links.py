@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
-from autopilots import Rates, Target
+from airframe import STEP
+from autopilots import PX4, Rates, Target
 from geometry_msgs.msg import WrenchStamped
 from mavros_msgs.msg import AttitudeTarget, ExtendedState, PositionTarget, State
-from mavros_msgs.srv import CommandTOL
+from mavros_msgs.srv import CommandTOL, MessageInterval
 from nav_msgs.msg import Odometry
 from px4_msgs import msg as px4
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
@@ -17,6 +18,7 @@ LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PX4_OUT = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Each is its own inverse: east-north-up to north-east-down, and forward-left-up to forward-right-down.
 NED, FRD = np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1]]), np.diag([1, -1, -1])
+ATTITUDE, LOCAL_POSITION_NED = 30, 32  # MAVLink's numbers
 
 
 def array(vector):
@@ -24,7 +26,7 @@ def array(vector):
 
 
 class Link:
-    """`heard` counts the controller's messages. A state goes out on every `stride`th step while `sends_state`."""
+    """`heard` counts the controller's messages. While `sends_state`, a state goes out every `stride` steps."""
 
     def __init__(self, node, autopilot, stride):
         self.node, self.autopilot, self.stride = node, autopilot, stride
@@ -42,7 +44,7 @@ class Link:
 
     def publish(self, time):
         self.steps += 1
-        if self.sends_state and self.steps % self.stride == 0:
+        if self.sends_state and self.stride and self.steps % self.stride == 0:
             self.states.publish(self.state(time, self.autopilot.airframe.estimate))
         self.report()
 
@@ -71,16 +73,34 @@ class Direct(Link):
 
 
 class Mavros(Link):
-    """The state comes at 33 Hz. The mode comes with each heartbeat, once a second, and never sooner."""
+    """The mode comes with each heartbeat, once a second, and never sooner.
+
+    PX4 sends its state at 33 Hz. ArduPilot sends none until it is asked, and nothing of its land detector.
+    """
 
     def __init__(self, node, autopilot):
-        super().__init__(node, autopilot, 3)
+        self.is_px4, self.asked, self.grants = isinstance(autopilot, PX4), set(), True
+        super().__init__(node, autopilot, 3 if self.is_px4 else None)
         self.states = self.advertise(Odometry, "mavros/local_position/odom")
         self.modes = self.advertise(State, "mavros/state", LATCHED)
         self.landings = self.advertise(ExtendedState, "mavros/extended_state", LATCHED)
         self.subscribe(PositionTarget, "mavros/setpoint_raw/local", self.take_position)
         self.subscribe(AttitudeTarget, "mavros/setpoint_raw/attitude", self.take_rates)
         node.create_service(CommandTOL, "mavros/cmd/takeoff", self.take_off)
+        node.create_service(MessageInterval, "mavros/set_message_interval", self.set_interval)
+
+    def set_interval(self, request, response):
+        assert not self.is_px4, "PX4's own rates were overridden"
+        response.success = self.grants
+        if self.grants:
+            self.asked.add(request.message_id)
+        if self.asked >= {ATTITUDE, LOCAL_POSITION_NED}:
+            self.stride = math.ceil(1 / (STEP * request.message_rate))
+        return response
+
+    def reboot(self):
+        self.asked, self.stride = set(), None
+        self.modes.publish(State(connected=False))
 
     def take_position(self, m):
         assert (m.coordinate_frame, m.type_mask) == (m.FRAME_LOCAL_NED, m.IGNORE_YAW_RATE), m
@@ -97,8 +117,10 @@ class Mavros(Link):
     def report(self):
         pilot = self.autopilot
         if self.steps % 100 == 1:
-            self.modes.publish(State(connected=True, armed=pilot.armed, mode=pilot.mode))
-            if pilot.OFFBOARD == "OFFBOARD":  # ArduPilot streams this only when it is asked to
+            self.modes.publish(
+                State(connected=True, armed=pilot.armed, mode=pilot.mode, system_status=pilot.system_status)
+            )
+            if self.is_px4:
                 self.landings.publish(ExtendedState(landed_state=1 if pilot.landed else 2))
 
 
