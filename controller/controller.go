@@ -122,7 +122,7 @@ func (c *Controller) Configure(s settings.Settings) error {
 	c.settings = s
 	c.takeRobot()
 	c.configureSensors(&old)
-	if c.stopsByPlan() {
+	if c.wheels != nil && c.stopsByPlan() {
 		c.wheels.changeLimits(&old)
 		old.Limits = s.Limits
 	}

@@ -47,10 +47,13 @@ func (f *flying) take(u *state.Update) {
 	f.learner.Aloft = f.engaged && !f.ground.On && f.stage != descending
 }
 
-// watch takes up a vehicle that has been out of sight.
+// watch takes up a vehicle that has been out of sight, and follows one that is not on its way to a goal.
 func (f *flying) watch(float64) {
 	if !f.running {
 		f.anchorHere()
+	}
+	if f.mission == nil || f.mission.Arrived || !f.engaged || f.stage != cruising {
+		f.world.Anchor()
 	}
 }
 

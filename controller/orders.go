@@ -168,9 +168,9 @@ func (c *Controller) checkGoal() {
 func (c *Controller) checkArrival() bool {
 	s := mission.Situation{
 		Now: c.now(), Measured: c.tracker.Newest(), Predicted: c.step.Z, Rest: c.restingPoint(),
-		Heading: c.goalHeading(), Executing: c.executor.IsExecuting(), Room: c.roomAt, Resting: c.conduct.isAtRest(),
+		Heading: c.goalHeading(), Executing: c.executor.IsUnderWay(), Room: c.roomAt, Resting: c.conduct.isAtRest(),
 	}
-	if jerk := c.settings.Limits.Jerk; jerk > 0 && c.stopsByPlan() && s.Executing {
+	if jerk := c.settings.Limits.Jerk; jerk > 0 && c.wheels != nil && c.stopsByPlan() && s.Executing {
 		// The setpoints would be the last one, the policy's first, and then zeros.
 		next := c.executor.Policy().UBar[0][0]
 		s.Abrupt = max(math.Abs(next), math.Abs(2*next-c.u[0])) > jerk*c.settings.Dt*c.settings.Dt

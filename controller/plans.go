@@ -109,7 +109,7 @@ func (c *Controller) Deliver(now time.Duration, result *Result) {
 		return
 	}
 	c.course = outcome.Course
-	if certified || outcome.Retreat {
+	if certified {
 		return
 	}
 	// The policy in force goes on to its stop, and the next step tries again.
@@ -133,7 +133,7 @@ func (c *Controller) adopt() {
 // retire ends a policy that has run out. A pending one starts from where this
 // one would have led, so it stays only if this one ran to its end.
 func (c *Controller) retire() {
-	retreating := c.executor.IsRetreating() || c.why.Reason == supervisor.TooClose
+	retreating := c.why.Reason == supervisor.TooClose
 	ended, complete := c.executor.Retire(c.step.Number)
 	switch {
 	case !ended:
@@ -151,7 +151,9 @@ func (c *Controller) retire() {
 // execute takes the step's setpoint from the policy in force.
 func (c *Controller) execute() {
 	c.executor.Setpoint(c.u, c.scratch, c.conduct.commanded(), &c.step)
-	c.holding, c.braking = false, false
+	if c.holding, c.braking = false, false; c.body.Drifts {
+		c.facing = c.executor.Heading()
+	}
 }
 
 // checkPolicy gives up a policy whose tube is no longer clear.
@@ -165,7 +167,5 @@ func (c *Controller) checkPolicy() {
 	}
 }
 
-// stopsByPlan reports whether each policy is one step and a stop, as a wheeled robot's is in mode receding.
-func (c *Controller) stopsByPlan() bool {
-	return c.wheels != nil && c.settings.Mode == settings.Receding
-}
+// stopsByPlan reports whether each policy is one step and a stop.
+func (c *Controller) stopsByPlan() bool { return c.settings.Mode == settings.Receding }

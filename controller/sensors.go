@@ -71,7 +71,7 @@ func (c *Controller) roomAt(p r3.Vec) float64 {
 	// Callers ask whether there is room for a tube, which is never this wide.
 	const ample = 10 // m
 	radius := c.body.Outline.Inscribed()
-	return min(c.Snapshot().StillClearance(p, ample+radius)-radius, p.Z-c.body.Floor)
+	return min(c.Snapshot().StillClearance(p, ample+radius)-radius, c.body.Headroom(p))
 }
 
 // SetObstacle adds or replaces an obstacle. One that is refused stops the robot.

@@ -75,8 +75,8 @@ func (c *Controller) Status() Status {
 func (c *Controller) facts() supervisor.Facts {
 	f := supervisor.Facts{
 		Blindness: c.blindness(), Hindrance: c.hindrance(), Last: c.why,
-		Executing: c.executor.IsExecuting(), Overdue: c.executor.IsOverdue(c.step.Number),
-		BackingAway: c.executor.IsRetreating() || c.executor.IsExecuting() && c.why.Reason == supervisor.TooClose,
+		Executing: c.executor.IsUnderWay(), Overdue: c.executor.IsOverdue(c.step.Number),
+		BackingAway: c.executor.IsUnderWay() && c.why.Reason == supervisor.TooClose,
 	}
 	if c.trouble.Holds() && c.why.Reason == "" {
 		f.Last = c.trouble

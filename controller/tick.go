@@ -110,7 +110,7 @@ func (c *Controller) beginStep() bool {
 // for a new goal's first plan, and sets off on that, without waiting.
 func (c *Controller) isEager() bool {
 	e := &c.executor
-	return c.eager && c.stopsByPlan() && !c.isWatching() && !e.IsExecuting() && (e.CanAsk() || e.HasPlan())
+	return c.eager && c.wheels != nil && c.stopsByPlan() && !c.isWatching() && !e.IsExecuting() && (e.CanAsk() || e.HasPlan())
 }
 
 // decide chooses the step's setpoint, and returns a request if a plan is wanted.
@@ -137,7 +137,7 @@ func (c *Controller) decide() *Request {
 		c.why = supervisor.Because(supervisor.GoalMissed, "the plan ended %.2f m from the goal; send it again for another", geom.Distance(c.body.Position(c.step.Z), m.Goal))
 		return nil
 	}
-	// Without a new plan a wheeled robot stops, so it does not wait for a timeout at speed.
+	// Without a new plan the robot stops, so it does not wait for a timeout at speed.
 	if why := supervisor.First(c.tracker.Overdue(), c.world.Overdue(c.now())); why.Holds() && c.stopsByPlan() {
 		c.why = why
 		return nil

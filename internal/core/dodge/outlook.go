@@ -83,7 +83,7 @@ func (o *outlook) reset(s *Situation) (near bool) {
 		o.exposure.renew(s, &o.traffic)
 		o.beyond.renew(s, func(p r2.Vec) float64 { return o.exposure.way(p) / o.top })
 	}
-	o.lane = route.NewLane(path, fastest*step*outlookSteps+o.look, o.look/2, route.LongLane)
+	o.lane = route.NewLane(path, fastest*step*outlookSteps+o.look, o.look/2)
 	o.floor.reset(s, fastest*step*outlookSteps, o.outer)
 	if o.backing = backingCost; s.World.Blind.Holds(r2.Vec{X: -1}) {
 		o.backing = blindBackingCost

@@ -34,10 +34,10 @@ type Executor struct {
 	epoch       int
 	outstanding *mpc.Job
 	latency     float64 // in seconds
-	// warm is the last certified plan, and warmStep its first.
-	warm     *planner.Plan
-	warmStep int
-	lookout  mpc.Lookout
+	// warmEnd is the step at which the last certified plan ends, and warm says that the outstanding one begins before.
+	warmEnd int
+	warm    bool
+	lookout mpc.Lookout
 }
 
 // execution is a certified plan with its place among the steps.
@@ -55,6 +55,9 @@ type execution struct {
 // IsExecuting reports whether a policy is in force.
 func (e *Executor) IsExecuting() bool { return e.active != nil }
 
+// IsUnderWay reports whether it is more than a hover.
+func (e *Executor) IsUnderWay() bool { return e.active != nil && !e.active.Hovers }
+
 // HasPlan reports whether a policy is in force or waits for its step.
 func (e *Executor) HasPlan() bool { return e.active != nil || e.pending != nil }
 
@@ -69,20 +72,20 @@ func (e *Executor) IsOverdue(step int) bool {
 // CanAsk reports whether there is room for another plan.
 func (e *Executor) CanAsk() bool { return e.outstanding == nil && e.pending == nil }
 
-// IsRetreating reports whether the plan in force backs away, without a certificate.
-func (e *Executor) IsRetreating() bool { return e.active != nil && e.active.Retreat }
-
 // Policy returns the certified policy in force, or nil.
 func (e *Executor) Policy() *Policy {
-	if e.active == nil || e.active.Retreat {
+	if e.active == nil {
 		return nil
 	}
 	return e.active.policy
 }
 
+// Heading returns the [mpc.Outcome.Heading] of the policy in force, which there must be.
+func (e *Executor) Heading() float64 { return e.active.Heading }
+
 // Drop voids every plan, made or under way.
 func (e *Executor) Drop() {
-	e.active, e.pending, e.warm = nil, nil, nil
+	e.active, e.pending, e.warmEnd = nil, nil, 0
 	e.epoch++
 }
 
@@ -116,12 +119,9 @@ func (e *Executor) Nominal(step int) []float64 {
 	return nil
 }
 
-// Ask completes a job with the warm start, and notes that it is outstanding.
+// Ask seals a job, and notes that it is outstanding.
 func (e *Executor) Ask(job mpc.Job) *mpc.Request {
-	job.Epoch, job.Executing = e.epoch, e.Policy() != nil
-	if shift := job.Step - e.warmStep; e.warm != nil && shift < len(e.warm.UBar) {
-		job.Warm, job.Shift = e.warm, shift
-	}
+	job.Epoch, e.warm = e.epoch, job.Step < e.warmEnd
 	r := mpc.NewRequest(job)
 	e.outstanding = mpc.JobOf(r)
 	return r
@@ -135,15 +135,15 @@ func (e *Executor) Receive(now time.Duration, result *mpc.Result) (answers, curr
 	if e.outstanding = nil; result == nil || job == nil || mpc.OutcomeOf(result).Job != job {
 		return false, false
 	}
-	if job.Warm != nil { // a first plan, with its route search, says little about the next
+	if e.warm { // a first plan, with its route search, says little about the next
 		e.latency = max(latencyKeep*e.latency, min((now-job.Issued).Seconds(), maxLead))
 	}
 	if job.Epoch != e.epoch {
 		return true, false
 	}
-	if plan, outcome := result.Plan, mpc.OutcomeOf(result); plan != nil && (plan.Status == planner.Certified || outcome.Retreat) {
+	if plan, outcome := result.Plan, mpc.OutcomeOf(result); plan != nil && plan.Status == planner.Certified {
 		e.pending = &execution{Outcome: outcome, plan: plan, centre: result.Problem.Disturbance.Mean, policy: policyOf(plan, job.Plant.Describe().NX), first: job.Step}
-		e.warm, e.warmStep = plan, job.Step
+		e.warmEnd = job.Step + len(plan.UBar)
 	}
 	return true, true
 }
@@ -161,24 +161,19 @@ func (e *Executor) Adopt(b *vehicle.Body, s *vehicle.Step) (due bool, why superv
 		return true, supervisor.Because(supervisor.LatePlan, "a plan came after its first step; solves take %.0f ms, and dt is %g s", 1e3*e.latency, b.Settings.Dt)
 	}
 	p := next.policy
-	if !next.Retreat {
-		e.policies++
-	}
-	next.first, next.end, e.warmStep = s.Number, s.Number+len(p.UBar), s.Number
+	e.policies++
+	next.first, next.end = s.Number, s.Number+len(p.UBar)
 	p.Sequence, p.Start, p.Dt, p.Delay = e.policies, s.Boundary, seconds.Duration(b.Settings.Dt), seconds.Duration(s.Delay)
-	e.active = next
+	e.active, e.warmEnd = next, next.end
 	return true, next.Why
 }
 
 func (e *execution) isAtStart(b *vehicle.Body, x []float64) bool {
-	plan, allowance := e.policy, mpc.Allowance
-	if e.Retreat { // it has no tube to hold what a hover wanders by
-		allowance = b.Outline.Inscribed() / 4
-	}
+	plan := e.policy
 	offset := r3.Sub(b.Position(x), b.Position(plan.XBar[0]))
 	direction := make([]float64, b.NX)
 	geom.Put(direction, geom.Direction(offset))
-	return geom.Norm(offset) <= mpc.WidthAlong(direction, plan.Tube[0])+allowance
+	return geom.Norm(offset) <= mpc.WidthAlong(direction, plan.Tube[0])+mpc.Allowance
 }
 
 // Retire ends the policy in force if it has run out by a step. It reports that,
@@ -221,7 +216,7 @@ var (
 // Check says why the policy in force is no longer clear, for a robot that is now known as p, and ends it if the next plan cannot be waited for.
 func (e *Executor) Check(p mpc.Plant, s *vehicle.Step, around *space.Snapshot) (why supervisor.Cause) {
 	a := e.active
-	if a == nil || a.Retreat {
+	if a == nil {
 		return why
 	}
 	v := e.lookout.Check(p, a.Job.Plant, around, a.plan, a.Margin, s.Number-a.first, s.Boundary+seconds.Duration(s.Delay))

@@ -202,6 +202,8 @@ func (m *Mission) CheckGoal(b *vehicle.Body, here r3.Vec, room func(r3.Vec) floa
 		m.Blocked = supervisor.Because(supervisor.BadGoal, "the goal is %.0f m away, over the limit of %d m; is it in another frame?", geom.Distance(here, g), maxJourney)
 	case g.Z < b.Floor:
 		m.Blocked = supervisor.Because(supervisor.GoalBlocked, "the goal's height, %.2f m, is under limits.floor plus robot_radius, %.2f m", g.Z, b.Floor)
+	case g.Z > b.Ceiling:
+		m.Blocked = supervisor.Because(supervisor.GoalBlocked, "the goal's height, %.2f m, is over limits.ceiling less robot_radius, %.2f m", g.Z, b.Ceiling)
 	case isOutside(b.Area, g, b.Settings.Goal.Tolerance/2):
 		m.Blocked = supervisor.Because(supervisor.OutsideArea, "the goal (%.2f, %.2f) is outside limits.area", g.X, g.Y)
 	case room(end) < 0:

@@ -32,26 +32,20 @@ const (
 //
 // which can slow the robot but never bar a gap. Unseen space counts only near the robot: farther off it will have been seen in time.
 type berth struct {
-	*ocp
+	*lookahead
 	// floor is the clearance from which the cost is stiff. A robot that has less is drawn to gain a little.
 	reach, floor float64
 	unseen       scenery
-	// step counts the calls of add since watch, and struck is the first at which the robot was by depth too near, or 0.
-	step, struck int
-	depth        float64
 }
 
-func newBerth(o *ocp) berth {
+func newBerth(o *lookahead) berth {
 	d := o.drive
 	_, previous := o.Plant.Start()
-	b := berth{ocp: o, reach: max(cautionShare*d.Settle*d.Speed, o.body.Outline.Inscribed()/2), unseen: o.frontier}
+	b := berth{lookahead: o, reach: max(cautionShare*d.Settle*d.Speed, o.body.Outline.Inscribed()/2), unseen: o.frontier}
 	b.floor = min(o.clearance+squeeze/2, o.margin()+2*squeeze) - SmoothWay
 	b.unseen.confine(2*o.body.Outline.Circumscribed() + d.Speed*(d.stopTime(previous)/2+2*d.Settle))
 	return b
 }
-
-// watch begins to look for the step at which the robot is too near by a depth.
-func (b *berth) watch(depth float64) { b.step, b.struck, b.depth = 0, 0, depth }
 
 // add adds the cost of the step that ends in x.
 func (b *berth) add(sum *terms, x []float64) {
@@ -120,19 +114,19 @@ func addShortfall(sum *terms, shortfall float64, by *slope) {
 }
 
 // addContact adds the cost of a shortfall of a contact's clearance, times a factor.
-func (b *berth) addContact(sum *terms, p *passing, shortfall, factor float64) {
+func (l *lookahead) addContact(sum *terms, p *passing, shortfall, factor float64) {
 	if shortfall > 0 {
 		var by slope
-		b.sweep.AddGradient(by[:], &p.Contact, -factor)
+		l.sweep.AddGradient(by[:], &p.Contact, -factor)
 		addShortfall(sum, factor*shortfall, &by)
 	}
 }
 
 // addStiff adds the cost of a shortfall that is not to be at all.
-func (b *berth) addStiff(sum *terms, p *passing, shortfall float64) {
-	b.addContact(sum, p, shortfall, stiffness)
-	if b.struck == 0 && shortfall > b.depth {
-		b.struck = b.step
+func (l *lookahead) addStiff(sum *terms, p *passing, shortfall float64) {
+	l.addContact(sum, p, shortfall, stiffness)
+	if l.struck == 0 && shortfall > l.depth {
+		l.struck = l.step
 	}
 }
 

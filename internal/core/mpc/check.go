@@ -24,7 +24,7 @@ type Lookout struct {
 // Verdict is how a plan in force fares.
 type Verdict struct {
 	// Brake says that it is time to give the plan up: stopping cannot wait for the next plan,
-	// and for a wheeled robot it is the safer of the two.
+	// and it is the safer of the two.
 	Brake bool
 	// Blocked says that an obstacle is in its tube, and Strayed that the robot has left that
 	// toward one. A graze that the next plan will mend is neither.
@@ -64,7 +64,7 @@ func (l *Lookout) Check(p, madeWith Plant, around *space.Snapshot, plan *planner
 		}
 	}
 
-	l.still = scenery{body: b, fetch: around.Near, fetched: &l.fetched, centre: b.Position(x), obstacles: l.still.obstacles[:0], bunches: l.still.bunches[:0]}
+	l.still = scenery{body: b, fetch: around.Near, fetched: &l.fetched, centre: b.Position(x), obstacles: l.still.obstacles[:0], bunches: l.still.bunches[:0], windows: l.still.windows[:0]}
 	l.still.margin = min(0, margin)
 	tube := slices.Clone(plan.Tube[k+1:])
 	for t := range tube {
@@ -76,8 +76,7 @@ func (l *Lookout) Check(p, madeWith Plant, around *space.Snapshot, plan *planner
 	}
 	v.Blocked = l.clearance(madeWith.NewSweep(), plan.XBar[k+1:], plan.Tube[k+1:]) < -SmoothWay
 	v.Strayed = !v.Blocked && onward < 0
-	// A plan that ends under way has no stop of its own to be compared with.
-	v.Brake = urgent && (v.Blocked || v.Strayed) && (b.Drifts || l.clearance(sweep, after(0), nil) > onward)
+	v.Brake = urgent && (v.Blocked || v.Strayed) && l.clearance(sweep, after(0), nil) > onward
 	return v
 }
 
@@ -100,7 +99,7 @@ func (l *Lookout) clearance(w Sweep, states, tube [][]float64) float64 {
 			}
 			least = min(least, p.Clearance)
 		}
-		least = min(least, b.Position(x).Z-b.Floor)
+		least = min(least, b.Headroom(b.Position(x)))
 	}
 	return least
 }

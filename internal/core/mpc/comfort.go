@@ -23,7 +23,7 @@ const (
 // from a limit on jerk, and from easing into the limit on the command.
 type boundSlopes struct{ ramp, reversal, jerk, easing []float64 }
 
-func (l *lookahead) newSlopes(i int) boundSlopes {
+func (l *rolling) newSlopes(i int) boundSlopes {
 	r, rows := &l.drive.Rates[i], geom.Rows(4, l.nx+l.nu)
 	s := boundSlopes{rows[0], rows[1], rows[2], rows[3]}
 	s.ramp[r.Last], s.reversal[r.Last], s.jerk[r.Last], s.jerk[l.nx+i] = 1, r.Rise/(easeShare*r.Fall), 1, 1
@@ -36,7 +36,7 @@ func (l *lookahead) newSlopes(i int) boundSlopes {
 }
 
 // Bounds lets the limits on a command's change overrule those on the command, so that a lowered limit is met along a ramp.
-func (l *lookahead) Bounds(i int, x []float64) (low, high ilqr.Bound) {
+func (l *rolling) Bounds(i int, x []float64) (low, high ilqr.Bound) {
 	r, s, dt := &l.drive.Rates[i], &l.slopes[i], l.problem.Dt
 	last := x[r.Last]
 	eased := func(limit float64) ilqr.Bound {
@@ -72,7 +72,7 @@ func (l *lookahead) Bounds(i int, x []float64) (low, high ilqr.Bound) {
 }
 
 // addComfort adds the prices of the commands and of their changes. The first change is from the command in force, so they hold across replans.
-func (l *lookahead) addComfort(sum *terms, x []float64) {
+func (l *rolling) addComfort(sum *terms, x []float64) {
 	d, dt := l.drive, l.problem.Dt
 	steps, passing := smoothShare*d.Settle/dt, 2*l.body.Outline.Circumscribed()/d.Speed
 	for i := range d.Rates {
@@ -89,7 +89,7 @@ func (l *lookahead) addComfort(sum *terms, x []float64) {
 }
 
 // addJointLimits adds the cost of passing those that tie the speed and the turn rate together.
-func (l *lookahead) addJointLimits(sum *terms, x []float64) {
+func (l *rolling) addJointLimits(sum *terms, x []float64) {
 	speed, turn, limits := &l.drive.Rates[0], &l.drive.Rates[l.nu-1], &l.body.Settings.Limits
 	v, w := x[speed.Last], x[turn.Last]
 	exceed := func(excess, bySpeed, byTurn float64) {

@@ -19,8 +19,12 @@ type Course struct {
 	idle int
 	manoeuvres
 	blindness
+	vantage
 	// ahead is what the lookahead last chose, or nil.
 	ahead *outlook
+	// hovers says that a robot in the air has no route, and keeps to a place.
+	hovers bool
+	place  r3.Vec
 }
 
 // chart returns the course on which the robot has clearance, and gives the task its route if there is one.
@@ -30,17 +34,24 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 	if k.Course != nil {
 		course = *k.Course
 	}
-	course.noteBlind(k)
+	if b.Dim == 3 {
+		course.noteVantage(k)
+	} else {
+		course.noteBlind(k)
+	}
 	s.obstacles = append(k.World.Still(s.obstacles[:0]), k.World.Moving()...)
 	for _, spot := range course.blind {
 		s.obstacles = append(s.obstacles, spot.obstacle)
 	}
 	velocity, _ := k.Plant.Layout().velocity(k.start)
 	q := route.Query{
-		Outline: b.Outline, Spatial: b.Dim == 3, Floor: b.Floor - b.Outline.Radius, Area: b.Area, Obstacles: s.obstacles,
+		Outline: b.Outline, Spatial: b.Dim == 3, Floor: b.Floor - b.Outline.Radius, Ceiling: b.Ceiling + b.Outline.Radius, Area: b.Area, Obstacles: s.obstacles,
 		Margin: d.Least, Roomy: d.Ample, TopSpeed: d.Speed, TopTurn: d.Turn, Dt: b.Settings.Dt,
 		Now: k.Time, Start: k.here, Facing: plane.Raised(plane.Unit(k.heading())), Speed: velocity.X,
-		Goal: k.Goal, Wanted: k.Wanted, Along: k.Along, Failed: k.Stalled && course.manoeuvre == nil || course.isIdle(k),
+		Goal: k.Goal, Wanted: k.Wanted, Along: k.Along, Failed: k.Stalled && course.manoeuvre == nil && course.looks == 0 || course.isIdle(k),
+	}
+	if k.World.Volume != nil {
+		q.Seen, q.Slant = k.World.Seen, slantShare*k.World.Gaze.Slope
 	}
 	if maps := k.World.Map(); maps != nil {
 		q.Map = maps
@@ -66,6 +77,9 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 		k.route = charted.Path
 		k.chooseGait()
 	}
+	if course.seeking {
+		k.route, k.Wanted = route.NewPath([]r3.Vec{k.here, course.viewpoint}), nil
+	}
 	s.manoeuvre(k, &course)
 	return &course, found
 }
@@ -80,6 +94,9 @@ func (c *Course) hindrance(k *task) supervisor.Cause {
 		if c.Room(float64(i)*radius/8) < k.drive.Least {
 			return tooNarrow(k.drive.Least)
 		}
+	}
+	if _, _, found := k.firstUnseen(c.Path.At, 4*radius); k.World.Volume != nil && found {
+		return unseenAir
 	}
 	if k.isFenced() {
 		return unseenWay

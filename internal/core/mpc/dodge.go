@@ -4,16 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/nrto-go/nrto/internal/core/dodge"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
-	"github.com/nrto-go/nrto/planner"
 )
-
-// backThrust is the share of its speed that a braking guess asks for in reverse, to shorten a lag.
-const backThrust = 0.3
 
 // placeMovers places them at each step.
 func (o *ocp) placeMovers() {
@@ -91,21 +85,4 @@ func (o *ocp) dodgeState(x []float64) dodge.State {
 		s.Turn = x[o.drive.Rates[len(o.drive.Rates)-1].State]
 	}
 	return s
-}
-
-// safeStart returns as much of a dodge as is certified if the robot then brakes. From such
-// a guess the optimiser cannot fail, however few its iterations.
-func (o *ocp) safeStart(wish rule) [][]float64 {
-	for steps := o.steps - o.tail; ; steps = steps * 2 / 3 {
-		plan := o.openLoop(o.guess(func(t int, x []float64) Velocity {
-			if t < steps {
-				return wish(t, x)
-			}
-			velocity, _ := o.crowd.layout.velocity(x)
-			return Velocity{Linear: r3.Scale(-backThrust, velocity)}
-		}))
-		if steps == 0 || o.admits(o.states(plan.UBar)) && planner.Certify(o.problem, plan) == nil && plan.Status == planner.Certified {
-			return plan.UBar
-		}
-	}
 }

@@ -10,6 +10,7 @@ import (
 var (
 	noRoute   = supervisor.Because(supervisor.NoRoute, "obstacles close every way to the goal")
 	unseenWay = supervisor.Because(supervisor.NoProgress, "the robot cannot see behind or beside itself, and the way leads through space that no sensor has seen")
+	unseenAir = supervisor.Because(supervisor.NoProgress, "the way leads through space that no sensor has seen, and that is over, under or hidden from the vehicle's view")
 	noRoom    = supervisor.Because(supervisor.NoProgress, "the way ahead is too narrow for the robot's outline and its tube, and no manoeuvre gets round that")
 )
 

@@ -66,22 +66,22 @@ func (o *ocp) pursuit(share float64) rule {
 	}
 }
 
-// sliding returns a rule that slides along obstacles, for a robot whose tube does not narrow when it slows. Toward
+// sliding returns a rule that slides along obstacles, for a robot in the air. Toward
 // each obstacle it keeps the speed that takes its resting point to the shortest plan's clearance in the settling time.
 func (o *ocp) sliding(wish rule) rule {
 	d := o.drive
-	if d.Widths == nil {
+	if d.Air == nil {
 		return wish
 	}
-	keep := o.body.Outline.Circumscribed() + d.Least - o.margin()
+	keep := o.body.Outline.Circumscribed() + d.Least
 	return func(t int, x []float64) Velocity {
 		want, at := wish(t, x), o.Plant.RestingPoint(x)
 		speed := geom.Norm(want.Linear)
-		o.still.cover(at, keep+o.margin()+speed*d.Settle)
+		near := o.World.Near(nil, at, keep+speed*d.Settle)
 		// Between two obstacles, to slide along one is to approach the other, so they are gone over again.
 		for range 3 {
-			for i := range o.still.obstacles {
-				b := &o.still.obstacles[i]
+			for _, each := range near {
+				b := ballOf(o.body, each)
 				way := b.From(at)
 				if toward := r3.Dot(want.Linear, way); toward > 0 {
 					distance := geom.Norm(way)
@@ -90,7 +90,7 @@ func (o *ocp) sliding(wish rule) rule {
 				}
 			}
 		}
-		want.Linear.Z = math.Max(want.Linear.Z, min(0, (o.body.Floor+d.Least-at.Z)/d.Settle))
+		want.Linear.Z = geom.Clamp(want.Linear.Z, min(0, (o.body.Floor+d.Least-at.Z)/d.Settle), max(0, (o.body.Ceiling-d.Least-at.Z)/d.Settle))
 		return want
 	}
 }

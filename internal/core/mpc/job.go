@@ -34,13 +34,7 @@ type Job struct {
 	// Stagnant is for how long it has not.
 	Stagnant time.Duration
 
-	// Executing says that a certified policy is in force.
-	Executing bool
-
 	Course *Course
-	// Warm is the last plan, which began Shift steps before this one, or nil.
-	Warm  *planner.Plan
-	Shift int
 
 	// Epoch and Mission tell whether the answer is still wanted.
 	Epoch, Mission int
@@ -77,8 +71,10 @@ type Outcome struct {
 	Margin float64
 	// Patience is how long it is no use to ask again.
 	Patience time.Duration
-	// Retreat says that the plan backs away, and is to be run though it has no certificate.
-	Retreat bool
+	// Heading is the one that a robot in the air is to hold if it gets no further plan.
+	Heading float64
+	// Hovers says that the plan only keeps such a robot where it is.
+	Hovers bool
 }
 
 // OutcomeOf returns that part of a result.

@@ -2,7 +2,6 @@ package mpc
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -188,15 +187,4 @@ func (c *crowd) evaluate(h *hazard, x, gradient, tube []float64, w Sweep) (value
 		gradient[i] = haltTime * byHalt[i]
 	}
 	return halt - WidthAlong(gradient, tube), halt
-}
-
-// admits reports whether states would keep the constraints if there were no disturbance.
-func (o *ocp) admits(states [][]float64) bool {
-	for t := 1; t < len(states); t++ {
-		s := o.see(t, states[t], Reach{})
-		if slices.ContainsFunc(s.passings, func(p passing) bool { return p.Clearance < 0 }) || o.crowd.isViolated(t, states[t], s.sweep) {
-			return false
-		}
-	}
-	return true
 }

@@ -90,13 +90,7 @@ func newOCP(k *task, head, tail int, room *scratch) *ocp {
 	o.still = scenery{body: b, fetch: k.World.Near, fetched: &room.fetched, centre: k.here, margin: k.margin()}
 	o.frontier = scenery{body: b, fetch: k.World.Unseen, fetched: &room.fetched, centre: k.here, margin: -SmoothWay, give: squeeze}
 	o.frontier.now = func(b *Ball) float64 { return k.gap(k.here, b) }
-	if b.Area != nil || b.Dim == 3 {
-		open := [2]float64{math.Inf(-1), math.Inf(1)}
-		o.bounds = [][2]float64{open, open, {b.Floor + k.margin(), math.Inf(1)}}[:b.Dim]
-		for i, bound := range b.Area {
-			o.bounds[i%2][i/2] = bound - outward(i)*d.PoseError
-		}
-	}
+	o.bounds = k.limits()
 	o.pose(head)
 	return o
 }

@@ -53,7 +53,7 @@ func (s *Solver) planToGoal(result *Result, k *task, horizon int) error {
 	// Failures are slow, so the widest box goes first: without a plan for it there is none.
 	for i, widening := range []float64{4, 1, 1.6, 2.5} {
 		r := s.newRace(k, horizon, 0)
-		r.try(r.ocp.reachBox(widening*tolerance), nil, 0)
+		r.try(r.ocp.reachBox(widening * tolerance))
 		a, err := r.finish()
 		if err != nil {
 			return err
@@ -61,7 +61,7 @@ func (s *Solver) planToGoal(result *Result, k *task, horizon int) error {
 		if i > 0 && !a.isCertified() {
 			continue
 		}
-		result.Plan, result.Problem, result.outcome.Why = a.plan, a.problem, supervisor.Cause{}
+		result.Plan, result.Problem, result.outcome.Why, result.outcome.Heading = a.plan, a.problem, supervisor.Cause{}, k.Heading
 		if widening > 1 {
 			result.outcome.Why = supervisor.Because(supervisor.GoalUncertain, "the plan is certain to end only within %.2f m of the goal; "+
 				"start from a fitted set with disturbance.file", widening*tolerance)

@@ -1,7 +1,7 @@
 // Package mpc makes any robot's next plan: it keeps a route, poses an optimal control problem,
 // and races first guesses through the planner. It also checks a plan that is in force.
 //
-// A robot on the floor has two problems. The lookahead chooses path and speed over several seconds, without a tube.
+// A robot has two problems. The lookahead chooses path and speed over several seconds, without a tube.
 // The planner then certifies its first step together with a stop.
 //
 // It knows the robot only as a [Plant]. The constraints keep the plant's true shape, swept from
@@ -101,12 +101,10 @@ type Drive struct {
 	// forward speed and the last its turn rate.
 	Rates []Rate
 
-	// A plan has a Head of setpoints, if that does not follow from its stop, and a Tail without any, in which the robot coasts to rest.
-	Head, Tail int
-	// Widths[t] is about the tube's half-width at step t, if that does not depend on the plan. Where
-	// there is less clearance, the head is cut, down to Shortest.
-	Widths   []float64
-	Shortest int
+	// Tail is the number of a plan's last steps, in which a robot on the floor coasts to rest.
+	Tail int
+	// Air is nil for such a robot.
+	Air *Air
 
 	// PoseError is how far the robot may be from its state, in metres, which is kept clear beyond the tube.
 	PoseError float64

@@ -72,13 +72,16 @@ func newProgress(k *task, steps int) progress {
 	}
 	if k.manoeuvre != nil {
 		a.lift, a.aside = k.body.Outline.Circumscribed(), manoeuvreWeight
-		a.lane = route.NewLane(lifted(k.manoeuvre, a.lift, k.onward), math.Inf(1), a.lift/8, route.LongLane)
+		a.lane = route.NewLane(lifted(k.manoeuvre, a.lift, k.onward), math.Inf(1), a.lift/8)
 		a.first, _ = a.lane.Place(a.point(k.start))
 		a.asideKnee = a.lift / 10
 		return a
 	}
-	// A robot that drifts must also hold the route's end while it turns.
-	if k.Aligning && !k.body.Drifts {
+	if k.Aligning && k.body.Drifts {
+		a.place = k.Goal
+		return a
+	}
+	if k.Aligning {
 		a.heading, a.faces = k.heading()+geom.Wrap(k.Heading-k.heading()), true
 		return a
 	}
@@ -86,11 +89,10 @@ func newProgress(k *task, steps int) progress {
 	if k.Wanted != nil {
 		a.aside, a.asideKnee = strictWeight, a.look/6
 	}
-	pieces := route.LongLane
-	if d.Sideways {
-		pieces = route.ShortLane
+	if d.Air != nil { // it takes a way to get back, and is free to round a corner
+		a.asideKnee *= max(1, d.Settle*d.Speed/a.look)
 	}
-	a.lane = route.NewLane(k.route, a.fastest*s.Dt*float64(steps)+a.look+geom.Distance(k.here, a.place), a.look/2, pieces)
+	a.lane = route.NewLane(k.route, a.fastest*s.Dt*float64(steps)+a.look+geom.Distance(k.here, a.place), a.look/2)
 	a.first, _ = a.lane.Place(k.here)
 	return a
 }
@@ -98,6 +100,12 @@ func newProgress(k *task, steps int) progress {
 // point returns where a state is in the lane's space.
 func (a *progress) point(x []float64) r3.Vec {
 	return r3.Add(a.body.Position(x), r3.Vec{Z: a.lift * x[a.body.Heading]})
+}
+
+// gain returns how far a state is along the lane from the robot.
+func (a *progress) gain(x []float64) float64 {
+	reached, _ := a.lane.Place(a.point(x))
+	return reached - a.first
 }
 
 // addPoint adds a cost whose argument has a gradient by the point.
@@ -131,7 +139,7 @@ func (a *progress) add(sum *terms, t int, x []float64) {
 	}
 	abreast, tangent := a.lane.At(s)
 	a.addWay(sum, r3.Sub(p, abreast), tangent, along, a.asideKnee, a.aside)
-	if a.lift > 0 {
+	if a.lift > 0 || a.Air != nil {
 		return
 	}
 	a.addBearing(sum, x, s, plane.Flat(along))
@@ -148,11 +156,15 @@ func (a *progress) add(sum *terms, t int, x []float64) {
 
 // addWay adds the time for an offset from a point that moves along tangent as the place does by along.
 func (a *progress) addWay(sum *terms, offset, tangent, along r3.Vec, knee, weight float64) {
-	offset.Z *= steerShare
+	share := 1.0
+	if a.lift > 0 {
+		share = steerShare
+	}
+	offset.Z *= share
 	value, _, second := huber(geom.Norm(offset), knee)
 	weight /= a.Speed
 	for i, axis := range [3]r3.Vec{{X: 1}, {Y: 1}, {Z: 1}} {
-		by := r3.Scale([3]float64{1, 1, steerShare}[i], r3.Sub(axis, r3.Scale(r3.Dot(tangent, axis), along)))
+		by := r3.Scale([3]float64{1, 1, share}[i], r3.Sub(axis, r3.Scale(r3.Dot(tangent, axis), along)))
 		a.addPoint(sum, weight*value, weight*second*r3.Dot(offset, axis), weight*second, by)
 		value = 0
 	}

@@ -22,7 +22,8 @@ type answer struct {
 	// plan answers problem. It is the cheapest that is certified, or else the least violating.
 	plan    *planner.Plan
 	problem *planner.Problem
-	margin  float64
+	// margin and heading are as in an [Outcome].
+	margin, heading float64
 	// idle says that the plan neither moves nor turns.
 	idle bool
 	// yielding says that the plan gives way to something that moves, rather than make progress.
@@ -51,32 +52,29 @@ func (r *race) pose(head int) {
 	r.plan = nil
 }
 
-// try solves from a guess, or with nil from the warm plan, and keeps the result if it is the best.
-func (r *race) try(guess [][]float64, warm *planner.Plan, shift int) {
+// try solves from a guess, and keeps the result if it is the best.
+func (r *race) try(guess [][]float64) {
 	if r.err != nil {
 		return
 	}
 	s := r.solver
 	plan := cmp.Or(s.spare, new(planner.Plan))
-	if guess != nil {
-		r.err = s.planner.Solve(plan, r.ocp.problem, guess)
-	} else {
-		r.err = s.planner.Replan(plan, r.ocp.problem, warm, shift)
-	}
+	r.err = s.planner.Solve(plan, r.ocp.problem, guess)
 	s.spare, r.spent = plan, r.spent+plan.Linearizations
 	if r.err != nil {
 		return
 	}
-	if plan.Status == planner.Certified && r.ocp.tail == 0 {
-		r.ocp.checkStop(plan)
-	}
+	r.ocp.checkStop(plan)
 	if beats(plan, r.plan) {
 		r.plan, s.spare = plan, r.plan
 	}
 }
 
-// checkStop takes the certificate from a plan that ends under way, unless the undisturbed robot could then stop.
+// checkStop takes the certificate from a plan without a tail, unless the undisturbed robot could then stop.
 func (o *ocp) checkStop(plan *planner.Plan) {
+	if plan.Status != planner.Certified || o.tail > 0 {
+		return
+	}
 	end := plan.XBar[o.steps]
 	o.sweep.Set(end, true)
 	least := o.withinBounds(o.Plant.RestingPoint(end)) - min(0, o.withinBounds(o.here))

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 const (
@@ -11,6 +12,10 @@ const (
 	// That is from fewestSteps to mostSteps.
 	leastLook, lookSettles = 2.5, 4
 	fewestSteps, mostSteps = 8, 400
+	// In the air, where steps are short, it has flightSettles and no least.
+	flightSettles = 3
+	// facedTurn, in radians, is a turn that is as good as made.
+	facedTurn = 0.3
 	// guessShare of the top speed is that of a first guess.
 	guessShare = 0.7
 	// squeeze, in metres, is by how much a tube may come nearer to things than the robot is, where it has less clearance than it should keep.
@@ -19,22 +24,45 @@ const (
 
 // recede returns the next plan of a receding horizon.
 func (s *Solver) recede(k *task, course *Course) (answer, error) {
-	if k.drive.Sideways {
-		return s.fly(k)
+	if k.drive.Air != nil {
+		return s.fly(k, course)
 	}
 	return s.roll(k, course)
 }
 
-// fly returns the next plan of a robot in the air, which tracks a pursuit of the route, or a dodge.
-func (s *Solver) fly(k *task) (answer, error) {
-	r := s.newRace(k, k.drive.Head, k.drive.Tail)
-	r.ocp.placeMovers()
-	wish := r.ocp.chooseDodge(&s.dodger)
-	if r.yielding = wish != nil; !r.yielding {
-		wish = r.ocp.pursuit(1)
+// lookSteps returns the steps of a lookahead that lasts for some seconds.
+func (k *task) lookSteps(seconds float64) int {
+	return min(max(int(math.Ceil(seconds/k.body.Settings.Dt)), fewestSteps), mostSteps)
+}
+
+// fly is roll for a robot in the air. Without a route it hovers.
+func (s *Solver) fly(k *task, course *Course) (answer, error) {
+	d := k.drive
+	r := s.newRace(k, k.lookSteps(d.Speed/d.Acceleration+flightSettles*d.Settle), 0)
+	o := r.ocp
+	o.relax()
+	if k.route != nil {
+		course.hovers = false
+	} else if !course.hovers {
+		course.hovers, course.place = true, o.progress.place
+	} else {
+		o.progress.place = course.place
 	}
-	r.follow(wish, r.yielding)
-	r.idle = r.err == nil && !r.yielding && r.ocp.isIdle(r.plan.XBar)
+	g := newGliding(o)
+	if dodge := o.chooseDodge(&s.dodger); dodge != nil {
+		r.yielding = true
+		g.follow(dodge, d.Tracking[:glideAcceleration])
+	} else {
+		g.wish = o.pursuit(1)
+	}
+	j := g.solve(&s.ilqr, course.ahead)
+	course.ahead, r.spent = &outlook{j, k.Step}, g.iterations
+	heading := k.gaze()
+	turn := geom.Wrap(heading - k.heading())
+	r.idle = o.progress.lane != nil && !r.yielding && math.Abs(turn) < facedTurn &&
+		o.progress.gain(j.X[o.steps]) < min(o.body.Outline.Radius, k.route.Length()/2, d.Speed*LookTime/4)
+	g.certify(r, j, heading)
+	r.heading, r.margin = k.heading()+geom.Clamp(turn, -facedTurn, facedTurn), o.keptMargin()
 	return r.finish()
 }
 
@@ -46,18 +74,18 @@ func (s *Solver) roll(k *task, course *Course) (answer, error) {
 	if jerk := d.Rates[0].Jerk; jerk > 0 { // to take off an acceleration, and then to stop
 		look += 2 * math.Sqrt(d.High[0]/jerk)
 	}
-	r := s.newRace(k, min(max(int(math.Ceil(look/k.body.Settings.Dt)), fewestSteps), mostSteps), 0)
+	r := s.newRace(k, k.lookSteps(look), 0)
 	o := r.ocp
 	o.relax()
-	l := newLookahead(o)
+	l := newRolling(o)
 	switch dodge := o.chooseDodge(&s.dodger); {
 	case dodge != nil:
 		r.yielding = true
-		l.follow(dodge)
+		l.follow(dodge, d.Tracking)
 	case k.manoeuvre != nil:
 		l.wish = o.manoeuvring(k.manoeuvre)
 	case k.body.Settings.Wheeled.Guide == settings.Follower:
-		l.follow(o.pursuit(1))
+		l.follow(o.pursuit(1), d.Tracking)
 	default:
 		l.cruise(o.pursuit(guessShare))
 	}
@@ -69,10 +97,16 @@ func (s *Solver) roll(k *task, course *Course) (answer, error) {
 		refused := d.stopTime(r.plan.UBar[0]) < d.stopTime(j.U[0])/10 && o.isIdle(r.plan.XBar)
 		idle = refused || o.presses(r.plan.XBar)
 	}
-	if r.idle, r.margin = idle && !r.yielding, o.still.margin; r.margin < 0 {
-		r.margin -= squeeze // what is seen of it wavers
-	}
+	r.idle, r.margin = idle && !r.yielding, o.keptMargin()
 	return r.finish()
+}
+
+// keptMargin returns the clearance that a plan's tube is checked for while it is in force.
+func (o *ocp) keptMargin() float64 {
+	if o.still.margin < 0 {
+		return o.still.margin - squeeze // what is seen of it wavers
+	}
+	return o.still.margin
 }
 
 // relax has the constraints take the robot as it is, if it is nearer to an obstacle or to the edge of limits.area than it should be. So standing
@@ -85,7 +119,7 @@ func (o *ocp) relax() {
 		o.still.margin = max(o.still.margin, 0)
 	}
 	for axis, bounds := range o.bounds {
-		at := [2]float64{o.here.X, o.here.Y}[axis]
+		at := o.start[axis]
 		o.bounds[axis] = [2]float64{min(bounds[0], at-least), max(bounds[1], at+least)}
 	}
 }

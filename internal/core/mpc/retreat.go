@@ -9,7 +9,6 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/internal/numeric/plane"
 	"github.com/nrto-go/nrto/internal/numeric/route"
-	"github.com/nrto-go/nrto/planner"
 )
 
 const (
@@ -19,12 +18,12 @@ const (
 	spareRoom = 0.02
 )
 
-// retreat gives a robot that has no certified plan one that backs away, if it is too close to something and has stopped.
+// retreat gives a robot that has no certified plan one that backs away, if it is too close to something.
 // It then says so, in place of the outcome's reason.
 func (s *Solver) retreat(result *Result, k *task) error {
 	outcome, least, slow := &result.outcome, k.drive.Least, k.Plant.Drive(Creep)
 	clearance, inside := k.clearanceAt(k.here, k.near(2*least+0.01)), k.insideAt(k.here)
-	if k.Executing && k.body.Drifts || min(clearance, inside) > 2*least+0.01 {
+	if min(clearance, inside) > 2*least+0.01 {
 		return nil
 	}
 	if why := k.misplacement(); why.Holds() {
@@ -32,15 +31,7 @@ func (s *Solver) retreat(result *Result, k *task) error {
 		return nil
 	}
 	outcome.Why = tooClose(min(clearance, inside), least)
-	if !k.body.Drifts {
-		return s.gainClearance(result, *k, slow)
-	}
-	a, err := s.backAway(*k, slow)
-	if err == nil && a.isCertified() && !a.idle {
-		a.plan.Status, a.plan.Margin = planner.Infeasible, least-min(clearance, inside)
-		result.Plan, result.Problem, outcome.Retreat = a.plan, a.problem, true
-	}
-	return err
+	return s.gainClearance(result, *k, slow)
 }
 
 // misplacement holds if the robot is where no way out can be told, or none may be taken.
@@ -54,29 +45,18 @@ func (k *task) misplacement() supervisor.Cause {
 	return supervisor.Cause{}
 }
 
-// gainClearance gives a robot on the floor a certified plan that gains clearance, if there is one.
+// gainClearance gives a robot a certified plan that gains clearance, if there is one.
 func (s *Solver) gainClearance(result *Result, k task, slow *Drive) error {
 	k.drive, k.manoeuvre, k.Wanted, k.Aligning, k.Reverse = slow, nil, nil, false, false
 	if k.route = k.wayOut(); k.route == nil {
 		return nil
 	}
-	k.Reverse = slow.Low[0] < 0 && r3.Dot(r3.Sub(k.route.End(), k.here), plane.Raised(plane.Unit(k.heading()))) < 0
-	a, err := s.roll(&k, result.outcome.Course)
+	k.Reverse = !slow.Sideways && slow.Low[0] < 0 && r3.Dot(r3.Sub(k.route.End(), k.here), plane.Raised(plane.Unit(k.heading()))) < 0
+	a, err := s.recede(&k, result.outcome.Course)
 	if err == nil && a.isCertified() && !a.idle {
-		result.Plan, result.Problem, result.outcome.Margin = a.plan, a.problem, a.margin
+		result.take(&a)
 	}
 	return err
-}
-
-// backAway plans a creep through the air to where there is clearance. The plan has no certificate, whatever its status says:
-// that is of a problem without disturbances, in which the robot only comes no nearer to anything.
-func (s *Solver) backAway(k task, slow *Drive) (answer, error) {
-	k.drive, k.Aligning = slow, false
-	k.route = k.wayOut()
-	if k.route == nil {
-		return answer{}, nil
-	}
-	return s.creep(&k)
 }
 
 // wayOut returns the short straight way that gains the most clearance, or nil if none gains any.
@@ -100,35 +80,4 @@ func (k *task) wayOut() (way *route.Path) {
 		}
 	}
 	return way
-}
-
-// creep solves a task without disturbances, with a price on being near anything.
-func (s *Solver) creep(k *task) (answer, error) {
-	r := s.newRace(k, k.drive.Shortest, k.drive.Tail)
-	o, stop := r.ocp, r.ocp.guess(braking)
-	// No nearer means than the robot is, or than one that drifts comes before it has stopped.
-	places := []r3.Vec{k.here}
-	for _, x := range o.states(stop) {
-		places = append(places, k.body.Position(x), k.Plant.RestingPoint(x))
-	}
-	o.still.give = SmoothWay + touching
-	o.still.now = func(b *Ball) float64 {
-		least := math.Inf(1)
-		for _, p := range places {
-			least = min(least, k.gap(p, b))
-		}
-		return least
-	}
-	// To slide past a wall, the robot may come as near to the rest of it as it is to any part.
-	o.still.margin = geom.Clamp(k.clearanceAt(k.here, k.near(o.still.margin))-SmoothWay-touching, 0, o.still.margin)
-	for _, p := range places {
-		for axis, at := range []float64{p.X, p.Y, p.Z}[:len(o.bounds)] {
-			o.bounds[axis] = [2]float64{min(o.bounds[axis][0], at-SmoothWay-touching), max(o.bounds[axis][1], at+SmoothWay+touching)}
-		}
-	}
-	o.problem.Disturbance.Tau = 0
-	pursuit := o.guess(o.pursuit(1))
-	o.track(pursuit)
-	r.try(pursuit, nil, 0)
-	return r.finish()
 }

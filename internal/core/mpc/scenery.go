@@ -1,6 +1,8 @@
 package mpc
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/core/vehicle"
@@ -34,6 +36,8 @@ type scenery struct {
 	reach     float64
 	obstacles []obstacle
 	bunches   []bunch
+	// In space that would be far too many, so there it holds those of some windows instead, and may have one twice.
+	windows []window
 	// fetched is working room, and work counts what has been done.
 	fetched *[]geom.Obstacle
 	work    int
@@ -42,7 +46,7 @@ type scenery struct {
 // spareReach is by how much more is fetched than is needed.
 const spareReach = 1.25
 
-// bunchSize is the radius, in metres, within which obstacles that come in a row are bunched.
+// bunchSize is the radius, in metres, within which obstacles that come in a row are bunched. In space it is twice that.
 const bunchSize = 0.15
 
 // bunch is a ball round a run of obstacles, by which most of them are passed over at once.
@@ -51,37 +55,63 @@ type bunch struct {
 	from, to int
 }
 
-func (s *scenery) add(o obstacle) {
-	s.obstacles = append(s.obstacles, o)
-	if n := len(s.bunches); n > 0 {
-		b := &s.bunches[n-1]
-		if apart := geom.Norm(b.From(o.Centre)); apart < bunchSize && b.Upright == o.Upright {
-			b.Radius, b.to = max(b.Radius, apart+o.Radius), b.to+1
-			return
-		}
-	}
-	s.bunches = append(s.bunches, bunch{o.Ball, len(s.obstacles) - 1, len(s.obstacles)})
+// window is a run of bunches that holds all that is within reach of a centre.
+type window struct {
+	centre   r3.Vec
+	reach    float64
+	from, to int
 }
 
-// cover makes sure of the obstacles within reach of p.
-func (s *scenery) cover(p r3.Vec, reach float64) {
+// cover returns bunches that hold the obstacles within reach of p.
+func (s *scenery) cover(p r3.Vec, reach float64) []bunch {
 	need := geom.Distance(p, s.centre) + reach
-	if s.fetch == nil || !(need > s.reach && need < geom.MaxCoordinate) {
-		return
+	switch {
+	case s.fetch == nil || !(need < geom.MaxCoordinate):
+	case s.body.Dim == 3:
+		return s.window(p, reach)
+	case need > s.reach:
+		old := s.reach
+		s.reach = spareReach * need
+		s.take(s.centre, old, s.reach, 0)
 	}
-	old := s.reach
-	s.reach = spareReach * need
-	*s.fetched = s.fetch((*s.fetched)[:0], s.centre, s.reach)
-	for _, fetched := range *s.fetched {
-		o := obstacle{Ball: ballOf(s.body, fetched)}
-		if gap := geom.Norm(o.From(s.centre)) - o.Radius; gap > s.reach || old > 0 && gap <= old {
+	return s.bunches
+}
+
+// window is cover in space.
+func (s *scenery) window(p r3.Vec, reach float64) []bunch {
+	for _, w := range slices.Backward(s.windows) {
+		if spare := w.reach - reach; spare > 0 && r3.Norm2(r3.Sub(p, w.centre)) < spare*spare {
+			return s.bunches[w.from:w.to]
+		}
+	}
+	w := window{centre: p, reach: spareReach*reach + s.body.Outline.Radius, from: len(s.bunches)}
+	s.take(p, 0, w.reach, w.from)
+	w.to = len(s.bunches)
+	s.windows = append(s.windows, w)
+	return s.bunches[w.from:]
+}
+
+// take adds the obstacles that are within reach of a centre, but not within an old reach. They may join a bunch from a first one on.
+func (s *scenery) take(centre r3.Vec, old, reach float64, first int) {
+	*s.fetched = s.fetch((*s.fetched)[:0], centre, reach)
+	for i := range *s.fetched {
+		o := obstacle{Ball: ballOf(s.body, (*s.fetched)[i])}
+		if gap := geom.Norm(o.From(centre)) - o.Radius; gap > reach || old > 0 && gap <= old {
 			continue
 		}
 		o.Radius += s.margin
-		if s.now != nil {
-			o.slack = max(0, o.Radius-s.now(&o.Ball)+s.give)
+		s.obstacles = append(s.obstacles, o)
+		if last := &s.obstacles[len(s.obstacles)-1]; s.now != nil {
+			last.slack = max(0, o.Radius-s.now(&last.Ball)+s.give)
 		}
-		s.add(o)
+		if n := len(s.bunches); n > first {
+			b := &s.bunches[n-1]
+			if apart := geom.Norm(b.From(o.Centre)); apart < bunchSize*float64(s.body.Dim-1) && b.Upright == o.Upright {
+				b.Radius, b.to = max(b.Radius, apart+o.Radius), b.to+1
+				continue
+			}
+		}
+		s.bunches = append(s.bunches, bunch{o.Ball, len(s.obstacles) - 1, len(s.obstacles)})
 	}
 }
 
@@ -102,10 +132,9 @@ type passing struct {
 func (s *scenery) passings(dst []passing, w Sweep, r Reach) []passing {
 	centre, radius := w.Bounds()
 	radius += r.most()
-	s.cover(centre, radius+s.margin)
-	first := len(dst)
-	for k := range s.bunches {
-		b := &s.bunches[k]
+	first, bunches := len(dst), s.cover(centre, radius+s.margin)
+	for k := range bunches {
+		b := &bunches[k]
 		if dx, dy, most := b.Centre.X-centre.X, b.Centre.Y-centre.Y, radius+b.Radius; dx*dx+dy*dy > most*most || w.Misses(&b.Ball, r) {
 			continue
 		}
@@ -116,7 +145,7 @@ func (s *scenery) passings(dst []passing, w Sweep, r Reach) []passing {
 		}
 	}
 	// About the nanoseconds that this took.
-	s.work += 5*len(s.bunches) + 100*(len(dst)-first)
+	s.work += 5*len(bunches) + 100*(len(dst)-first)
 	return dst
 }
 

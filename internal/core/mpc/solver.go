@@ -70,7 +70,7 @@ func (s *Solver) solve(result *Result, k *task) error {
 	switch {
 	case found == route.Closed && clearance < k.drive.Least:
 		return s.retreat(result, k)
-	case k.route == nil && len(k.World.Moving()) == 0:
+	case k.route == nil && (len(k.World.Moving()) == 0 && !k.body.Drifts || k.body.Settings.Mode == settings.Once):
 		return nil
 	case k.body.Settings.Mode == settings.Once:
 		return s.planOnce(result, k)
@@ -80,20 +80,21 @@ func (s *Solver) solve(result *Result, k *task) error {
 		k.drive = k.Plant.Drive(Creep)
 	}
 	a, err := s.recede(k, course)
-	if err != nil || k.route == nil && (!a.yielding || !a.isCertified()) {
+	if err != nil || k.route == nil && (!a.yielding && !k.body.Drifts || !a.isCertified()) {
 		return err
 	}
-	result.Plan, result.Problem, outcome.Margin = a.plan, a.problem, a.margin
+	result.take(&a)
+	outcome.Hovers = k.body.Drifts && !a.yielding && (k.route == nil || a.idle)
 	switch {
 	case !a.isCertified():
 		course.idle++
-		if outcome.Why = noPlan(a.plan); k.body.Drifts {
-			return s.retreat(result, k)
-		}
+		outcome.Why = noPlan(a.plan)
 	case a.idle && !k.Aligning && course.Path.Length() > k.body.Settings.Goal.Tolerance:
 		course.idle++
-		result.Plan, outcome.Why, outcome.Patience = nil, course.hindrance(k), k.patience()
-	case backsAway:
+		if outcome.Why, outcome.Patience = course.hindrance(k), k.patience(); !k.body.Drifts { // a hover needs its plan
+			result.Plan = nil
+		}
+	case backsAway, k.body.Drifts && clearance < k.drive.Least:
 		course.idle, outcome.Why = 0, tooClose(clearance, k.drive.Least)
 	case a.idle && !k.body.Drifts:
 		course.idle++
@@ -101,6 +102,10 @@ func (s *Solver) solve(result *Result, k *task) error {
 		course.idle = 0
 	}
 	return nil
+}
+
+func (r *Result) take(a *answer) {
+	r.Plan, r.Problem, r.outcome.Margin, r.outcome.Heading = a.plan, a.problem, a.margin, a.heading
 }
 
 // patience returns how long a robot that gets nowhere may wait before it looks again. Something that moves cannot be waited for.

@@ -112,13 +112,16 @@ func (r *race) certify(j *ilqr.Trajectory) {
 			break
 		}
 	}
-	r.try(slower, nil, 0)
+	r.try(slower)
 }
 
 // accept takes setpoints as the plan if they are certified without feedback. Nothing then costs less.
 func (r *race) accept(setpoints [][]float64) {
 	plan := r.ocp.openLoop(setpoints)
-	if planner.Certify(r.ocp.problem, plan) == nil && plan.Status == planner.Certified {
+	if planner.Certify(r.ocp.problem, plan) != nil {
+		return
+	}
+	if r.ocp.checkStop(plan); plan.Status == planner.Certified {
 		r.plan = plan
 	}
 }

@@ -58,9 +58,9 @@ func (k *task) gap(p r3.Vec, b *Ball) float64 {
 	return gap
 }
 
-// clearanceAt returns the clearance that the robot would have at p, from obstacles and from the floor.
+// clearanceAt returns the clearance that the robot would have at p, from obstacles, the floor and the ceiling.
 func (k *task) clearanceAt(p r3.Vec, obstacles []geom.Obstacle) float64 {
-	least := p.Z - k.body.Floor
+	least := k.body.Headroom(p)
 	for _, o := range obstacles {
 		b := ballOf(k.body, o)
 		least = min(least, k.gap(p, &b)-b.Radius)
@@ -77,8 +77,21 @@ func (k *task) insideAt(p r3.Vec) float64 {
 	return least
 }
 
-// withinBounds returns how far p is inside limits.area and over the floor.
-func (k *task) withinBounds(p r3.Vec) float64 { return min(k.insideAt(p), p.Z-k.body.Floor) }
+// withinBounds returns how far p is inside limits.area and between the floor and the ceiling.
+func (k *task) withinBounds(p r3.Vec) float64 { return min(k.insideAt(p), k.body.Headroom(p)) }
+
+// limits returns the least and the greatest of the first coordinates of the robot's centre, with their margins, or nil if there are none.
+func (k *task) limits() [][2]float64 {
+	b, open := k.body, [2]float64{math.Inf(-1), math.Inf(1)}
+	if b.Area == nil && b.Dim == 2 {
+		return nil
+	}
+	bounds := [][2]float64{open, open, {b.Floor + k.margin(), b.Ceiling - k.margin()}}[:b.Dim]
+	for i, bound := range b.Area {
+		bounds[i%2][i/2] = bound - outward(i)*k.drive.PoseError
+	}
+	return bounds
+}
 
 // outward returns the sign of the direction in which bound i of an area is passed.
 func outward(i int) float64 { return float64(i/2*2 - 1) }

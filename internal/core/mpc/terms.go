@@ -4,10 +4,12 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
 // slope is room for a gradient by any robot's state.
-type slope = [16]float64
+type slope = [18]float64
 
 // terms sums the cost of a step, and unless they are nil its gradient and the
 // Gauss–Newton estimate of its Hessian.
@@ -48,6 +50,23 @@ func (s *terms) addEntry(value, first, second float64, i int, factor float64) {
 
 // addSquare adds price·e², for an e that is entry i of the state less a constant.
 func (s *terms) addSquare(price, e float64, i int) { s.addEntry(price*e*e, 2*price*e, 2*price, i, 1) }
+
+// addDifference adds price·(x[i] − x[j])².
+func (s *terms) addDifference(price float64, x []float64, i, j int) {
+	var by slope
+	by[i], by[j] = 1, -1
+	e := x[i] - x[j]
+	s.add(price*e*e, 2*price*e, 2*price, by[:])
+}
+
+// addSize is add for the length of a vector that is three entries of the state, from one on, less a constant.
+func (s *terms) addSize(value, first, second float64, v r3.Vec, from int) {
+	var by slope
+	if s.wantsSlopes() {
+		geom.Put(by[from:], geom.Direction(v))
+	}
+	s.add(value, first, second, by[:])
+}
 
 // addPose is add for an e of the position and the heading.
 func (s *terms) addPose(value, first, second float64, byPosition r3.Vec, byHeading float64) {

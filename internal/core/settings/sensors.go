@@ -1,6 +1,10 @@
 package settings
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"math"
+)
 
 // Sensors holds the sensors' parameters that stand in no other part of [Settings].
 type Sensors struct {
@@ -51,15 +55,15 @@ var sensorsTable = []Parameter{
 		Description: "Count a scan or a cloud that is empty, or all 0 or NaN, as healthy, for a sensor that reports open space so. A covered or broken one then goes unnoticed.",
 	},
 	{
-		Name: "points.range", Default: 5.0, Min: 0.1, Max: 100, Unit: "m", field: "Sensors.Points.Range",
-		Description: "A cloud's points from farther away are ignored, and the space there counts as unseen.",
+		Name: "points.range", Default: 5.0, QuadcopterDefault: 0.0, Max: 100, Unit: "m", field: "Sensors.Points.Range",
+		Description: "A cloud's points from farther away are ignored, and the space there counts as unseen. With 0, a quadcopter derives it from limits.speed and limits.tilt.",
 	},
 	{
-		Name: "points.resolution", Default: 0.05, QuadcopterDefault: 0.2, Min: 0.01, Max: 1, Unit: "m", field: "Sensors.Points.Resolution",
-		Description: "The side of the cubes in which a cloud's points are merged.",
+		Name: "points.resolution", Default: 0.05, QuadcopterDefault: 0.0, Max: 1, Unit: "m", field: "Sensors.Points.Resolution",
+		Description: "The side of the cubes in which a cloud's points are merged. With 0, a quadcopter derives it from the range and robot_radius.",
 	},
 	{
-		Name: "points.max_count", Default: 100000, QuadcopterDefault: 10000, Min: 16, Max: 1000000, field: "Sensors.Points.MaxCount",
+		Name: "points.max_count", Default: 100000, QuadcopterDefault: 30000, Min: 16, Max: 1000000, field: "Sensors.Points.MaxCount",
 		Description: "The most cubes that each source of clouds remembers; the farthest are forgotten first.",
 	},
 	{
@@ -94,5 +98,20 @@ func (s *Settings) validateSensors() error {
 	if p := &s.Sensors.Points; p.MinHeight >= p.MaxHeight {
 		return fmt.Errorf("points.min_height, %g, must be under points.max_height, %g", p.MinHeight, p.MaxHeight)
 	}
+	reach, resolution, _ := CloudScales(s)
+	if reach < 0.1 || resolution < 0.01 {
+		return fmt.Errorf("points.range, %g, must be at least 0.1, and points.resolution, %g, at least 0.01; only a quadcopter's may be 0", reach, resolution)
+	}
 	return nil
+}
+
+// CloudScales returns the range and the resolution of clouds, and for a quadcopter the spacing of the points that are seen or unseen.
+// Its range is 1.5 s of flight and a gentle stop. The other two are half its radius, and grow with the range, to bound the work.
+func CloudScales(s *Settings) (reach, resolution, cell float64) {
+	p, radius, speed := &s.Sensors.Points, s.RobotRadius, s.Limits.Speed
+	if s.Model != Quadcopter {
+		return p.Range, p.Resolution, 0
+	}
+	reach = cmp.Or(p.Range, min(max(speed*(1.5+speed/(0.6*Gravity*math.Tan(s.Limits.Tilt))), 6), 40))
+	return reach, cmp.Or(p.Resolution, min(max(radius/2, reach/64, 0.05), 0.25)), max(min(max(radius/2, reach/100), radius), 0.04)
 }

@@ -38,10 +38,10 @@ type Settings struct {
 	Backend      string
 
 	Limits struct {
-		Min, Max, Acceleration    []float64
-		Diamond                   []float64
-		Speed, Tilt, Floor        float64
-		LateralAcceleration, Jerk float64
+		Min, Max, Acceleration      []float64
+		Diamond                     []float64
+		Speed, Tilt, Floor, Ceiling float64
+		LateralAcceleration, Jerk   float64
 	}
 	Goal struct {
 		Tolerance, HeadingTolerance float64

@@ -83,6 +83,10 @@ var coreTable = []Parameter{
 		Description: "Quadcopter: the height of the floor, which plans clear by robot_radius.",
 	},
 	{
+		Name: "limits.ceiling", Default: 1e4, Min: -1e4, Max: 1e4, Unit: "m",
+		Description: "Quadcopter: the height of the ceiling, which plans clear by robot_radius.",
+	},
+	{
 		Name: "goal.tolerance", Default: 0.1, Min: 0.001, Max: 100, Unit: "m",
 		Description: "The distance that counts as arrived.",
 	},
@@ -95,11 +99,11 @@ var coreTable = []Parameter{
 		Description: "The heading error that counts as arrived, with goal.use_heading.",
 	},
 	{
-		Name: "planner.cruise", Default: 1.0, QuadcopterDefault: 0.5, Min: 0.05, Max: 1,
+		Name: "planner.cruise", Default: 1.0, Min: 0.05, Max: 1,
 		Description: "The greatest share of the top speed to travel at.",
 	},
 	{
-		Name: "planner.control_cost", Default: 0.05, Min: 1e-4, Max: 100,
+		Name: "planner.control_cost", Default: UsualControlCost, Min: 1e-4, Max: 100,
 		Description: "The cost of commands, as shares of their limits. More is smoother and slower.",
 	},
 	{
@@ -119,3 +123,6 @@ var coreTable = []Parameter{
 		Description: "Take the time from /clock.",
 	},
 }
+
+// UsualControlCost is the default of planner.control_cost, at which a robot's settling time holds.
+const UsualControlCost = 0.05

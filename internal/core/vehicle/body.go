@@ -32,8 +32,8 @@ type Body struct {
 	// Outline is the robot seen from above, and Area is limits.area or nil.
 	Outline geom.Outline
 	Area    []float64
-	// Floor is the least height of the robot's centre, or −Inf.
-	Floor float64
+	// Floor and Ceiling bound the height of the robot's centre. They are infinite for one that does not fly.
+	Floor, Ceiling float64
 	// Drifts says that the robot stays in place only under feedback. One that
 	// does not drift stands still under its safe command.
 	Drifts bool
@@ -81,3 +81,6 @@ func (b *Body) AddTurned(dst, v []float64, scale, heading float64) {
 
 // Arm returns how far a radian of turning moves the outline at most.
 func (b *Body) Arm() float64 { return b.Outline.Circumscribed() - b.Outline.Radius }
+
+// Headroom returns how far a point is from the nearer of the floor and the ceiling.
+func (b *Body) Headroom(p r3.Vec) float64 { return min(p.Z-b.Floor, b.Ceiling-p.Z) }

@@ -31,6 +31,8 @@ type Intake struct {
 	robot rigid.Pose
 	// surveys says that the sensor's view is wide enough to drive by, and planar that the robot has a use for it.
 	surveys, planar bool
+	// survey is nil but for a cloud in the air.
+	survey *survey
 	// remember fuses the message with the memory, and reports whether it shows that the sensor works.
 	remember func() bool
 
@@ -76,7 +78,7 @@ func (w *World) BeginScan(now time.Duration, scan *Scan, times []time.Duration, 
 	if in == nil {
 		return nil, err
 	}
-	in.Sighting, in.surveys = sighting, math.Abs(scan.AngleIncrement)*float64(len(scan.Ranges)) >= leastSurvey
+	in.Sighting, in.surveys = sighting, in.planar && math.Abs(scan.AngleIncrement)*float64(len(scan.Ranges)) >= leastSurvey
 	poses := make([]rigid.Pose, len(times))
 	for i, t := range times {
 		poses[i] = poseAt(t)
@@ -100,14 +102,15 @@ func (w *World) BeginCloud(now, t time.Duration, cloud sensor.Cloud, robot rigid
 	if in == nil {
 		return nil, err
 	}
-	settings, points := w.sensorSettings(), &w.body.Settings.Sensors.Points
-	settings.Range, settings.Resolution, settings.MaxCount = points.Range, points.Resolution, points.MaxCount
-	settings.MinHeight, settings.MaxHeight, settings.FloorSlope = points.MinHeight, points.MaxHeight, points.FloorSlope
-	settings.Floor = w.body.Settings.Limits.Floor
+	config := w.cloudSettings()
+	if !in.planar {
+		in.survey, config.Resolution = w.beginSurvey(now, in.source)
+		config.Slab = in.survey.cell * (space.Layers/2 + 1)
+	}
 	lidar, tracker := in.memory.(*sensor.Lidar), in.tracker.sweeps
 	in.Sighting, in.remember = sighting, func() bool {
-		in.robot = sighting.Cloud(&cloud, &settings, robot)
-		lidar.Place(now, cloud, in.robot, settings)
+		in.robot = sighting.Cloud(&cloud, &config, robot)
+		lidar.Place(now, cloud, in.robot, config)
 		origin, ends, hits := lidar.Rays()
 		if !slices.Contains(tracker.Sweep(cloud.Frame, t, origin, ends, hits), true) {
 			return lidar.Remember(nil)
@@ -125,6 +128,11 @@ func (in *Intake) Run() {
 	if in.memory.Watch(&in.watched); in.usable && in.planar {
 		in.source.stencil.Fill(in.memory.Seen())
 	}
+	if s := in.survey; s != nil && in.usable {
+		lidar := in.memory.(*sensor.Lidar)
+		s.gaze = lidar.Gaze()
+		s.assume(in.robot, lidar.Survey(s.block, s.cell))
+	}
 }
 
 // End takes the result of an intake that has run, unless the memory has been dropped since it began.
@@ -136,5 +144,8 @@ func (w *World) End(now time.Duration, in *Intake) {
 	s.patches, s.watched, s.surveys, in.tracker.findings = in.patches, in.watched, in.surveys, in.findings
 	if w.heard(s, now, in.t, in.usable); in.usable && in.planar && (s.surveys || w.view != nil) {
 		w.see(now, &s.stencil, s.patches, in.robot)
+	}
+	if in.survey != nil && in.usable {
+		w.volume, s.gaze = w.volume.With(&s.block), in.survey.gaze
 	}
 }

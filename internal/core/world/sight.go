@@ -144,16 +144,19 @@ func (w *World) ageView(now, memory time.Duration) {
 	if w.view != nil && (now-w.renewed >= memory/2 || w.drift-w.driftThen >= sensor.MostBlur/2) {
 		w.view, w.renewed, w.driftThen, w.needsLane = w.view.Aged(), now, w.drift, true
 	}
+	if w.volume != nil && now-w.renewed >= memory/2 {
+		w.volume, w.renewed, w.anchor = w.volume.Aged(), now, w.here
+	}
 }
 
-// viewInForce returns nil if no sensor is at work: the robot then either stops for that, or has been
+// sightInForce returns nil if no sensor is at work: the robot then either stops for that, or has been
 // told to drive without.
-func (w *World) viewInForce(now time.Duration) *space.View {
+func (w *World) sightInForce(now time.Duration) (*space.View, *space.Volume) {
 	patience := cmp.Or(w.timeout(), sightTime)
 	if slices.ContainsFunc(w.sources, func(s *source) bool { return s.surveys && s.usable > 0 && now-s.last <= patience }) {
-		return w.view
+		return w.view, w.volume
 	}
-	return nil
+	return nil, nil
 }
 
 // inAxes returns a level vector in the axes of a robot whose heading has this sine and cosine.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/base/seconds"
+	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/world/sensor"
 	"github.com/nrto-go/nrto/internal/core/world/space"
@@ -31,9 +32,11 @@ type source struct {
 	patches []*space.Patch
 	// watched is the directions in which its last message would have shown a mover.
 	watched sensor.Bearings
-	// lent says that an [Intake] has the memory, and the stencil that is room for its view.
+	// lent says that an [Intake] has the memory, and the stencil or the block that is room for its view.
 	lent    bool
 	stencil space.Stencil
+	block   space.Block
+	gaze    space.Gaze
 	// surveys says that its view is wide enough to drive by.
 	surveys bool
 }
@@ -161,7 +164,7 @@ func (w *World) ForgetScans() {
 		s.memory, s.patches, s.watched, s.wiped = nil, nil, sensor.Bearings{}, true
 	}
 	w.forgetTracks()
-	w.view, w.dirty = nil, true
+	w.view, w.volume, w.dirty = nil, nil, true
 }
 
 func (w *World) sensorSettings() sensor.Settings {
@@ -170,4 +173,11 @@ func (w *World) sensorSettings() sensor.Settings {
 		Range: s.Scan.Range, Resolution: s.Scan.Resolution, MaxCount: s.Scan.MaxCount, AllowBlank: s.Scan.AllowBlank,
 		Outline: w.body.Outline, Planar: w.isPlanar(),
 	}
+}
+
+func (w *World) cloudSettings() sensor.Settings {
+	s, points := w.sensorSettings(), &w.body.Settings.Sensors.Points
+	s.Range, s.Resolution, _ = settings.CloudScales(&w.body.Settings)
+	s.MinHeight, s.MaxHeight, s.FloorSlope, s.Floor, s.MaxCount = points.MinHeight, points.MaxHeight, points.FloorSlope, w.body.Settings.Limits.Floor, points.MaxCount
+	return s
 }

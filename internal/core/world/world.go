@@ -47,6 +47,7 @@ type World struct {
 	// awaited stands for those that have not been heard.
 	awaited supervisor.Cause
 	sight
+	airSight
 	tracking
 
 	// Requests share snapshot, so it is replaced and never changed.
@@ -81,11 +82,11 @@ func (w *World) Refresh(now time.Duration) bool {
 		w.ageSources(now)
 		w.dirty = w.dirty || len(w.snapshot.Movers) > 0
 	}
-	view := w.viewInForce(now)
-	if !w.dirty && view == w.snapshot.View {
+	view, volume := w.sightInForce(now)
+	if !w.dirty && view == w.snapshot.View && volume == w.snapshot.Volume {
 		return false
 	}
-	s := &Snapshot{Maps: w.placedMaps(), View: view, Patches: make([]*space.Patch, 0, len(w.snapshot.Patches)+8)}
+	s := &Snapshot{Maps: w.placedMaps(), View: view, Volume: volume, Gaze: w.gaze(), Patches: make([]*space.Patch, 0, len(w.snapshot.Patches)+8)}
 	markers := w.scene(now)
 	s.Shapes, s.Movers = markers.still, w.sensedMovers(slices.Clip(markers.moving), now)
 	var watched sensor.Bearings

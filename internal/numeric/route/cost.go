@@ -42,6 +42,9 @@ type ground struct {
 	// turn is the cost of a radian turned on the spot; a metre at curvature κ costs bend·κ².
 	turn, bend float64
 	area       r3.Box
+	// blindClimb is the cost of a vertical metre where seen does not hold, or 0.
+	blindClimb float64
+	seen       func(r3.Vec) bool
 	gates      []gate
 	sides      [8]flank
 }
@@ -69,7 +72,11 @@ func (g *ground) reset(q *Query) {
 	g.turn = max(q.TopSpeed/q.TopTurn, g.circumscribed/2)
 	g.bend = max(g.turn*g.turn/2, g.circumscribed*g.circumscribed)
 	g.terrain.reset(q, g.circumscribed, g.reach()+3*g.cell)
-	g.area = r3.Box{Min: g.project(r3.Vec{X: math.Inf(-1), Y: math.Inf(-1), Z: g.floor}), Max: g.project(cube(math.Inf(1)))}
+	g.area = r3.Box{Min: g.project(r3.Vec{X: math.Inf(-1), Y: math.Inf(-1), Z: g.floor}), Max: g.project(r3.Vec{X: math.Inf(1), Y: math.Inf(1), Z: g.ceiling})}
+	g.seen, g.blindClimb = q.Seen, 0
+	if q.Seen != nil {
+		g.blindClimb = 1 / q.Slant
+	}
 	if len(q.Area) == 4 {
 		g.area.Min.X, g.area.Min.Y, g.area.Max.X, g.area.Max.Y = q.Area[0], q.Area[1], q.Area[2], q.Area[3]
 	}
@@ -202,12 +209,17 @@ func (g *ground) setOff(from pose, direction r3.Vec) float64 {
 }
 
 // climbCost returns what its slope adds to the cost of a straight way: a vertical metre costs as much as three
-// level ones. A vehicle has less speed to spare that way, and its sensors look about level.
-func climbCost(a, b r3.Vec) float64 {
-	if a.Z == b.Z {
+// level ones, since a vehicle has less speed to spare that way. Into unseen space it costs the slant on which that is seen.
+func (g *ground) climbCost(a, b r3.Vec) float64 {
+	rise := b.Z - a.Z
+	if rise == 0 {
 		return 0
 	}
-	return 2 * (b.Z - a.Z) * (b.Z - a.Z) / geom.Distance(a, b)
+	cost := 2 * rise * rise / geom.Distance(a, b)
+	if b.Z += math.Copysign(g.inscribed, rise); g.seen != nil && !g.seen(b) {
+		cost += g.blindClimb * math.Abs(rise)
+	}
+	return cost
 }
 
 // price is the cost of a route.
@@ -236,7 +248,7 @@ func (g *ground) appraise(l line, from pose) price {
 		if i == 0 {
 			continue
 		}
-		p.excess += g.crossing(l[i-1], at) + climbCost(l[i-1], at)
+		p.excess += g.crossing(l[i-1], at) + g.climbCost(l[i-1], at)
 		if i > 1 && step > 0 {
 			turn := angle(r3.Sub(l[i-1], l[i-2]), r3.Sub(at, l[i-1]))
 			p.excess += min(g.bend*turn*turn/step, g.turn*turn)

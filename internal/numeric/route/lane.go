@@ -6,16 +6,12 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 )
 
-// The stretch of route ahead is cut into ShortLane pieces for a plan of about a second, and into LongLane for more.
-const (
-	ShortLane = 40
-	LongLane  = 80
-)
+// pieces is the number of those of a lane.
+const pieces = 80
 
 // Lane is the stretch of route that a plan can reach, evenly sampled, and straight beyond its ends.
 type Lane struct {
-	points, tangents [LongLane + 1]r3.Vec
-	pieces           int
+	points, tangents [pieces + 1]r3.Vec
 	spacing          float64
 	// Length is that of the whole route.
 	Length float64
@@ -23,8 +19,8 @@ type Lane struct {
 
 // NewLane samples a route up to reach. Tangents are those of chords of half-length
 // smoothing, so that the place along the route does not leap at a corner.
-func NewLane(path *Path, reach, smoothing float64, pieces int) *Lane {
-	l := &Lane{Length: path.Length(), spacing: max(min(reach, path.Length()), 1e-6) / float64(pieces), pieces: pieces}
+func NewLane(path *Path, reach, smoothing float64) *Lane {
+	l := &Lane{Length: path.Length(), spacing: max(min(reach, path.Length()), 1e-6) / pieces}
 	for i := range pieces + 1 {
 		s := float64(i) * l.spacing
 		l.points[i] = path.At(s)
@@ -39,7 +35,7 @@ func (l *Lane) Place(p r3.Vec) (float64, r3.Vec) { return l.PlaceNear(p, 0) }
 
 // PlaceNear is Place for a point that has moved on from a place, as round a hairpin.
 func (l *Lane) PlaceNear(p r3.Vec, place float64) (float64, r3.Vec) {
-	i := int(geom.Clamp(place/l.spacing, 0, float64(l.pieces)))
+	i := int(geom.Clamp(place/l.spacing, 0, pieces))
 	ahead := r3.Dot(r3.Sub(p, l.points[i]), l.tangents[i])
 	for ahead <= 0 && i > 0 {
 		i--
@@ -48,7 +44,7 @@ func (l *Lane) PlaceNear(p r3.Vec, place float64) (float64, r3.Vec) {
 	if !(ahead > 0) {
 		return ahead, l.tangents[0]
 	}
-	for ; i < l.pieces; i++ {
+	for ; i < pieces; i++ {
 		next := r3.Dot(r3.Sub(p, l.points[i+1]), l.tangents[i+1])
 		if fall := ahead - next; next <= 0 {
 			return l.spacing * (float64(i) + ahead/fall),
@@ -56,7 +52,7 @@ func (l *Lane) PlaceNear(p r3.Vec, place float64) (float64, r3.Vec) {
 		}
 		ahead = next
 	}
-	return l.spacing*float64(l.pieces) + ahead, l.tangents[l.pieces]
+	return l.spacing*pieces + ahead, l.tangents[pieces]
 }
 
 // At returns the point at distance s, and its derivative by s.
@@ -64,8 +60,8 @@ func (l *Lane) At(s float64) (point, tangent r3.Vec) {
 	switch share := s / l.spacing; {
 	case !(share > 0):
 		return r3.Add(l.points[0], r3.Scale(s, l.tangents[0])), l.tangents[0]
-	case share >= float64(l.pieces):
-		return r3.Add(l.points[l.pieces], r3.Scale(s-l.spacing*float64(l.pieces), l.tangents[l.pieces])), l.tangents[l.pieces]
+	case share >= pieces:
+		return r3.Add(l.points[pieces], r3.Scale(s-l.spacing*pieces, l.tangents[pieces])), l.tangents[pieces]
 	default:
 		i := int(share)
 		piece := r3.Sub(l.points[i+1], l.points[i])

@@ -86,7 +86,7 @@ func (l *lattice) begin(g *ground, from pose, goal r3.Vec, cell, greed float64) 
 func (g *ground) extent(a, b r3.Vec, spare float64) r3.Box {
 	// Only the floor, and an obstacle that ends, are reasons to leave the heights of the two points.
 	box, pad := enclose(enclose(g.bounds, a, r3.Vec{Z: math.Inf(-1)}), b, r3.Vec{Z: math.Inf(-1)}), cube(g.reach()+spare)
-	box.Max.Z = max(box.Max.Z, g.floor)
+	box.Min.Z, box.Max.Z = min(box.Min.Z, g.ceiling), max(box.Max.Z, g.floor)
 	box = r3.Box{Min: g.within(r3.Sub(box.Min, pad)), Max: g.within(r3.Add(box.Max, pad))}
 	return enclose(enclose(box, a, r3.Vec{}), b, r3.Vec{})
 }
@@ -147,7 +147,7 @@ func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
 				to := l.place(s)
 				if cost, course := l.step(g, &w, to, float64(s.free), float64(s.cost)); float32(cost) < s.cost {
 					s.cost, s.parent, s.course = float32(cost), w.index, shorten(course)
-					l.open.push(entry{float32(cost + l.greed*(geom.Distance(to, l.goal.at)+climbCost(to, l.goal.at))), i})
+					l.open.push(entry{float32(cost + l.greed*(geom.Distance(to, l.goal.at)+g.climbCost(to, l.goal.at))), i})
 				}
 			}
 		}
@@ -158,7 +158,7 @@ func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
 // is +Inf if the step is blocked, and may be if it is over toBeat.
 func (l *lattice) step(g *ground, w *way, to r3.Vec, free, toBeat float64) (cost float64, course r3.Vec) {
 	length := geom.Distance(w.at, to)
-	cost = w.cost + length + climbCost(w.at, to)
+	cost = w.cost + length + g.climbCost(w.at, to)
 	if cost >= toBeat {
 		return math.Inf(1), course
 	}

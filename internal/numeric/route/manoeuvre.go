@@ -152,7 +152,7 @@ func (s *poseSearch) run(shift float64) float64 {
 }
 
 func (s *poseSearch) begin(g *ground, path *Path, from Cramped) {
-	s.ground, s.Cramped, s.lane = g, from, NewLane(path, ManoeuvreReach*g.circumscribed, g.inscribed/2, LongLane)
+	s.ground, s.Cramped, s.lane = g, from, NewLane(path, ManoeuvreReach*g.circumscribed, g.inscribed/2)
 	s.step = g.circumscribed / 4
 	s.angle, s.ample = 0.15, min(g.roomy, g.margin+g.circumscribed*2/3)
 	s.unseen.reset(2 / g.circumscribed)

@@ -20,8 +20,11 @@ type Query struct {
 	// Spatial says that the robot is a ball, whose Outline is a circle, and moves in three
 	// dimensions. Otherwise every height counts as 0.
 	Spatial bool
-	// Floor is, with Spatial, the height of a floor that is an obstacle like any other, or −Inf.
-	Floor float64
+	// Floor and Ceiling are, with Spatial, the heights of two obstacles like any other. They may be infinite.
+	Floor, Ceiling float64
+	// Seen, unless nil, says what such a robot has seen. Elsewhere it rises or sinks by no more than Slant for each metre.
+	Seen  func(r3.Vec) bool
+	Slant float64
 	// Margin is the clearance that the slowest plan needs. A gap with less is the last resort;
 	// only one that the inscribed circle cannot pass is closed. Roomy is the clearance that
 	// top speed needs, or zero for a guess at it.

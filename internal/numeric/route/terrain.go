@@ -21,7 +21,7 @@ const (
 	strolling = 0.2
 	// An obstacle that would reach into more buckets than widest, across, is kept in a list.
 	widest = 8
-	// floorRadius is that of the ball which stands for the floor under a place.
+	// floorRadius is that of the ball which stands for the floor under a place, or the ceiling over it.
 	floorRadius = 1000
 )
 
@@ -36,8 +36,8 @@ type balls []ball
 // terrain finds the obstacles that stand near a place.
 type terrain struct {
 	// axes is the number of directions square to a route: 1 in the plane, and 2 in space.
-	axes  int
-	floor float64
+	axes           int
+	floor, ceiling float64
 	// small holds each ball in the bucket of its centre, and largest is their largest radius.
 	small   index[ball]
 	largest float64
@@ -78,10 +78,10 @@ func (t *terrain) normals(heading r3.Vec) (leftward, upward r3.Vec) {
 // reset indexes what stands still, for questions that reach no farther than reach.
 func (t *terrain) reset(q *Query, span, reach float64) {
 	t.chart, t.span, t.largest, t.work = q.Map, span, 0, 0
-	t.axes, t.floor, t.bounds = 1, math.Inf(-1), r3.Box{Min: cube(math.Inf(1)), Max: cube(math.Inf(-1))}
+	t.axes, t.floor, t.ceiling, t.bounds = 1, math.Inf(-1), math.Inf(1), r3.Box{Min: cube(math.Inf(1)), Max: cube(math.Inf(-1))}
 	smallRadius := reach / 8
 	if q.Spatial {
-		t.axes, t.floor, smallRadius = 2, q.Floor, reach/2 // a cloud's balls are larger than a scan's
+		t.axes, t.floor, t.ceiling, smallRadius = 2, q.Floor, q.Ceiling, reach/2 // a cloud's balls are larger than a scan's
 	}
 	if q.Map != nil {
 		t.bounds.Min, t.bounds.Max = q.Map.Bounds()
@@ -157,6 +157,9 @@ func (t *terrain) around(p r3.Vec, reach float64) balls {
 	}
 	if p.Z-t.floor < reach {
 		t.near = append(t.near, ball{r3.Vec{X: p.X, Y: p.Y, Z: t.floor - floorRadius}, floorRadius})
+	}
+	if t.ceiling-p.Z < reach {
+		t.near = append(t.near, ball{r3.Vec{X: p.X, Y: p.Y, Z: t.ceiling + floorRadius}, floorRadius})
 	}
 	t.work += 100 + 25*len(t.near)
 	return t.near

@@ -36,7 +36,7 @@ func New(s settings.Settings, channels []learn.Channel, ideal model.Model) robot
 	turn := len(channels) - 1
 	v := &base{channels: channels, turn: turn, Body: vehicle.Body{
 		Settings: s, Planned: ideal, Commanded: ideal, NX: 3, NU: len(channels), Dim: 2, Heading: learn.Heading, Pairs: []int{learn.X},
-		Area: settings.Area(&s), Floor: math.Inf(-1), Delay: 0.1, TopSpeed: channels[0].Max, TopTurn: min(channels[turn].Max, -channels[turn].Min),
+		Area: settings.Area(&s), Floor: math.Inf(-1), Ceiling: math.Inf(1), Delay: 0.1, TopSpeed: channels[0].Max, TopTurn: min(channels[turn].Max, -channels[turn].Min),
 	}}
 	for i := range channels {
 		channels[i].Acceleration = s.Limits.Acceleration[i/turn]

@@ -124,7 +124,7 @@ func (p *plant) price(d *mpc.Drive, i int) float64 {
 	if i == p.turn {
 		size = mpc.TurnKnee * d.Turn / mpc.FaceWeight
 	}
-	return p.Settings.Planner.ControlCost / usualControlCost * settle * settle / (2 * size)
+	return p.Settings.Planner.ControlCost / settings.UsualControlCost * settle * settle / (2 * size)
 }
 
 // tail returns the steps for which a plan coasts.

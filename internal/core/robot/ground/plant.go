@@ -19,8 +19,6 @@ import (
 )
 
 const (
-	// usualControlCost is the default of planner.control_cost, at which the settling time holds.
-	usualControlCost = 0.05
 	// gainShare of a command's price, times planner.gain_cost, is that of the most that feedback
 	// can add to it. It is small because the worst disturbance seldom comes.
 	gainShare = 0.1

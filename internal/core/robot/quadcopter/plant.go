@@ -7,26 +7,14 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/estimator"
-	"github.com/nrto-go/nrto/internal/core/dodge"
 	"github.com/nrto-go/nrto/internal/core/mpc"
-	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/numeric/geom"
 	"github.com/nrto-go/nrto/model"
 	"github.com/nrto-go/nrto/planner"
 )
 
-const (
-	// shortestFlight is the least length of a plan, in seconds.
-	shortestFlight = 0.3
-	// leanShare is the part of the tilt limit that a pursuit uses to accelerate.
-	leanShare  = 0.3
-	creepSpeed = 0.3 // m/s
-	// A route needs leastShare of the shortest plan's tube as clearance, and prefers ampleShare of the longest one's,
-	// up to mostAmple times what it needs: a shorter plan beats a long detour.
-	leastShare, ampleShare, mostAmple = 1.15, 1.25, 3
-	// gainUnit is the size of disturbance at which feedback costs planner.gain_cost, as a share of the limits.
-	gainUnit = 0.1
-)
+// gainUnit is the size of disturbance at which feedback costs planner.gain_cost, as a share of the limits.
+const gainUnit = 0.1
 
 // plant is the vehicle under its loop, with the paper's set. Its state x is a forecast over lead steps.
 type plant struct {
@@ -59,43 +47,6 @@ func (p *plant) Advance(next, x, u []float64) {
 func (p *plant) tau(steps int) float64 {
 	scale := p.Settings.Disturbance.Scale
 	return p.set.Tau * scale * scale * max(1, float64(max(steps, p.Settings.Horizon)+p.lead)/float64(p.set.Horizon))
-}
-
-// Drive takes the tube of a hover without feedback, and keeps its widths in speed and tilt out of what a pursuit may use.
-func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
-	s, top, tau := &p.Settings, p.topSetpoint(), p.tau(0)
-	d := &mpc.Drive{
-		Low: []float64{-top, -top, -top, -topYawRate}, High: []float64{top, top, top, topYawRate}, Turn: topYawRate,
-		Sideways: true, Settle: 1 / p.velocityGain(), Shortest: min(s.Horizon, max(3, int(math.Round(shortestFlight/s.Dt)))),
-	}
-	var variance [atYaw]float64
-	var speed, tilt float64
-	for t, response := range p.responses[:s.Horizon+1] {
-		for i := range variance {
-			row := response.RowView(i)
-			variance[i] += tau * mat.Inner(row, p.set.Covariance, row)
-		}
-		width := func(from, to int) float64 {
-			return math.Sqrt(mat.Max(mat.NewVecDense(to-from, variance[from:to])) * float64(t+p.lead) / float64(t+1))
-		}
-		if t > d.Shortest && (width(atVelocity, atRoll) > 0.6*p.TopSpeed || width(atRoll, atYaw) > 0.6*s.Limits.Tilt) {
-			break
-		}
-		d.Head, d.Widths, speed, tilt = t, append(d.Widths, 1.08*width(0, atVelocity)), width(atVelocity, atRoll), width(atRoll, atYaw)
-	}
-	d.Speed = geom.Clamp(0.9*(p.TopSpeed-speed), 0.1*p.TopSpeed, max(0.1, s.Planner.Cruise)*p.TopSpeed)
-	d.Acceleration = geom.Clamp(0.7*(p.lean()-gravity*tilt-p.loop.wind(p.set.Mean)), 0.1*p.lean(), leanShare*p.lean())
-	if gait == mpc.Creep { // it may first have to stop
-		d.Speed, d.Acceleration = min(creepSpeed, p.TopSpeed/2), p.lean()
-	}
-
-	d.PoseError = p.lateError(tau)
-	margin, least := s.Obstacles.Padding+d.PoseError, leastShare*d.Widths[d.Shortest]
-	d.Least, d.Ample = margin+least+mpc.Allowance, margin+max(least, min(ampleShare*d.Widths[d.Head], mostAmple*least))
-	position, velocity := 2*math.Pow(p.TopSpeed*vehicle.TrackingTime/2, -2), 8/(p.TopSpeed*p.TopSpeed)
-	d.Tracking = append([]float64{position, position, position, velocity, velocity, velocity, 2, 2, 8}, p.loop.tracking()...)
-	d.Dodging = dodge.Robot{Fastest: d.Speed, Lag: [2]float64{d.Settle}, Acceleration: [2]float64{d.Acceleration}}
-	return d
 }
 
 // lateError returns how far the vehicle may be off the state that was predicted across the delay, beyond the tube.
@@ -154,8 +105,12 @@ func (p *plant) Steer(u, x, previous []float64, want mpc.Velocity, d *mpc.Drive)
 	// The velocity loop asks for an acceleration in proportion to this difference.
 	now := p.loop.steered(x).velocity
 	p.fly(u, x, p.set.Mean, r3.Add(now, geom.Shorten(r3.Sub(want.Linear, now), d.Acceleration*d.Settle)), want.Turn)
+	p.limitChange(u, previous, min(4*d.Acceleration*p.Settings.Dt, p.loop.topChange()/2))
+}
+
+// limitChange keeps a setpoint's velocity within a distance of the previous one's, and its yaw rate near that.
+func (*plant) limitChange(u, previous []float64, most float64) {
 	u[3] = geom.Clamp(u[3], previous[3]-topYawRate/4, previous[3]+topYawRate/4)
-	most := min(4*d.Acceleration*p.Settings.Dt, p.loop.topChange()/2)
 	geom.Put(u, r3.Add(geom.Vec(previous), geom.Shorten(r3.Sub(geom.Vec(u), geom.Vec(previous)), most)))
 }
 
@@ -165,4 +120,4 @@ func (p *plant) Asked(u, x []float64) mpc.Velocity {
 	return mpc.Velocity{Linear: r3.Add(geom.Vec(u), drift), Turn: u[3] + yawDrift}
 }
 
-func (p *plant) Brake(u, x []float64) { p.fly(u, x, p.set.Mean, r3.Vec{}, 0) }
+func (p *plant) Brake(u, x []float64) { p.fly(u, x, p.set.Mean, p.attainable(x, r3.Vec{}), 0) }

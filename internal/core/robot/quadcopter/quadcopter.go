@@ -67,7 +67,7 @@ func New(s settings.Settings) robot.Robot {
 	v := &quadcopter{Body: vehicle.Body{
 		Outline: geom.Circle(s.RobotRadius), Area: settings.Area(&s), Drifts: true,
 		Settings: s, Commanded: rigid, Dim: 3, Delay: 0.02,
-		TopSpeed: s.Limits.Speed, TopTurn: topYawRate, Floor: s.Limits.Floor + s.RobotRadius,
+		TopSpeed: s.Limits.Speed, TopTurn: topYawRate, Floor: s.Limits.Floor + s.RobotRadius, Ceiling: s.Limits.Ceiling - s.RobotRadius,
 	}}
 	v.Heading, v.Pairs = rigid.Heading()
 	if settings.SendsTargets(s.Node.CommandType) {
@@ -94,7 +94,7 @@ func (v *quadcopter) with(l loop) *quadcopter {
 func (v *quadcopter) respond() {
 	step, rest := mat.NewDense(v.NX, v.NX, nil), make([]float64, v.NX)
 	fd.Jacobian(step, func(next, x []float64) { v.loop.Step(next, x, rest[:v.NU], v.Settings.Dt) }, rest, nil)
-	v.responses = make([]*mat.Dense, v.LongestHorizon()+1)
+	v.responses = make([]*mat.Dense, max(v.LongestHorizon(), int(1/v.Settings.Dt))+1)
 	for t := range v.responses {
 		if v.responses[t] = new(mat.Dense); t == 0 {
 			v.responses[t].Pow(step, 0)
@@ -137,11 +137,21 @@ func (v *quadcopter) fly(u, x, mean []float64, velocity r3.Vec, turn float64) {
 
 // turnToward returns the yaw rate that brings the vehicle to a heading.
 func (v *quadcopter) turnToward(x []float64, heading float64) float64 {
-	return geom.Clamp(v.positionGain()*geom.Wrap(heading-v.loop.steered(x).yaw), -0.6*topYawRate, 0.6*topYawRate)
+	return geom.Clamp(v.positionGain()*geom.Wrap(heading-v.loop.steered(x).yaw), -0.9*topYawRate, 0.9*topYawRate)
+}
+
+// braking is the acceleration with which the vehicle is stopped without a plan.
+func (v *quadcopter) braking() float64 { return stopShare * v.lean() }
+
+// attainable returns the velocity nearest to another that the loop can be asked for at state x, within the braking.
+func (v *quadcopter) attainable(x []float64, want r3.Vec) r3.Vec {
+	now := v.loop.steered(x).velocity
+	return r3.Add(now, geom.Shorten(r3.Sub(want, now), v.braking()/v.velocityGain()))
 }
 
 func (v *quadcopter) Hold(u, x, mean []float64, place r3.Vec, heading float64) {
-	v.fly(u, x, mean, geom.Shorten(r3.Scale(v.positionGain(), r3.Sub(place, v.RestingPoint(x))), v.TopSpeed/2), v.turnToward(x, heading))
+	want := geom.Shorten(r3.Scale(v.positionGain(), r3.Sub(place, v.RestingPoint(x))), v.TopSpeed/2)
+	v.fly(u, x, mean, v.attainable(x, want), v.turnToward(x, heading))
 }
 
 // Face has nothing to add to Hold.

@@ -50,10 +50,12 @@ func (*quadcopter) IsAtRest(x []float64) bool {
 	return geom.Norm(geom.Vec(x[atVelocity:])) < restingSpeed
 }
 
-// RestingPoint leaves out the lean, which in a wind is not acceleration.
+// RestingPoint leaves out the lean, which in a wind is not acceleration. The speed falls at the braking, and then exponentially.
 func (v *quadcopter) RestingPoint(x []float64) r3.Vec {
-	steered := v.loop.steered(x)
-	return r3.Add(steered.position, r3.Scale(1/v.velocityGain(), steered.velocity))
+	steered, gain := v.loop.steered(x), v.velocityGain()
+	speed := geom.Norm(steered.velocity)
+	excess := max(0, speed-v.braking()/gain)
+	return r3.Add(steered.position, r3.Scale(speed/gain+excess*excess/(2*v.braking()), geom.Direction(steered.velocity)))
 }
 
 // asCommanded gives a step as that of the bare vehicle's hover with the same residual.

@@ -70,12 +70,12 @@ type Lidar struct {
 	memory
 	settings Settings
 	image    rangeImage
-	// axes is how the sensor was first turned on the robot, if known. The image is in the axes that
-	// were then the robot's, so that its rows are level even for a camera's optical frame.
+	// axes is the turn from the sensor's frame to the image's axes, if known. On the floor those are the robot's as the sensor
+	// was first mounted, so that the rows are level even for a camera's optical frame. In the air they are its [uprightAxes].
 	axes  rigid.Pose
 	known bool
 	// robot is where the robot was for the present cloud, and eye the image's pose on it. standsLevel says
-	// that the image's rows are level, and that its centre is truly the sensor's.
+	// that the rows of the image, or of the horizon, are level, and that its centre is truly the sensor's.
 	robot, eye  rigid.Pose
 	standsLevel bool
 	// lively says that the cloud shows more than specks, and usable that it shows that the sensor works.
@@ -96,6 +96,11 @@ type Lidar struct {
 	hits    []bool
 
 	vacancies map[[2]int]vacancy
+
+	// These serve in the air. horizon holds the obstacles that are about level with the sensor, in the axes of the planning frame.
+	field   field
+	horizon *rangeImage
+	survey  *survey
 }
 
 // NewLidar returns a source of clouds that has seen nothing.
@@ -114,7 +119,9 @@ func (l *Lidar) Place(now time.Duration, c Cloud, robot rigid.Pose, settings Set
 		eye, c.Mount = rigid.Identity, robot.Inverse().After(c.Mount)
 	}
 	if !l.known {
-		l.axes, l.known = rigid.Pose{Turn: eye.Turn}, true
+		if l.axes, l.known = (rigid.Pose{Turn: eye.Turn}), true; !settings.Planar {
+			l.axes, l.horizon = uprightAxes(eye), new(rangeImage)
+		}
 		l.opticalAxes = [2]r3.Vec{l.axes.Rotate(r3.Vec{X: 1}), l.axes.Rotate(r3.Vec{Z: 1})}
 	}
 	l.robot, l.eye = robot, eye.After(l.axes.Inverse())
@@ -122,7 +129,10 @@ func (l *Lidar) Place(now time.Duration, c Cloud, robot rigid.Pose, settings Set
 	l.lively = settings.AllowBlank || l.image.isLively()
 	l.findDark()
 	up := robot.After(l.eye).Rotate(r3.Vec{Z: 1})
-	l.standsLevel = l.lively && settings.Planar && !c.Detached && math.Hypot(up.X, up.Y) < 2.0/rows
+	l.standsLevel = l.lively && !c.Detached && (!settings.Planar || math.Hypot(up.X, up.Y) < 2.0/rows)
+	if !settings.Planar {
+		l.field.learn(&l.image, -math.Copysign(1, l.eye.Rotate(r3.Vec{Z: 1}).Z))
+	}
 }
 
 // Remember fuses the cloud with the marks, and reports whether it shows that the sensor works. onMover,
@@ -174,7 +184,9 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 	}
 	l.dropOrphans()
 	l.keepNearest(eyeInWorld.Shift, settings.MaxCount)
-	l.trace(robot, eye)
+	if settings.Planar {
+		l.trace(robot, eye)
+	}
 	l.image.keepBeams()
 	l.proven = l.proven || l.usable
 	return l.usable
@@ -196,6 +208,10 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 	bodyReach, isLevel := s.Outline.Circumscribed(), math.Abs(eye.Turn.Real) > 1-1e-9
 	l.image.clear()
 	clear(l.level[:])
+	origin := robot.Apply(eye.Shift)
+	if !s.Planar {
+		l.horizon.clear()
+	}
 	var block [256]r3.Vec
 	var pixels [len(block)]pixel
 	for from, count := 0, c.Points.Len(); from < count; from += len(block) {
@@ -221,6 +237,11 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 			if at.distance > l.floorReach && l.height(onRobot, intoWorld.Apply(p)) < s.MinHeight {
 				l.floorReach = at.distance
 			}
+			if !s.Planar {
+				l.field.reached(intoEye.Apply(p), at.distance)
+				l.takeAloft(intoWorld.Apply(p), origin, at.distance)
+				continue
+			}
 			dx, dy, level := onRobot.X-eye.Shift.X, onRobot.Y-eye.Shift.Y, &l.level[at.column]
 			if !isLevel {
 				level = &l.level[sector(bearing(dy, dx))]
@@ -240,6 +261,20 @@ func (l *Lidar) take(c *Cloud, robot, eye rigid.Pose) {
 		}
 	}
 	l.image.learn()
+}
+
+// takeAloft enters a point that a sensor in the air has seen at a distance from its origin, if that is of an obstacle.
+func (l *Lidar) takeAloft(p, origin r3.Vec, distance float64) {
+	s, offset := &l.settings, r3.Sub(p, origin)
+	if distance > s.Range || math.Abs(offset.Z) > s.Slab || l.height(p, p) > s.MaxHeight || l.isFloor(p, p, math.Sqrt(offset.X*offset.X+offset.Y*offset.Y)) {
+		return
+	}
+	if l.enter(p); math.Abs(offset.Z) < horizonUp*distance {
+		var x pixel
+		x.aim(offset)
+		x.row = rows/2 + min(int((x.up/horizonUp+1)*(levelRows/2)), levelRows-1)
+		l.horizon.add(&x)
+	}
 }
 
 func (l *Lidar) height(onRobot, inWorld r3.Vec) float64 {

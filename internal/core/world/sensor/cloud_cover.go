@@ -70,18 +70,13 @@ func (l *Lidar) findDark() {
 	if l.altitude > 0 && !l.settings.AllowBlank {
 		l.dip = l.altitude / (dueShare * l.floorReach)
 	}
-	var sines, cosines [rows]float64
-	for row := range rows {
-		sines[row] = (float64(row)+0.5)*(2.0/rows) - 1
-		cosines[row] = math.Sqrt(1 - sines[row]*sines[row])
-	}
 	var returns, onFloor, due [degrees]int
 	for column := range degrees {
 		sin, cos := math.Sincos((float64(column) + 0.5) * (2 * math.Pi / degrees))
 		filled, slant := &l.image.filled[column], l.up.X*cos+l.up.Y*sin
 		for i, word := range l.image.beams[column] {
 			for word |= filled[i]; word != 0; word &= word - 1 {
-				if row := i<<6 + bits.TrailingZeros64(word); l.isFloorDue(slant*cosines[row] + l.up.Z*sines[row]) {
+				if row := i<<6 + bits.TrailingZeros64(word); l.isFloorDue(slant*rowCosines[row] + l.up.Z*rowSines[row]) {
 					if due[column]++; filled.has(row) {
 						onFloor[column]++
 					}

@@ -5,11 +5,15 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/rigid"
 )
 
 const (
 	// levelRows, from the horizon up, hold two lines of the sparsest lidars. They never meet the floor.
 	levelRows = 6
+	// In the air they stand for the elevations whose sines are within horizonUp of zero.
+	horizonUp = 0.06
 	// Two returns, one over the other, are of something upright if their ranges differ by no more than
 	// leastGate and this share. That allows for the slant of a leg in mid-stride.
 	uprightShare = 0.02
@@ -21,14 +25,25 @@ const (
 func (l *Lidar) Rays() (origin r3.Vec, ends []r3.Vec, hits []bool) {
 	eye := l.robot.After(l.eye)
 	origin, yaw := r3.Vec{X: eye.Shift.X, Y: eye.Shift.Y}, eye.Yaw()
+	image, watches := &l.image, l.watches
+	if !l.settings.Planar {
+		intoEye := rigid.Pose{Turn: eye.Turn}.Inverse().Matrix()
+		image, yaw, watches = l.horizon, 0, func(column int) bool {
+			var x pixel
+			x.aim(intoEye.Apply(levelRay(column)))
+			return l.standsLevel && !l.dark[x.column] && !l.shaded[x.column] && l.field.columns[x.column].holds(x.up, -horizonUp)
+		}
+	}
 	l.ends, l.hits = l.ends[:0], l.hits[:0]
 	for column := range degrees {
 		length, upright := 0.0, false
-		if l.watches(column) {
-			length, upright = l.image.level(column)
+		if watches(column) {
+			length, upright = image.level(column)
 		}
 		if math.IsInf(length, 1) {
-			length = l.settings.Range
+			if length = l.settings.Range; !l.settings.Planar {
+				length = min(length, max(l.field.farthest, leastReach))
+			}
 		}
 		sin, cos := math.Sincos(yaw + (float64(column)+0.5)*2*math.Pi/degrees)
 		l.ends, l.hits = append(l.ends, r3.Add(origin, r3.Vec{X: length * cos, Y: length * sin})), append(l.hits, upright)

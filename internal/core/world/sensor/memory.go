@@ -44,6 +44,8 @@ type Settings struct {
 	// A cloud's points count from MinHeight + FloorSlope·distance to MaxHeight. Heights are above
 	// the robot's frame if Planar, and otherwise above Floor.
 	MinHeight, MaxHeight, FloorSlope, Floor float64
+	// In the air they count only within Slab of the sensor's height.
+	Slab float64
 }
 
 // mark is a remembered piece of surface.

@@ -20,8 +20,10 @@ type Snapshot struct {
 	// Movers are round, and have a Motion.
 	Movers []geom.Obstacle
 	Maps   *Maps
-	// View is nil if everything counts as seen.
-	View *View
+	// A robot on the floor has a View, and one in the air a Volume and a Gaze. Without either everything counts as seen.
+	View   *View
+	Volume *Volume
+	Gaze   Gaze
 	// Blind is the widest sector, in the robot's axes, in which its sensors would miss a mover.
 	Blind geom.Cone
 }
@@ -113,16 +115,21 @@ func (s *Snapshot) Moving() []geom.Obstacle { return s.Movers }
 func (s *Snapshot) Map() *Maps { return s.Maps }
 
 // Unseen appends the points within reach of centre that lie just beyond what has been
-// seen, as obstacles of no radius. They are about [ViewCell] apart, or less.
+// seen, as obstacles of no radius. They are about a cell of the view or the volume apart, or less.
 func (s *Snapshot) Unseen(dst []geom.Obstacle, centre r3.Vec, reach float64) []geom.Obstacle {
-	if s.View == nil {
-		return dst
+	switch {
+	case s.View != nil:
+		return s.View.frontier(dst, centre, reach)
+	case s.Volume != nil:
+		return s.Volume.frontier(dst, centre, reach)
 	}
-	return s.View.frontier(dst, centre, reach)
+	return dst
 }
 
 // Seen reports whether a sensor has looked at p, or the robot has been there.
-func (s *Snapshot) Seen(p r3.Vec) bool { return s.View == nil || s.View.Holds(p) }
+func (s *Snapshot) Seen(p r3.Vec) bool {
+	return (s.View == nil || s.View.Holds(p)) && (s.Volume == nil || s.Volume.Holds(p))
+}
 
 // Clearance returns the distance from p to the nearest surface, or reach if that is less.
 // It is not positive inside an obstacle. What moves counts where it was last seen.

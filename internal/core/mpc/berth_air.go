@@ -1,0 +1,94 @@
+package mpc
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/numeric/geom"
+)
+
+const (
+	// In the air a shortfall counts softShare of itself, and the way of bufferTime seconds is kept clear too.
+	softShare, bufferTime = 0.35, 0.02
+	// unseenBerth, in metres, is kept from unseen space.
+	unseenBerth = 0.1
+)
+
+// airBerth is the cost of being near things for a robot in the air. As for a [berth], it is in each sector that of the greatest
+//
+//	shortfall = margin + width(speed) − clearance,
+//
+// where the width is about the tube of a stop. Unseen space counts only as far as the robot needs to brake.
+type airBerth struct {
+	*lookahead
+	// floor is the clearance from which the cost is stiff.
+	floor  float64
+	unseen scenery
+	limits [][2]float64
+}
+
+func newAirBerth(l *lookahead) airBerth {
+	d, b := l.drive, airBerth{lookahead: l, limits: l.limits(), floor: min(l.clearance, l.margin()+l.drive.Air.Width/2) - SmoothWay}
+	speed := max(geom.Norm(geom.Vec(l.start[glideVelocity:])), geom.Norm(d.Air.Steady(l.start)))
+	reach := 2*(l.body.Outline.Radius+unseenBerth) + speed*(speed/(2*d.Acceleration)+d.Settle)
+	b.unseen = scenery{body: l.body, fetched: &l.fetched, fetch: func(dst []geom.Obstacle, centre r3.Vec, within float64) []geom.Obstacle {
+		if geom.Distance(centre, l.here) > reach+within {
+			return dst
+		}
+		return slices.DeleteFunc(l.World.Unseen(dst, centre, within), func(o geom.Obstacle) bool { return geom.Distance(o.Center, l.here) > reach })
+	}}
+	return b
+}
+
+// add adds the cost of the step that ends in a glider's state.
+func (b *airBerth) add(sum *terms, y []float64) {
+	b.step++
+	b.sweep.Set(y, false)
+	air, velocity := b.drive.Air, geom.Vec(y[glideVelocity:])
+	// The speed is rounded, so that it has a gradient at rest.
+	speed, _, per := huber(geom.Norm(velocity), b.drive.Speed/20)
+	widening := air.Widening + bufferTime
+	width := air.Width + 4*buffer + widening*speed
+	var bySpeed slope
+	geom.Put(bySpeed[glideVelocity:], r3.Scale(softShare*widening*per, velocity))
+
+	kept := b.margin() - b.still.margin + width
+	nearest := b.addSectors(sum, &b.still, kept, &bySpeed)
+	if nearest != nil {
+		b.addStiff(sum, nearest, b.floor-b.still.margin-nearest.Clearance)
+	}
+	if nearest = b.addSectors(sum, &b.unseen, unseenBerth, new(slope)); nearest != nil {
+		b.addStiff(sum, nearest, -nearest.Clearance-unseenBerth/2)
+	}
+	for axis, bounds := range b.limits {
+		for side, bound := range bounds {
+			by, sign := bySpeed, float64(2*side-1)
+			by[axis] = softShare * sign
+			addShortfall(sum, softShare*(sign*(y[axis]-bound)+width), &by)
+		}
+	}
+}
+
+// addSectors adds the cost of what is within a clearance in each sector, and returns the nearest of those, or nil.
+func (b *airBerth) addSectors(sum *terms, of *scenery, kept float64, byKept *slope) (nearest *passing) {
+	b.passed = of.passings(b.passed[:0], b.sweep, Reach{Round: kept})
+	var worst [Sectors]*passing
+	for i := range b.passed {
+		if p := &b.passed[i]; worst[p.Sector] == nil || p.Clearance < worst[p.Sector].Clearance {
+			worst[p.Sector] = p
+		}
+	}
+	for _, p := range worst {
+		if p == nil {
+			continue
+		}
+		by := *byKept
+		b.sweep.AddGradient(by[:], &p.Contact, -softShare)
+		addShortfall(sum, softShare*(kept-p.Clearance), &by)
+		if nearest == nil || p.Clearance < nearest.Clearance {
+			nearest = p
+		}
+	}
+	return nearest
+}

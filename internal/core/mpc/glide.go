@@ -1,0 +1,195 @@
+package mpc
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/nrto-go/nrto/internal/core/settings"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
+	"github.com/nrto-go/nrto/internal/numeric/ilqr"
+)
+
+const (
+	// roughness is the price of a command that is not yet answered, over that of an acceleration.
+	roughness = 3
+	// speedPower is the exponent of the cost of speed.
+	speedPower = 16
+	// To pass a limit of the lean, or of the vertical speed, by all of it costs strainWeight seconds.
+	strainWeight = 30
+)
+
+// gliding is the lookahead's problem for a robot in the air, on its [Glider].
+type gliding struct {
+	*lookahead
+	air   *Air
+	berth airBerth
+	// a and b are the glider's derivatives, and slopes those of a bound that follows the last command.
+	a, b   []float64
+	slopes [][]float64
+	// price is that of an acceleration's square. With it the last of a way is closed in the settling time.
+	price float64
+}
+
+func newGliding(o *ocp) *gliding {
+	d := o.drive
+	g := &gliding{lookahead: &lookahead{ocp: o, start: d.Air.StateOf(o.Plant.Start())}, air: d.Air}
+	g.dynamics, g.berth = g, newAirBerth(g.lookahead)
+	g.price = o.body.Settings.Planner.ControlCost / settings.UsualControlCost * math.Pow(d.Settle, 3) / (2 * d.Speed * d.Speed)
+
+	n := len(g.start)
+	g.a, g.b, g.slopes = make([]float64, n*n), make([]float64, n*3), geom.Rows(3, n)
+	rows := geom.Rows(3, n+3)
+	unit, rest, next := rows[0], rows[1][:n], rows[2][:n]
+	g.Step(rest, unit[:n], unit[n:])
+	for column := range unit {
+		unit[column] = 1
+		g.Step(next, unit[:n], unit[n:])
+		unit[column] = 0
+		for row := range n {
+			if column < n {
+				g.a[row*n+column] = next[row] - rest[row]
+			} else {
+				g.b[row*3+column-n] = next[row] - rest[row]
+			}
+		}
+	}
+	for i, slope := range g.slopes {
+		slope[n-3+i] = 1
+	}
+	return g
+}
+
+func (g *gliding) Dims() (nx, nu int)        { return len(g.start), 3 }
+func (g *gliding) Step(next, y, c []float64) { g.air.Step(next, y, geom.Vec(c)) }
+
+func (g *gliding) Linearize(a, b, _, _ []float64) {
+	copy(a, g.a)
+	copy(b, g.b)
+}
+
+// Bounds lets the limit on a command's change overrule that on the command.
+func (g *gliding) Bounds(i int, y []float64) (low, high ilqr.Bound) {
+	most, last, change := g.air.Lift, y[len(y)-3+i], g.air.Jerk*g.problem.Dt
+	if i < 2 {
+		most = g.air.Lean + geom.Norm(g.air.Push(r3.Vec{}))
+	}
+	within := func(limit float64) ilqr.Bound {
+		if math.Abs(limit-last) > change {
+			return ilqr.Bound{Value: last + math.Copysign(change, limit-last), Slope: g.slopes[i]}
+		}
+		return ilqr.Bound{Value: limit}
+	}
+	return within(-most), within(most)
+}
+
+// Cost is in seconds, and its sum over the steps a mean.
+func (g *gliding) Cost(t int, y, gradient, hessian []float64) float64 {
+	sum := terms{weight: 1 / float64(g.steps), gradient: gradient, hessian: hessian, heading: g.body.Heading}
+	g.objective.add(&sum, t, y)
+	g.berth.add(&sum, y)
+	for i := range 3 {
+		acceleration, command := glideAcceleration+i, len(y)-3+i
+		sum.addSquare(g.price, y[command], command)
+		sum.addDifference(roughness*g.price, y, command, acceleration)
+	}
+	g.addLimits(&sum, t, y)
+	return sum.value
+}
+
+// addLimits adds the cost of the speed, and of passing the limits of the vertical speed and of the lean. The first is
+//
+//	seconds left · (speed / top speed)^p / p,
+//
+// whose slope at the top speed is just what progress gains by speed, in the seconds that are left of the lookahead.
+func (g *gliding) addLimits(sum *terms, t int, y []float64) {
+	velocity, top := geom.Vec(y[glideVelocity:]), g.drive.Speed
+	speed := geom.Norm(velocity) + 1e-9
+	rise := speed * speed / (top * top)
+	for power := 2; power < speedPower; power *= 2 {
+		rise *= rise
+	}
+	rise *= (float64(g.steps-t) + 1) * g.problem.Dt
+	sum.addSize(rise/speedPower, rise/speed, (speedPower-1)*rise/(speed*speed), velocity, glideVelocity)
+
+	exceed := func(v r3.Vec, limit float64, at int) {
+		if excess := geom.Norm(v)/limit - 1; excess > 0 {
+			sum.addSize(strainWeight*excess*excess, 2*strainWeight*excess/limit, 2*strainWeight/(limit*limit), v, at)
+		}
+	}
+	exceed(r3.Vec{Z: max(velocity.Z, 0)}, g.air.Rise, glideVelocity)
+	exceed(r3.Vec{Z: min(velocity.Z, 0)}, g.air.Sink, glideVelocity)
+	lean := r3.Sub(geom.Vec(y[len(y)-3:]), g.air.Push(geom.Vec(g.start[glideVelocity:])))
+	lean.Z = 0
+	exceed(lean, g.air.Lean, len(y)-3)
+}
+
+func (g *gliding) steer(c, y []float64, want Velocity) {
+	change := r3.Scale(2/g.drive.Settle, r3.Sub(want.Linear, g.air.Steady(y)))
+	geom.Put(c, geom.Shorten(change, g.drive.Acceleration))
+}
+
+func (g *gliding) brakingTime(y, _ []float64) float64 {
+	return geom.Norm(geom.Vec(y[glideVelocity:]))/g.drive.Acceleration + 2*g.drive.Settle
+}
+
+// stopping returns the plant's setpoints that go on as a trajectory does for so many steps, and then brake along its path until the
+// robot is at rest, or for all of a length that is not 0. Meanwhile it turns to a heading.
+func (g *gliding) stopping(j *ilqr.Trajectory, driven, length int, heading float64) (setpoints [][]float64) {
+	const (
+		// restSpeed, in m/s, is left to the way to the resting point. The direction is that of the trajectory leadSteps on.
+		restSpeed = 0.15
+		leadSteps = 3
+	)
+	a, dt := g.air, g.problem.Dt
+	x, previous := g.Plant.Start()
+	x, next := slices.Clone(x), slices.Clone(x)
+	fewest, most := driven+int(math.Round(a.StopTime(0)/dt)), driven+int((1.5*a.StopTime(geom.Norm(a.Steady(g.start)))+1)/dt)
+	if length > 0 {
+		fewest, most = length, length
+	}
+	// The trajectory is run ever slower, and at is its step.
+	along := func(at float64) r3.Vec { return a.Steady(j.X[min(int(at+0.5), len(j.U))]) }
+	for t, at := 0, float64(driven); t < min(most, mostSteps); t++ {
+		y := a.StateOf(x, previous)
+		steady := a.Steady(y)
+		speed, command := geom.Norm(steady), geom.Vec(j.U[min(t, len(j.U)-1)])
+		if t >= fewest && max(speed, geom.Norm(geom.Vec(y[glideVelocity:]))) < restSpeed {
+			break
+		}
+		if t >= driven {
+			command = r3.Scale(-min(a.Braking+a.Lean, math.Sqrt(2*a.Jerk*speed), speed/(2*dt)), geom.Direction(steady))
+			pace := min(1, speed/(geom.Norm(along(at))+1e-9))
+			if ahead := along(at + leadSteps*pace); r3.Dot(ahead, steady) > speed*speed/2 {
+				bend := r3.Scale(1/(leadSteps*dt), r3.Sub(r3.Scale(speed, geom.Direction(ahead)), steady))
+				// The bend comes first, and the braking gets what is left.
+				command = r3.Add(bend, geom.Shorten(command, math.Sqrt(max(a.Braking*a.Braking-r3.Norm2(bend), a.Braking*a.Braking/4))))
+			}
+			at += pace
+		}
+		u := make([]float64, len(previous))
+		a.Setpoint(u, x, previous, command, g.Plant.Pursue(x, Target{Heading: heading}, g.drive).Turn)
+		g.Plant.Advance(next, x, u)
+		setpoints, x, next, previous = append(setpoints, u), next, x, u
+	}
+	return setpoints
+}
+
+// certify finds the policy that flies the first steps of a trajectory, as nearly as it can, and then stops.
+func (g *gliding) certify(r *race, j *ilqr.Trajectory, heading float64) {
+	o := r.ocp
+	guess := g.stopping(j, max(1, o.Lead), 0, heading)
+	r.pose(len(guess))
+	o.track(guess)
+	o.placeMovers()
+	if r.accept(guess); r.isCertified() {
+		return
+	}
+	// From a guess that is certified, the optimiser cannot fail, however few its iterations.
+	braking := g.stopping(j, 0, len(guess), heading)
+	if r.accept(braking); r.isCertified() {
+		guess = braking
+	}
+	r.try(guess)
+}

@@ -1,0 +1,84 @@
+package quadcopter
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nrto-go/nrto/internal/core/dodge"
+	"github.com/nrto-go/nrto/internal/core/mpc"
+	"github.com/nrto-go/nrto/internal/core/vehicle"
+	"github.com/nrto-go/nrto/internal/numeric/geom"
+)
+
+const (
+	// Of the lean that the tube leaves, a stop takes stopShare. The way takes easeShare of what the wind leaves of that.
+	stopShare, easeShare = 0.85, 0.7
+	// thrustShare of the greatest thrust is planned with, and a vertical acceleration of at most liftShare of gravity.
+	thrustShare, liftShare = 0.92, 0.25
+	// The vertical speeds, in m/s, are those to which PX4 and ArduPilot keep by default.
+	topRise, topSink = 2.5, 1.5
+	creepSpeed       = 0.3 // m/s
+	// widthShare allows for the tube of a vehicle that is not hovering.
+	widthShare = 1.1
+)
+
+// spread is the half-widths of a tube, in its widest direction.
+type spread struct{ position, speed, tilt float64 }
+
+// spreads returns a function for those of a hover without feedback, after some seconds. Past the responses, the position's grows in proportion.
+func (p *plant) spreads() func(seconds float64) spread {
+	var variance [atYaw]float64
+	table := make([]spread, len(p.responses))
+	for t, response := range p.responses {
+		for i := range variance {
+			row := response.RowView(i)
+			variance[i] += mat.Inner(row, p.set.Covariance, row)
+		}
+		width := func(from, to int) float64 {
+			return math.Sqrt(p.tau(t) * mat.Max(mat.NewVecDense(to-from, variance[from:to])) * float64(t+p.lead) / float64(t+1))
+		}
+		table[t] = spread{width(0, atVelocity), width(atVelocity, atRoll), width(atRoll, atYaw)}
+	}
+	return func(seconds float64) spread {
+		steps, last := max(1, math.Round(seconds/p.Settings.Dt)), float64(len(table)-1)
+		s := table[int(min(steps, last))]
+		s.position *= widthShare * max(1, steps/last)
+		return s
+	}
+}
+
+// Drive keeps the tube's widths in speed and tilt out of what a plan may use.
+func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
+	s, top, after := &p.Settings, p.topSetpoint(), p.spreads()
+	d := &mpc.Drive{
+		Low: []float64{-top, -top, -top, -topYawRate}, High: []float64{top, top, top, topYawRate}, Turn: topYawRate,
+		Sideways: true, Settle: 1 / p.velocityGain(), PoseError: p.lateError(p.tau(0)),
+	}
+	thrust := thrustShare * s.Limits.Max[0] / s.Vehicle.Mass
+	lift := geom.Clamp((thrust-gravity)/2, liftShare*gravity/10, liftShare*gravity)
+	lean := stopShare * min(gravity*math.Tan(s.Limits.Tilt-after(1).tilt), math.Sqrt(max(0, thrust*thrust-gravity*gravity)))
+	wind := p.loop.wind(p.set.Mean)
+	spare := geom.Clamp(lean-wind, 0.1*p.lean(), max(0.1*p.lean(), 0.6*p.loop.topChange()/s.Dt))
+	g := p.glider(wind+spare, lift)
+	d.Acceleration = easeShare * spare
+	air := &mpc.Air{
+		Glider: g, Lean: wind + d.Acceleration, Lift: lift, Braking: spare, Jerk: changeShare / 2 * p.loop.topChange() / g.perCommand() / s.Dt, Lag: g.lag(),
+		Rise: topRise, Sink: topSink,
+	}
+	// A stop has begun to take off speed once the lean has answered.
+	d.Speed = geom.Clamp(0.99*p.TopSpeed-after(air.Lag).speed, 0.1*p.TopSpeed, max(0.1, s.Planner.Cruise)*p.TopSpeed)
+	if gait == mpc.Creep {
+		d.Speed = min(creepSpeed, d.Speed)
+	}
+	width := func(speed float64) float64 { return after(s.Dt + air.StopTime(speed)).position }
+	air.Width = width(0)
+	air.Widening = max(width(d.Speed)-air.Width, 2*(width(d.Speed/2)-air.Width)) / d.Speed
+	margin := s.Obstacles.Padding + d.PoseError
+	d.Air, d.Least, d.Ample = air, margin+air.Width+mpc.Allowance, margin+air.Width+air.Widening*d.Speed
+
+	position, velocity := 2*math.Pow(p.TopSpeed*vehicle.TrackingTime/2, -2), 8/(p.TopSpeed*p.TopSpeed)
+	d.Tracking = append([]float64{position, position, position, velocity, velocity, velocity, 2, 2, 8}, p.loop.tracking()...)
+	d.Dodging = dodge.Robot{Fastest: d.Speed, Lag: [2]float64{d.Settle}, Acceleration: [2]float64{d.Acceleration}}
+	return d
+}
