@@ -1,8 +1,6 @@
 package mpc
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/numeric/geom"
@@ -19,30 +17,28 @@ const (
 //
 //	shortfall = margin + width(speed) − clearance,
 //
-// where the width is about the tube of a stop. Unseen space counts only as far as the robot needs to brake.
+// where the width is about the tube of a stop. Unseen space counts only in the steps that take the robot as far as a stop would.
+// What is beyond will have been seen in time, or else the robot will have slowed.
 type airBerth struct {
 	*lookahead
 	// floor is the clearance from which the cost is stiff.
 	floor  float64
 	unseen scenery
-	limits [][2]float64
+	// sighted is the last step at which that counts.
+	sighted int
+	limits  [][2]float64
 }
 
 func newAirBerth(l *lookahead) airBerth {
-	d, b := l.drive, airBerth{lookahead: l, limits: l.limits(), floor: min(l.clearance, l.margin()+l.drive.Air.Width/2) - SmoothWay}
+	d, b := l.drive, airBerth{lookahead: l, limits: l.limits(), floor: min(l.clearance, l.margin()+l.drive.Air.Width/2) - SmoothWay - Env("FL", 0)}
 	speed := max(geom.Norm(geom.Vec(l.start[glideVelocity:])), geom.Norm(d.Air.Steady(l.start)))
-	reach := 2*(l.body.Outline.Radius+unseenBerth) + speed*(speed/(2*d.Acceleration)+d.Settle)
-	b.unseen = scenery{body: l.body, fetched: &l.fetched, fetch: func(dst []geom.Obstacle, centre r3.Vec, within float64) []geom.Obstacle {
-		if geom.Distance(centre, l.here) > reach+within {
-			return dst
-		}
-		return slices.DeleteFunc(l.World.Unseen(dst, centre, within), func(o geom.Obstacle) bool { return geom.Distance(o.Center, l.here) > reach })
-	}}
+	b.unseen = scenery{body: l.body, fetched: &l.fetched, fetch: l.World.Unseen}
+	b.sighted = int((Env("T1", 0.1)+speed/(2*d.Air.Braking)+d.Air.StopTime(0))/l.problem.Dt) + max(1, l.Lead)
 	return b
 }
 
-// add adds the cost of the step that ends in a glider's state.
-func (b *airBerth) add(sum *terms, y []float64) {
+// add adds the cost of step t, which ends in a glider's state.
+func (b *airBerth) add(sum *terms, t int, y []float64) {
 	b.step++
 	b.sweep.Set(y, false)
 	air, velocity := b.drive.Air, geom.Vec(y[glideVelocity:])
@@ -58,8 +54,10 @@ func (b *airBerth) add(sum *terms, y []float64) {
 	if nearest != nil {
 		b.addStiff(sum, nearest, b.floor-b.still.margin-nearest.Clearance)
 	}
-	if nearest = b.addSectors(sum, &b.unseen, unseenBerth, new(slope)); nearest != nil {
-		b.addStiff(sum, nearest, -nearest.Clearance-unseenBerth/2)
+	if t <= b.sighted {
+		if nearest = b.addSectors(sum, &b.unseen, unseenBerth+widening*speed, &bySpeed); nearest != nil {
+			b.addStiff(sum, nearest, -nearest.Clearance-unseenBerth/2)
+		}
 	}
 	for axis, bounds := range b.limits {
 		for side, bound := range bounds {

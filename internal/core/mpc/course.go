@@ -1,6 +1,8 @@
 package mpc
 
 import (
+	"time"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/core/supervisor"
@@ -25,6 +27,9 @@ type Course struct {
 	// hovers says that a robot in the air has no route, and keeps to a place.
 	hovers bool
 	place  r3.Vec
+	// movedAt is when it last got anywhere, and movedTo where it was then.
+	movedAt time.Duration
+	movedTo r3.Vec
 }
 
 // chart returns the course on which the robot has clearance, and gives the task its route if there is one.
@@ -49,6 +54,9 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 		Margin: d.Least, Roomy: d.Ample, TopSpeed: d.Speed, TopTurn: d.Turn, Dt: b.Settings.Dt,
 		Now: k.Time, Start: k.here, Facing: plane.Raised(plane.Unit(k.heading())), Speed: velocity.X,
 		Goal: k.Goal, Wanted: k.Wanted, Along: k.Along, Failed: k.Stalled && course.manoeuvre == nil && course.looks == 0 || course.isIdle(k),
+	}
+	if d.Air != nil {
+		q.Roomy += Env("RM", 0.08) * d.Speed
 	}
 	if k.World.Volume != nil {
 		q.Seen, q.Slant = k.World.Seen, slantShare*k.World.Gaze.Slope

@@ -71,7 +71,7 @@ func (c *Course) noteVantage(k *task) {
 		c.seeking = false
 	case c.seeking:
 		if k.World.Seen(c.sight) || geom.Distance(k.here, c.viewpoint) < 2*radius || c.isIdle(k) {
-			c.seeking, c.idle = false, 0
+			c.seeking, c.idle, c.movedAt = false, 0, k.Time
 		}
 	case c.isIdle(k):
 		if c.looks == 0 || c.Left < c.shortest-radius {
@@ -111,6 +111,6 @@ func (c *Course) seek(k *task, target, unseen r3.Vec) {
 		}
 	}
 	if c.looks++; c.seeking {
-		c.idle = 0
+		c.idle, c.movedAt = 0, k.Time
 	}
 }

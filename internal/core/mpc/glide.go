@@ -36,7 +36,7 @@ func newGliding(o *ocp) *gliding {
 	d := o.drive
 	g := &gliding{lookahead: &lookahead{ocp: o, start: d.Air.StateOf(o.Plant.Start())}, air: d.Air}
 	g.dynamics, g.berth = g, newAirBerth(g.lookahead)
-	g.price = o.body.Settings.Planner.ControlCost / settings.UsualControlCost * math.Pow(d.Settle, 3) / (2 * d.Speed * d.Speed)
+	g.price = o.body.Settings.Planner.ControlCost / settings.UsualControlCost * Env("PR", 6) * math.Pow(d.Settle, 3) / (2 * d.Speed * d.Speed)
 
 	n := len(g.start)
 	g.a, g.b, g.slopes = make([]float64, n*n), make([]float64, n*3), geom.Rows(3, n)
@@ -88,11 +88,11 @@ func (g *gliding) Bounds(i int, y []float64) (low, high ilqr.Bound) {
 func (g *gliding) Cost(t int, y, gradient, hessian []float64) float64 {
 	sum := terms{weight: 1 / float64(g.steps), gradient: gradient, hessian: hessian, heading: g.body.Heading}
 	g.objective.add(&sum, t, y)
-	g.berth.add(&sum, y)
+	g.berth.add(&sum, t, y)
 	for i := range 3 {
 		acceleration, command := glideAcceleration+i, len(y)-3+i
 		sum.addSquare(g.price, y[command], command)
-		sum.addDifference(roughness*g.price, y, command, acceleration)
+		sum.addDifference(Env("RO", 6)*g.price, y, command, acceleration)
 	}
 	g.addLimits(&sum, t, y)
 	return sum.value
@@ -128,6 +128,23 @@ func (g *gliding) addLimits(sum *terms, t int, y []float64) {
 func (g *gliding) steer(c, y []float64, want Velocity) {
 	change := r3.Scale(2/g.drive.Settle, r3.Sub(want.Linear, g.air.Steady(y)))
 	geom.Put(c, geom.Shorten(change, g.drive.Acceleration))
+}
+
+// pursuing is the rule of pure pursuit along the route, at a share of the top speed. It looks less far than a [Plant] does, and so cuts no corner.
+func (g *gliding) pursuing(share float64) rule {
+	a, d := &g.progress, g.drive
+	if a.lane == nil {
+		return g.pursuit(share)
+	}
+	return func(_ int, y []float64) Velocity {
+		steady := g.air.Steady(y)
+		at, speed := r3.Add(geom.Vec(y), r3.Scale(g.air.Lag, geom.Vec(y[glideVelocity:]))), geom.Norm(steady)
+		s, _ := a.lane.Place(at)
+		ahead, _ := a.lane.Ahead(s, Env("PL", 1.2)*d.Settle*speed+g.body.Outline.Radius)
+		to := r3.Sub(ahead, at)
+		left := max(a.lane.Length-s, geom.Norm(to))
+		return Velocity{Linear: r3.Scale(min(share*d.Speed, left/d.Settle/2, math.Sqrt(d.Acceleration*left)), geom.Direction(to))}
+	}
 }
 
 func (g *gliding) brakingTime(y, _ []float64) float64 {
@@ -176,10 +193,26 @@ func (g *gliding) stopping(j *ilqr.Trajectory, driven, length int, heading float
 	return setpoints
 }
 
+// fenceUnseen makes the edge of unseen space an obstacle like any other, which the tube keeps off. As in [ocp.relax], it is
+// set back by as much as the robot lacks for a hover.
+func (o *ocp) fenceUnseen() {
+	least, radius := o.drive.Air.Width+2*squeeze, o.body.Outline.Radius
+	setBack := o.still.margin + max(0, least+radius-geom.LeastClearanceWithin(o.here, o.World.Unseen(nil, o.here, radius+least), radius+least))
+	o.frontier.fetch = nil
+	o.still = scenery{body: o.body, fetched: &o.fetched, margin: o.still.margin, fetch: func(dst []geom.Obstacle, centre r3.Vec, reach float64) []geom.Obstacle {
+		dst = o.World.Unseen(dst, centre, reach)
+		for i := range dst {
+			dst[i].Radius = -setBack
+		}
+		return o.World.Near(dst, centre, reach)
+	}}
+}
+
 // certify finds the policy that flies the first steps of a trajectory, as nearly as it can, and then stops.
 func (g *gliding) certify(r *race, j *ilqr.Trajectory, heading float64) {
 	o := r.ocp
 	guess := g.stopping(j, max(1, o.Lead), 0, heading)
+	o.fenceUnseen()
 	r.pose(len(guess))
 	o.track(guess)
 	o.placeMovers()

@@ -90,7 +90,8 @@ func newProgress(k *task, steps int) progress {
 		a.aside, a.asideKnee = strictWeight, a.look/6
 	}
 	if d.Air != nil { // it takes a way to get back, and is free to round a corner
-		a.asideKnee *= max(1, d.Settle*d.Speed/a.look)
+		a.asideKnee *= max(1, d.Settle*d.Speed/a.look) * Env("AK", 1)
+		a.aside *= Env("AW", 1)
 	}
 	a.lane = route.NewLane(k.route, a.fastest*s.Dt*float64(steps)+a.look+geom.Distance(k.here, a.place), a.look/2)
 	a.first, _ = a.lane.Place(k.here)

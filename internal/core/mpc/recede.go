@@ -53,14 +53,17 @@ func (s *Solver) fly(k *task, course *Course) (answer, error) {
 		r.yielding = true
 		g.follow(dodge, d.Tracking[:glideAcceleration])
 	} else {
-		g.wish = o.pursuit(1)
+		g.wish = g.pursuing(Env("SH", 0.9))
 	}
 	j := g.solve(&s.ilqr, course.ahead)
 	course.ahead, r.spent = &outlook{j, k.Step}, g.iterations
 	heading := k.gaze()
 	turn := geom.Wrap(heading - k.heading())
-	r.idle = o.progress.lane != nil && !r.yielding && math.Abs(turn) < facedTurn &&
-		o.progress.gain(j.X[o.steps]) < min(o.body.Outline.Radius, k.route.Length()/2, d.Speed*LookTime/4)
+	if k.route == nil || r.yielding || math.Abs(turn) > facedTurn || course.movedAt == 0 ||
+		geom.Distance(k.here, course.movedTo) > min(o.body.Outline.Radius, k.route.Length()/4, d.Speed*LookTime/4) {
+		course.movedAt, course.movedTo = k.Time, k.here
+	}
+	r.idle = (k.Time - course.movedAt).Seconds() > LookTime
 	g.certify(r, j, heading)
 	r.heading, r.margin = k.heading()+geom.Clamp(turn, -facedTurn, facedTurn), o.keptMargin()
 	return r.finish()

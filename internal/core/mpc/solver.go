@@ -87,8 +87,9 @@ func (s *Solver) solve(result *Result, k *task) error {
 	outcome.Hovers = k.body.Drifts && !a.yielding && (k.route == nil || a.idle)
 	switch {
 	case !a.isCertified():
-		course.idle++
-		outcome.Why = noPlan(a.plan)
+		if outcome.Why = noPlan(a.plan); a.idle || !k.body.Drifts {
+			course.idle++
+		}
 	case a.idle && !k.Aligning && course.Path.Length() > k.body.Settings.Goal.Tolerance:
 		course.idle++
 		if outcome.Why, outcome.Patience = course.hindrance(k), k.patience(); !k.body.Drifts { // a hover needs its plan

@@ -63,7 +63,7 @@ func (g *ground) reset(q *Query) {
 		g.body = enclose(g.body, plane.Raised(v), r3.Vec{})
 	}
 	g.halfWidth = (g.body.Max.Y-g.body.Min.Y)/2 + o.Radius
-	g.cell = geom.Clamp(cellShare*g.inscribed, 0.04, 0.3)
+	g.cell = geom.Clamp(cellShare*g.inscribed, 0.04, 0.3) * Env("CELL", 1.9)
 	if g.margin, g.roomy = q.Margin, q.Roomy; g.roomy == 0 {
 		g.roomy = g.margin + 0.15*q.TopSpeed + 0.3*g.halfWidth
 	}

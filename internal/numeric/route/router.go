@@ -117,7 +117,7 @@ func (r *Router) Chart(q *Query, last *Course) (*Course, Outcome) {
 	}
 	g := &r.ground
 	g.reset(q)
-	r.query, r.budget = q, int(workShare*q.Dt*1e9)
+	r.query, r.budget = q, int(Env("BUD", 3)*workShare*q.Dt*1e9)
 	c.gates = g.recall(q, &c)
 	g.gates, c.roomy = c.gates, g.roomy
 

@@ -157,7 +157,7 @@ func (l *Lidar) Remember(onMover func(r3.Vec) bool) (usable bool) {
 				if !broad && !m.sure {
 					var x pixel
 					x.aim(intoEye.Apply(m.at))
-					broad = l.image.isBroad(&x)
+					broad = !settings.Planar && l.image.isTall(&x) || l.image.isBroad(&x) // a flight is too fast to wait for more clouds
 				}
 				// Dust is told by its coming and going, of which a first cloud knows nothing.
 				t.stale = m.found(&l.memory, broad) || t.stale

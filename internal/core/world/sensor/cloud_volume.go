@@ -19,8 +19,8 @@ const (
 
 // survey is the working room of [Lidar.Survey].
 type survey struct {
-	// free is how far each pixel of the image is free.
-	free [degrees][rows]float32
+	// free is how far each pixel of the image is free, and upright that by its own column alone.
+	free, upright [degrees][rows]float32
 	// under[k][r] has the bits of the layers that lie under row r, k cells from the sensor.
 	under [mostRings + 1][rows + 1]uint64
 	// rings[f][k] has those that are seen in fan f.
@@ -70,36 +70,45 @@ func (l *Lidar) Survey(b *space.Block, cell float64) (origin r3.Vec) {
 	return eye.Shift
 }
 
-// fillImage works out how far each pixel is free. One without a return may lie between two rays, so it takes the least of
-// the nearest returns round it. Without any it is free as far as the sensor reaches, unless something may be too near to measure.
+// lesser returns the lesser of two ranges, of which zero is none.
+func lesser(a, b float32) float32 {
+	return math.Float32frombits(min(math.Float32bits(a)-1, math.Float32bits(b)-1) + 1)
+}
+
+// fillImage works out how far each pixel is free. A surface may reach from a return up to the next ray, so a pixel takes the least
+// of the returns round it, out to the nearest ray on each side, and across also to the edge of a fan.
 func (l *Lidar) fillImage() {
 	const gap = spare + 1
-	free, least := &l.survey.free, &l.image.least
-	// lesser takes zero for no return.
-	lesser := func(a, b float32) float32 {
-		return math.Float32frombits(min(math.Float32bits(a)-1, math.Float32bits(b)-1) + 1)
-	}
-	var filled [degrees]bool
+	s, g := l.survey, &l.image
 	for column := range degrees {
-		free[column], filled[column] = least[column], l.image.filled[column] != rowSet{}
-		for i, word := range l.image.filled[column] {
+		least, upright := &g.least[column], &s.upright[column]
+		*upright = *least
+		for i, word := range g.filled[column] {
 			for ; word != 0; word &= word - 1 {
 				row := i<<6 + bits.TrailingZeros64(word)
 				for _, side := range [2]int{-1, 1} {
-					for r := row + side; r >= 0 && r < rows && r != row+side*(gap+1) && least[column][r] == 0; r += side {
-						free[column][r] = lesser(free[column][r], least[column][row])
+					for r := row + side; r >= 0 && r < rows && r != row+side*(gap+1); r += side {
+						if upright[r] = lesser(upright[r], least[row]); least[r] > 0 {
+							break
+						}
 					}
 				}
 			}
 		}
 	}
 	for column := range degrees {
-		for side := -1; side <= 1 && !filled[column]; side += 2 {
-			for k := 1; k <= spare; k++ {
-				if next := (column + side*k + degrees) % degrees; filled[next] {
-					for row, depth := range free[next] {
-						free[column][row] = lesser(free[column][row], depth)
-					}
+		free := &s.free[column]
+		*free = s.upright[column]
+		for _, side := range [2]int{-1, 1} {
+			for k := 1; k <= gap; k++ {
+				next := (column + side*k + degrees) % degrees
+				if g.filled[next] == (rowSet{}) {
+					continue
+				}
+				for row, depth := range &s.upright[next] {
+					free[row] = lesser(free[row], depth)
+				}
+				if k > 1 {
 					break
 				}
 			}
@@ -107,27 +116,18 @@ func (l *Lidar) fillImage() {
 	}
 }
 
-// freeAlong returns how far a direction, in the image's axes, is free.
+// freeAlong returns how far a direction, in the image's axes, is free. Without a return round it, that is as far as the
+// sensor reaches, unless something may be too near to measure.
 func (l *Lidar) freeAlong(direction r3.Vec) float64 {
 	var x pixel
-	if x.aim(direction); !l.field.holds(&x) {
+	x.aim(direction)
+	switch depth := l.survey.free[x.column][x.row]; {
+	case !l.field.holds(&x), depth == 0 && (l.dark[x.column] || l.shaded[x.column]):
 		return 0
-	}
-	free := &l.survey.free
-	if depth := free[x.column][x.row]; depth > 0 {
+	case depth > 0:
 		return float64(depth)
 	}
-	if l.dark[x.column] || l.shaded[x.column] {
-		return 0
-	}
-	// A column that has few of a slanted line's rays has its neighbours'.
-	depth := float32(max(l.field.farthest, leastReach))
-	for _, k := range [2]int{1, degrees - 1} {
-		if beside := free[(x.column+k)%degrees][x.row]; beside > 0 {
-			depth = min(depth, beside)
-		}
-	}
-	return float64(depth)
+	return max(l.field.farthest, leastReach)
 }
 
 // fillFan works out the rings of a fan. From ring to ring some rows end, and each run of those that are left is a run of layers.

@@ -172,3 +172,19 @@ func (g *rangeImage) isBroad(x *pixel) bool {
 	// What stands out before both its neighbours is dust near a surface.
 	return behind < 2 && count >= 3 && float64(span)*step*x.distance >= broadWidth
 }
+
+// isTall reports whether a return is one of three or more over each other, as a sparse lidar draws on a pole or on a surface that it grazes.
+func (g *rangeImage) isTall(x *pixel) bool {
+	count := 1
+	for _, side := range [2]int{1, -1} {
+		for row, last := x.row+side, x.row; row >= 0 && row < rows && side*(row-last) <= spare+1 && count < 3; row += side {
+			if next := float64(g.least[x.column][row]); next > 0 {
+				if math.Abs(next-x.distance) > leastGate+uprightShare*x.distance {
+					break
+				}
+				count, last = count+1, row
+			}
+		}
+	}
+	return count >= 3
+}
