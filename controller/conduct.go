@@ -37,6 +37,8 @@ type conduct interface {
 	commanded() robot.Robot
 	// isAtRest reports whether the robot is slow enough to have arrived.
 	isAtRest() bool
+	// hoversByPlan reports whether it goes on being planned for at its goal.
+	hoversByPlan() bool
 	// heldHeading returns the heading to hold at state x.
 	heldHeading(x []float64) float64
 	// send turns the setpoint into the command, and tells the learner. located says that there is a state.

@@ -309,3 +309,6 @@ func (*flying) obstruction() supervisor.Cause                                   
 func (f *flying) isAtRest() bool { return f.robot.IsAtRest(f.tracker.Newest()) }
 
 func (f *flying) commanded() robot.Robot { return f.robot }
+
+// hoversByPlan leaves a hover that has to probe the vehicle to heldHeading.
+func (f *flying) hoversByPlan() bool { return !f.probes() }

@@ -150,3 +150,5 @@ func (c *Controller) Outset() (*learn.Fit, learn.State) {
 	c.Correction().To(plane.PoseOf(s.X[:])).Put(s.X[:])
 	return f, s
 }
+
+func (*rolling) hoversByPlan() bool { return false }

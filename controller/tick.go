@@ -124,7 +124,7 @@ func (c *Controller) decide() *Request {
 		c.hold()
 		return nil
 	}
-	if c.checkArrival() {
+	if c.checkArrival() && !(c.conduct.hoversByPlan() && c.stopsByPlan() && !c.hindrance().Holds()) {
 		c.finish(m)
 		return nil
 	}
@@ -149,7 +149,7 @@ func (c *Controller) decide() *Request {
 
 // restingPoint returns where the robot ends up if no more plans are made.
 func (c *Controller) restingPoint() r3.Vec {
-	if p := c.executor.Policy(); p != nil && !c.body.Drifts {
+	if p := c.executor.Policy(); p != nil {
 		return c.body.Position(p.XBar[len(p.UBar)])
 	}
 	return c.robot.RestingPoint(c.step.Z)

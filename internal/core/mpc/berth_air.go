@@ -8,7 +8,11 @@ import (
 
 const (
 	// In the air a shortfall counts softShare of itself, and the way of bufferTime seconds is kept clear too.
-	softShare, bufferTime = 0.35, 0.02
+	softShare, bufferTime = 0.35, 0.01
+	// Feedback leaves steeredShare of what speed adds to a tube.
+	steeredShare = 0.9
+	// Space is to be seen sightTime seconds before a stop needs it.
+	sightTime = 0.25
 	// unseenBerth, in metres, is kept from unseen space.
 	unseenBerth = 0.1
 )
@@ -30,10 +34,10 @@ type airBerth struct {
 }
 
 func newAirBerth(l *lookahead) airBerth {
-	d, b := l.drive, airBerth{lookahead: l, limits: l.limits(), floor: min(l.clearance, l.margin()+l.drive.Air.Width/2) - SmoothWay - Env("FL", 0)}
+	d, b := l.drive, airBerth{lookahead: l, limits: l.limits(), floor: min(l.clearance, l.margin()+l.drive.Air.Width/2) - SmoothWay}
 	speed := max(geom.Norm(geom.Vec(l.start[glideVelocity:])), geom.Norm(d.Air.Steady(l.start)))
 	b.unseen = scenery{body: l.body, fetched: &l.fetched, fetch: l.World.Unseen}
-	b.sighted = int((Env("T1", 0.1)+speed/(2*d.Air.Braking)+d.Air.StopTime(0))/l.problem.Dt) + max(1, l.Lead)
+	b.sighted = int((sightTime+speed/(2*d.Air.Braking)+d.Air.StopTime(0))/l.problem.Dt) + max(1, l.Lead)
 	return b
 }
 
@@ -44,7 +48,7 @@ func (b *airBerth) add(sum *terms, t int, y []float64) {
 	air, velocity := b.drive.Air, geom.Vec(y[glideVelocity:])
 	// The speed is rounded, so that it has a gradient at rest.
 	speed, _, per := huber(geom.Norm(velocity), b.drive.Speed/20)
-	widening := air.Widening + bufferTime
+	widening := steeredShare*air.Widening + bufferTime
 	width := air.Width + 4*buffer + widening*speed
 	var bySpeed slope
 	geom.Put(bySpeed[glideVelocity:], r3.Scale(softShare*widening*per, velocity))

@@ -11,8 +11,12 @@ import (
 	"github.com/nrto-go/nrto/internal/numeric/route"
 )
 
-// idleTime is how long, in seconds, plans get nowhere before the route is told so.
-const idleTime = 0.5
+const (
+	// idleTime is how long, in seconds, plans get nowhere before the route is told so.
+	idleTime = 0.5
+	// A flight rounds its route's corners, by about the way of swayTime seconds.
+	swayTime = 0.12
+)
 
 // Course is the route to a mission's goal, handed from each result to the next request. It never changes.
 type Course struct {
@@ -56,10 +60,10 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 		Goal: k.Goal, Wanted: k.Wanted, Along: k.Along, Failed: k.Stalled && course.manoeuvre == nil && course.looks == 0 || course.isIdle(k),
 	}
 	if d.Air != nil {
-		q.Roomy += Env("RM", 0.08) * d.Speed
+		q.Roomy += swayTime * d.Speed
 	}
 	if k.World.Volume != nil {
-		q.Seen, q.Slant = k.World.Seen, slantShare*k.World.Gaze.Slope
+		q.Seen, q.Slant, q.Sight = k.World.Seen, slantShare*k.World.Gaze.Slope, k.World.Gaze.Reach
 	}
 	if maps := k.World.Map(); maps != nil {
 		q.Map = maps

@@ -13,7 +13,11 @@ import (
 
 const (
 	// roughness is the price of a command that is not yet answered, over that of an acceleration.
-	roughness = 3
+	roughness = 12
+	// These price an acceleration along the route and across it. A swerve is dear, since a stop that begins in one has little lean left.
+	surgePrice, swervePrice = 0.5, 5
+	// Pursuit aims at the point that is pursuitSettles settling times ahead.
+	pursuitSettles = 1.2
 	// speedPower is the exponent of the cost of speed.
 	speedPower = 16
 	// To pass a limit of the lean, or of the vertical speed, by all of it costs strainWeight seconds.
@@ -28,15 +32,23 @@ type gliding struct {
 	// a and b are the glider's derivatives, and slopes those of a bound that follows the last command.
 	a, b   []float64
 	slopes [][]float64
-	// price is that of an acceleration's square. With it the last of a way is closed in the settling time.
-	price float64
+	// prices are those of an acceleration's square along each of the axes, of which the first is the route's.
+	axes   [3]r3.Vec
+	prices [3]float64
 }
 
 func newGliding(o *ocp) *gliding {
 	d := o.drive
 	g := &gliding{lookahead: &lookahead{ocp: o, start: d.Air.StateOf(o.Plant.Start())}, air: d.Air}
 	g.dynamics, g.berth = g, newAirBerth(g.lookahead)
-	g.price = o.body.Settings.Planner.ControlCost / settings.UsualControlCost * Env("PR", 6) * math.Pow(d.Settle, 3) / (2 * d.Speed * d.Speed)
+	g.axes[0] = r3.Vec{X: 1}
+	if o.progress.lane != nil {
+		g.axes[0] = geom.Direction(r3.Sub(o.route.At(o.progress.look), o.route.At(0)))
+	}
+	g.axes[1] = geom.Direction(r3.Vec{X: -g.axes[0].Y, Y: g.axes[0].X})
+	g.axes[2] = r3.Cross(g.axes[0], g.axes[1])
+	price := o.body.Settings.Planner.ControlCost / settings.UsualControlCost * math.Pow(d.Settle, 3) / (2 * d.Speed * d.Speed)
+	g.prices = [3]float64{surgePrice * price, swervePrice * price, swervePrice * price}
 
 	n := len(g.start)
 	g.a, g.b, g.slopes = make([]float64, n*n), make([]float64, n*3), geom.Rows(3, n)
@@ -89,10 +101,13 @@ func (g *gliding) Cost(t int, y, gradient, hessian []float64) float64 {
 	sum := terms{weight: 1 / float64(g.steps), gradient: gradient, hessian: hessian, heading: g.body.Heading}
 	g.objective.add(&sum, t, y)
 	g.berth.add(&sum, t, y)
-	for i := range 3 {
-		acceleration, command := glideAcceleration+i, len(y)-3+i
-		sum.addSquare(g.price, y[command], command)
-		sum.addDifference(Env("RO", 6)*g.price, y, command, acceleration)
+	command := geom.Vec(y[len(y)-3:])
+	for i, axis := range g.axes {
+		var by slope
+		geom.Put(by[len(y)-3:], axis)
+		sum.addLinear(g.prices[i], r3.Dot(axis, command), &by)
+		geom.Put(by[glideAcceleration:], r3.Scale(-1, axis))
+		sum.addLinear(roughness*g.prices[i], r3.Dot(axis, r3.Sub(command, geom.Vec(y[glideAcceleration:]))), &by)
 	}
 	g.addLimits(&sum, t, y)
 	return sum.value
@@ -140,7 +155,7 @@ func (g *gliding) pursuing(share float64) rule {
 		steady := g.air.Steady(y)
 		at, speed := r3.Add(geom.Vec(y), r3.Scale(g.air.Lag, geom.Vec(y[glideVelocity:]))), geom.Norm(steady)
 		s, _ := a.lane.Place(at)
-		ahead, _ := a.lane.Ahead(s, Env("PL", 1.2)*d.Settle*speed+g.body.Outline.Radius)
+		ahead, _ := a.lane.Ahead(s, pursuitSettles*d.Settle*speed+g.body.Outline.Radius)
 		to := r3.Sub(ahead, at)
 		left := max(a.lane.Length-s, geom.Norm(to))
 		return Velocity{Linear: r3.Scale(min(share*d.Speed, left/d.Settle/2, math.Sqrt(d.Acceleration*left)), geom.Direction(to))}

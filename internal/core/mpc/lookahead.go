@@ -112,7 +112,7 @@ func (l *lookahead) solve(s *ilqr.Solver, last *outlook) (best *ilqr.Trajectory)
 		}
 	}
 	turn := l.Job.Step % (2 * len(detours))
-	if best == nil || l.follows || turn%4 == 0 || l.drive.Air != nil && l.progress.lane != nil && l.progress.gain(best.X[l.steps]) < Env("SL", 0)*l.drive.Speed*float64(l.steps)*l.problem.Dt || l.drive.Air == nil && l.isIdle(best.X) {
+	if best == nil || l.follows || turn%4 == 0 || l.drive.Air == nil && l.isIdle(best.X) {
 		try(l.wish)
 	}
 	for i, detour := range detours {

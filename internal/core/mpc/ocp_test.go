@@ -58,7 +58,7 @@ func TestTheLookaheadsGradientsAgreeWithFiniteDifferences(t *testing.T) {
 		}
 		o := k.ocp()
 		o.relax()
-		l := newLookahead(o)
+		l := newRolling(o)
 		l.cruise(nil)
 		x := append(k.randomState(random), make([]float64, l.nu)...)
 		for j := range l.nu {

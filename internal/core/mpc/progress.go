@@ -25,6 +25,8 @@ const (
 	// FaceWeight prices a turn that is still to be made, in the time that it takes. It is
 	// over 1 because the robot makes little progress meanwhile, and none when it is wedged.
 	FaceWeight = 2.0
+	// In the air the cost of the way that is left is round only within flightKneeShare of the way that settling takes.
+	flightKneeShare = 0.1
 	// wrongWay prices a metre driven the wrong way round, above all that it can gain.
 	wrongWay = 4.0
 )
@@ -48,6 +50,9 @@ type progress struct {
 	// near is the distance from the route's end within which a bearing means nothing, and slack that by which it may miss the end.
 	near, slack float64
 
+	// knee is the distance from the goal within which the cost of the way left is its square.
+	knee float64
+
 	// lift is the height of a radian of heading in a lane that is [lifted], or 0.
 	lift float64
 
@@ -66,6 +71,9 @@ func newProgress(k *task, steps int) progress {
 	a := progress{Drive: d, body: k.body, sign: k.sign(), steps: steps, aside: asideWeight, place: k.Plant.RestingPoint(k.start), heading: k.Heading}
 	a.fastest, a.look = 1.25*max(d.Speed, speed), max(max(d.Settle, 1.5*s.Dt)*speed, k.body.Outline.Inscribed(), s.Dt*d.Speed)
 	a.near = min(s.Goal.Tolerance/4, a.look/2)
+	if a.knee = d.Settle * d.Speed; d.Air != nil {
+		a.knee *= flightKneeShare
+	}
 	a.slack = slackShare * s.Goal.Tolerance
 	if k.route == nil {
 		return a
@@ -90,8 +98,7 @@ func newProgress(k *task, steps int) progress {
 		a.aside, a.asideKnee = strictWeight, a.look/6
 	}
 	if d.Air != nil { // it takes a way to get back, and is free to round a corner
-		a.asideKnee *= max(1, d.Settle*d.Speed/a.look) * Env("AK", 1)
-		a.aside *= Env("AW", 1)
+		a.asideKnee *= max(1, d.Settle*d.Speed/a.look)
 	}
 	a.lane = route.NewLane(k.route, a.fastest*s.Dt*float64(steps)+a.look+geom.Distance(k.here, a.place), a.look/2)
 	a.first, _ = a.lane.Place(k.here)
@@ -115,9 +122,9 @@ func (a *progress) addPoint(sum *terms, value, first, second float64, by r3.Vec)
 }
 
 func (a *progress) add(sum *terms, t int, x []float64) {
-	p, knee, dt := a.point(x), a.Settle*a.Speed, a.body.Settings.Dt
+	p, knee, dt := a.point(x), a.knee, a.body.Settings.Dt
 	if a.lane == nil {
-		a.addWay(sum, r3.Sub(p, a.place), r3.Vec{}, r3.Vec{}, knee, stayWeight)
+		a.addWay(sum, r3.Sub(p, a.place), r3.Vec{}, r3.Vec{}, a.Settle*a.Speed, stayWeight)
 		if a.faces {
 			a.addHeading(sum, x)
 		}

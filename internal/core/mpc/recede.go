@@ -16,8 +16,8 @@ const (
 	flightSettles = 3
 	// facedTurn, in radians, is a turn that is as good as made.
 	facedTurn = 0.3
-	// guessShare of the top speed is that of a first guess.
-	guessShare = 0.7
+	// guessShare of the top speed is that of a first guess, and flightGuessShare that of one in the air.
+	guessShare, flightGuessShare = 0.7, 0.9
 	// squeeze, in metres, is by how much a tube may come nearer to things than the robot is, where it has less clearance than it should keep.
 	squeeze = 0.004
 )
@@ -53,7 +53,7 @@ func (s *Solver) fly(k *task, course *Course) (answer, error) {
 		r.yielding = true
 		g.follow(dodge, d.Tracking[:glideAcceleration])
 	} else {
-		g.wish = g.pursuing(Env("SH", 0.9))
+		g.wish = g.pursuing(flightGuessShare)
 	}
 	j := g.solve(&s.ilqr, course.ahead)
 	course.ahead, r.spent = &outlook{j, k.Step}, g.iterations

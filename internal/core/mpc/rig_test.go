@@ -1,7 +1,6 @@
 package mpc
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -93,7 +92,7 @@ func (k *task) with(f *learn.Fit, x, u []float64) *task {
 
 func (k *task) fit() *learn.Fit { return FitOf(k.Plant) }
 
-func (k *task) ocp() *ocp { return newOCP(k, cmp.Or(k.drive.Head, 10), k.drive.Tail, new(scratch)) }
+func (k *task) ocp() *ocp { return newOCP(k, 10, k.drive.Tail, new(scratch)) }
 
 func (k *task) answer(t *testing.T, s *Solver) answer {
 	t.Helper()

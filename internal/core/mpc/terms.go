@@ -51,13 +51,8 @@ func (s *terms) addEntry(value, first, second float64, i int, factor float64) {
 // addSquare adds price·e², for an e that is entry i of the state less a constant.
 func (s *terms) addSquare(price, e float64, i int) { s.addEntry(price*e*e, 2*price*e, 2*price, i, 1) }
 
-// addDifference adds price·(x[i] − x[j])².
-func (s *terms) addDifference(price float64, x []float64, i, j int) {
-	var by slope
-	by[i], by[j] = 1, -1
-	e := x[i] - x[j]
-	s.add(price*e*e, 2*price*e, 2*price, by[:])
-}
+// addLinear adds price·e², for an e that has a gradient.
+func (s *terms) addLinear(price, e float64, by *slope) { s.add(price*e*e, 2*price*e, 2*price, by[:]) }
 
 // addSize is add for the length of a vector that is three entries of the state, from one on, less a constant.
 func (s *terms) addSize(value, first, second float64, v r3.Vec, from int) {

@@ -22,6 +22,8 @@ const (
 	// cellShare of the inscribed radius is the side of a search's cells and the spacing of
 	// a route. A wall then closes at least two cells, so no cell lies on both its sides.
 	cellShare = 0.8
+	// In space, where there are far more cells, it is cubeShare. A wall still closes one.
+	cubeShare = 1.5
 	// reliefSlope is the rate at which clearance is asked for again, away from a tight end.
 	reliefSlope = 0.5
 	// reliefFade is the rate at which it is asked for again, nearer to things than the end is.
@@ -42,9 +44,7 @@ type ground struct {
 	// turn is the cost of a radian turned on the spot; a metre at curvature κ costs bend·κ².
 	turn, bend float64
 	area       r3.Box
-	// blindClimb is the cost of a vertical metre where seen does not hold, or 0.
-	blindClimb float64
-	seen       func(r3.Vec) bool
+	query      *Query
 	gates      []gate
 	sides      [8]flank
 }
@@ -63,7 +63,10 @@ func (g *ground) reset(q *Query) {
 		g.body = enclose(g.body, plane.Raised(v), r3.Vec{})
 	}
 	g.halfWidth = (g.body.Max.Y-g.body.Min.Y)/2 + o.Radius
-	g.cell = geom.Clamp(cellShare*g.inscribed, 0.04, 0.3) * Env("CELL", 1.9)
+	g.cell = geom.Clamp(cellShare*g.inscribed, 0.04, 0.3)
+	if q.Spatial {
+		g.cell = geom.Clamp(cubeShare*g.inscribed, 0.04, 0.6)
+	}
 	if g.margin, g.roomy = q.Margin, q.Roomy; g.roomy == 0 {
 		g.roomy = g.margin + 0.15*q.TopSpeed + 0.3*g.halfWidth
 	}
@@ -73,10 +76,7 @@ func (g *ground) reset(q *Query) {
 	g.bend = max(g.turn*g.turn/2, g.circumscribed*g.circumscribed)
 	g.terrain.reset(q, g.circumscribed, g.reach()+3*g.cell)
 	g.area = r3.Box{Min: g.project(r3.Vec{X: math.Inf(-1), Y: math.Inf(-1), Z: g.floor}), Max: g.project(r3.Vec{X: math.Inf(1), Y: math.Inf(1), Z: g.ceiling})}
-	g.seen, g.blindClimb = q.Seen, 0
-	if q.Seen != nil {
-		g.blindClimb = 1 / q.Slant
-	}
+	g.query = q
 	if len(q.Area) == 4 {
 		g.area.Min.X, g.area.Min.Y, g.area.Max.X, g.area.Max.Y = q.Area[0], q.Area[1], q.Area[2], q.Area[3]
 	}
@@ -216,10 +216,22 @@ func (g *ground) climbCost(a, b r3.Vec) float64 {
 		return 0
 	}
 	cost := 2 * rise * rise / geom.Distance(a, b)
-	if b.Z += math.Copysign(g.inscribed, rise); g.seen != nil && !g.seen(b) {
-		cost += g.blindClimb * math.Abs(rise)
+	if b.Z += math.Copysign(g.inscribed, rise); g.query.Seen != nil && !g.query.Seen(b) {
+		cost += math.Abs(rise) / g.query.Slant
 	}
 	return cost
+}
+
+// hiddenCost returns what it adds to the cost of a metre that p is hidden. Something may be there, and the nearer p is, the less time is left to go round it.
+func (g *ground) hiddenCost(p r3.Vec) float64 {
+	q := g.query
+	if q.Seen == nil {
+		return 0
+	}
+	if near := 1 - geom.Distance(p, q.Start)/q.Sight; near > 0 && !q.Seen(p) {
+		return near
+	}
+	return 0
 }
 
 // price is the cost of a route.
@@ -244,7 +256,7 @@ func (g *ground) appraise(l line, from pose) price {
 		near := g.around(at, g.reach()+step)
 		p.clearances[i] = g.clearance(near, at, l.tangent(i), step/2)
 		proximity, _, _ := g.proximityCost(p.clearances[i] + max(start.excuse(at, p.clearances[i]), end.excuse(at, p.clearances[i])))
-		p.excess += step * proximity
+		p.excess += step * (proximity + g.hiddenCost(at))
 		if i == 0 {
 			continue
 		}

@@ -182,7 +182,7 @@ func (l *lattice) step(g *ground, w *way, to r3.Vec, free, toBeat float64) (cost
 	if cost+length*proximity < toBeat && lowest*lowest-length*length/4 < needed*needed {
 		proximity = l.squeeze(g, w, to, heading, relief)
 	}
-	return cost + length*proximity + g.crossing(w.at, to), course
+	return cost + length*(proximity+g.hiddenCost(to)) + g.crossing(w.at, to), course
 }
 
 // squeeze returns the proximity cost of a step on which the robot's heading matters, or +Inf.

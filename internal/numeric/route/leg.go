@@ -141,9 +141,6 @@ func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r3.Vec) *c
 	}
 	r.near.begin(g, from, target, g.cell, nearGreed)
 	outcome := r.near.run(g, r.budget*2/3, ceiling)
-	if Env("RV", 0) > 0 {
-		println(int(r.query.Now.Milliseconds()), outcome, incumbent != nil && incumbent.blocked, g.work/1000)
-	}
 	if outcome == Found {
 		challenger := r.prepare(r.near.trace(), from, easeSteps)
 		rest := line{challenger.head.end()}

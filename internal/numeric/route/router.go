@@ -22,9 +22,10 @@ type Query struct {
 	Spatial bool
 	// Floor and Ceiling are, with Spatial, the heights of two obstacles like any other. They may be infinite.
 	Floor, Ceiling float64
-	// Seen, unless nil, says what such a robot has seen. Elsewhere it rises or sinks by no more than Slant for each metre.
-	Seen  func(r3.Vec) bool
-	Slant float64
+	// Seen, unless nil, says what such a robot has seen. Elsewhere it rises or sinks by no more than Slant for each metre,
+	// and what it has not seen within Sight is hidden.
+	Seen         func(r3.Vec) bool
+	Slant, Sight float64
 	// Margin is the clearance that the slowest plan needs. A gap with less is the last resort;
 	// only one that the inscribed circle cannot pass is closed. Roomy is the clearance that
 	// top speed needs, or zero for a guess at it.
@@ -117,7 +118,7 @@ func (r *Router) Chart(q *Query, last *Course) (*Course, Outcome) {
 	}
 	g := &r.ground
 	g.reset(q)
-	r.query, r.budget = q, int(Env("BUD", 3)*workShare*q.Dt*1e9)
+	r.query, r.budget = q, int(workShare*q.Dt*1e9)
 	c.gates = g.recall(q, &c)
 	g.gates, c.roomy = c.gates, g.roomy
 

@@ -13,7 +13,7 @@ import (
 
 const (
 	// Of the lean that the tube leaves, a stop takes stopShare. The way takes easeShare of what the wind leaves of that.
-	stopShare, easeShare = 0.85, 0.7
+	stopShare, easeShare = 0.9, 0.65
 	// thrustShare of the greatest thrust is planned with, and a vertical acceleration of at most liftShare of gravity.
 	thrustShare, liftShare = 0.92, 0.25
 	// The vertical speeds, in m/s, are those to which PX4 and ArduPilot keep by default.
@@ -67,7 +67,7 @@ func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
 		Rise: topRise, Sink: topSink,
 	}
 	// A stop has begun to take off speed once the lean has answered.
-	d.Speed = geom.Clamp(0.99*p.TopSpeed-after(air.Lag).speed, 0.1*p.TopSpeed, max(0.1, s.Planner.Cruise)*p.TopSpeed)
+	d.Speed = geom.Clamp(0.998*p.TopSpeed-after(air.Lag/2).speed, 0.1*p.TopSpeed, max(0.1, s.Planner.Cruise)*p.TopSpeed)
 	if gait == mpc.Creep {
 		d.Speed = min(creepSpeed, d.Speed)
 	}

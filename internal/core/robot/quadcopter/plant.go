@@ -75,7 +75,7 @@ func (p *plant) Pose(problem *planner.Problem, _ *mpc.Drive) {
 		problem.State.Min[i], problem.State.Max[i] = -most, most
 	}
 	// The rounding keeps the speed smooth at rest, and errs on the safe side.
-	rounding := 0.1 * limits.Speed
+	rounding := 0.03 * limits.Speed
 	speed := func(x []float64) float64 { return math.Sqrt(r3.Norm2(geom.Vec(x[atVelocity:])) + rounding*rounding) }
 	problem.Constraints = []planner.Constraint{{
 		Name:  "limits.speed",

@@ -79,6 +79,9 @@ func (f *field) learn(g *rangeImage, down float64) {
 // holds reports whether a direction is in the field.
 func (f *field) holds(x *pixel) bool { return f.columns[x.column].holds(x.up, 0) }
 
+// reach returns how far a ray without a return is free.
+func (l *Lidar) reach() float64 { return min(max(l.field.farthest, leastReach), l.settings.Range) }
+
 // Gaze returns the widest run of level directions, on a robot that stands upright, that are in the sensor's field.
 func (l *Lidar) Gaze() space.Gaze {
 	const degree = 2 * math.Pi / degrees
@@ -89,7 +92,7 @@ func (l *Lidar) Gaze() space.Gaze {
 		x.aim(intoEye.Apply(levelRay(i)))
 		blind[i] = !l.field.holds(&x)
 	}
-	g := space.Gaze{Yaw: l.eye.Yaw(), Across: math.Pi}
+	g := space.Gaze{Yaw: l.eye.Yaw(), Across: math.Pi, Reach: l.reach()}
 	if run := blind.WidestGap(); run != (geom.Cone{}) {
 		g.Yaw, g.Across = math.Atan2(run.Axis.Y, run.Axis.X), math.Acos(run.Cos)
 	}

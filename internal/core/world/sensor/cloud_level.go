@@ -42,7 +42,7 @@ func (l *Lidar) Rays() (origin r3.Vec, ends []r3.Vec, hits []bool) {
 		}
 		if math.IsInf(length, 1) {
 			if length = l.settings.Range; !l.settings.Planar {
-				length = min(length, max(l.field.farthest, leastReach))
+				length = l.reach()
 			}
 		}
 		sin, cos := math.Sincos(yaw + (float64(column)+0.5)*2*math.Pi/degrees)

@@ -127,7 +127,7 @@ func (l *Lidar) freeAlong(direction r3.Vec) float64 {
 	case depth > 0:
 		return float64(depth)
 	}
-	return max(l.field.farthest, leastReach)
+	return l.reach()
 }
 
 // fillFan works out the rings of a fan. From ring to ring some rows end, and each run of those that are left is a run of layers.
