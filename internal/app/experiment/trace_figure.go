@@ -57,9 +57,15 @@ func (t *Trace) Figure(title string) plot.Figure {
 		panels = append(panels, plot.Chart{XLabel: "time (s)", YLabel: label, Paths: paths})
 	}
 	if scene.Dim == 3 {
-		speed.Label, clearance.Label = "speed (m/s)", "clearance (m)"
-		chart("", speed, clearance)
-		return plot.Figure{Title: title, Panels: panels}
+		if side := sideOf(scene, path); len(side.Obstacles)+len(side.Prisms) > 0 {
+			panels = append(panels[:1], side.Views()[1])
+		} else {
+			panels = panels[:1]
+			chart("height (m)", t.series(plot.Blue, func(s sample) float64 { return s.Position[2] }))
+		}
+		chart("speed (m/s)", speed)
+		chart("clearance (m)", clearance)
+		return plot.Figure{Title: title, Panels: panels, Lead: scene.Aspect()}
 	}
 	var told [2]plot.Path
 	for i := 0; i < len(told) && t.commanded; i++ {
@@ -74,6 +80,32 @@ func (t *Trace) Figure(title string) plot.Figure {
 	return plot.Figure{Title: title, Panels: panels, Lead: scene.Aspect()}
 }
 
+// sideOf returns a flight's path, and what there is to fly over or under. From the side, the rest would hide those.
+func sideOf(scene plot.Scene, path plot.Path) plot.Scene {
+	scene.Obstacles = slices.DeleteFunc(slices.Clone(scene.Obstacles), func(o planner.Sphere) bool { return len(o.Center) < 3 })
+	scene.Prisms = slices.DeleteFunc(slices.Clone(scene.Prisms), func(p plot.Prism) bool { return p.Heights == [2]float64{} })
+	scene.Paths = []plot.Path{path}
+	return scene
+}
+
+// headings returns the way that a quadcopter faces, each second.
+func (t *Trace) headings() (paths []plot.Path) {
+	first, last := t.samples[0], t.samples[len(t.samples)-1]
+	period, next, length := math.Ceil((last.Time-first.Time+1e-9)/maxOutlines), first.Time, 2*t.scenario.Body.Radius
+	for _, s := range t.samples {
+		length = max(length, geom.Distance(geom.Vec(s.Position[:]), geom.Vec(first.Position[:]))/50)
+	}
+	for _, s := range t.samples {
+		if x, y := s.Position[0], s.Position[1]; s.Time >= next {
+			label, tip := fmt.Sprintf("facing, every %.3g s", period), []float64{x + length*math.Cos(s.Heading), y + length*math.Sin(s.Heading)}
+			paths = append(paths, plot.Path{Label: label, Points: [][]float64{{x, y}, tip}, Color: plot.Red, Width: 1.2},
+				plot.Path{Points: [][]float64{{x, y}}, Color: plot.Red, Width: -1, Dot: 1.5})
+			next += period
+		}
+	}
+	return paths
+}
+
 func (t *Trace) series(c color.NRGBA, value func(sample) float64) plot.Path {
 	series := plot.Path{Color: c, Width: 1.3}
 	for _, s := range t.samples {
@@ -83,10 +115,10 @@ func (t *Trace) series(c color.NRGBA, value func(sample) float64) plot.Path {
 }
 
 // outlines returns a wheeled robot at even times, so that their spacing shows its speed,
-// and where it had the least clearance.
+// and where it had the least clearance. For a quadcopter it returns the headings.
 func (t *Trace) outlines(tightest sample) (paths []plot.Path) {
 	if t.scenario.Robot == sim.Quadcopter {
-		return nil
+		return t.headings()
 	}
 	outline := Outline(t.scenario.Body)
 	placed := func(s sample) [][]float64 { return border(outline, s.Position[0], s.Position[1], s.Heading) }

@@ -160,6 +160,9 @@ func (v view) balls(style Path, balls []planner.Sphere) (all []Path) {
 func (v view) upright(style Path, p Prism) Path {
 	style.Points = p.Points
 	if v.up < 2 {
+		if p.Heights[0] > 0 {
+			style.Fill.A /= 4 // what is under it must show
+		}
 		return style
 	}
 	x, y := extent(style)

@@ -107,8 +107,10 @@ func (c *Course) hindrance(k *task) supervisor.Cause {
 			return tooNarrow(k.drive.Least)
 		}
 	}
-	if _, _, found := k.firstUnseen(c.Path.At, 4*radius); k.World.Volume != nil && found {
-		return unseenAir
+	if k.World.Volume != nil {
+		if _, _, found := k.firstUnseen(c.Path.At, 4*radius); found {
+			return unseenAir
+		}
 	}
 	if k.isFenced() {
 		return unseenWay

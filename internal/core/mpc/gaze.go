@@ -39,9 +39,12 @@ func (k *task) gaze() float64 {
 	return heading - g.Yaw
 }
 
+// girth returns the robot's radius, or if that is less the spacing of the points that are seen.
+func (k *task) girth() float64 { return max(k.body.Outline.Radius, k.World.Volume.Cell) }
+
 // firstUnseen returns the unseen point that is first in the way along a route, if there is one within a distance, and how far along it is.
 func (k *task) firstUnseen(route func(s float64) r3.Vec, within float64) (s float64, unseen r3.Vec, found bool) {
-	radius := k.body.Outline.Radius
+	radius := k.girth()
 	for s = radius / 2; s <= within && !found; s += radius / 2 {
 		least := radius + unseenBerth/2
 		for _, o := range k.World.Unseen(nil, route(s), least) {
@@ -86,7 +89,7 @@ func (c *Course) noteVantage(k *task) {
 // seek chooses the straight flight to a view of a point on the route, which it takes half way to the point's height.
 func (c *Course) seek(k *task, target, unseen r3.Vec) {
 	const directions, golden = 16, 2.4 // rad
-	radius, slope := k.body.Outline.Radius, k.World.Gaze.Slope
+	radius, slope := k.girth(), k.World.Gaze.Slope
 	rise, half := target.Z-k.here.Z, radius+unseenBerth+k.World.Volume.Cell
 	if c.sight = r3.Add(target, r3.Vec{Z: math.Copysign(half, rise)}); k.World.Seen(c.sight) {
 		c.sight = unseen

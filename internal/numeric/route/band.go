@@ -15,6 +15,10 @@ import (
 // gap would outweigh the cost of bending a thousand times, and leave the line jagged.
 const softening = 0.15
 
+// unseenSteep is the price of a climb over that of a move aside, where obstacles are known only as far as they have been seen.
+// They then seem to end above and below, and a line would slip past them there.
+const unseenSteep = 12
+
 // band lowers the cost of a line by moving its inner points sideways. Length, bending and
 // proximity cost each tie a point to its neighbours only, so a Gauss–Newton step is one banded solve.
 type band struct {
@@ -39,9 +43,11 @@ func (b *band) relax(g *ground, l, home line, from pose) float64 {
 	b.axes, b.normals, b.free = g.axes, b.normals[:0], slices.Grow(b.free[:0], unknowns)[:unknowns]
 	b.hessian, b.shift = append(b.hessian[:0], make([]float64, diagonals*unknowns)...), append(b.shift[:0], make([]float64, unknowns)...)
 	shape := func(i int) r3.Vec { return r3.Sub(l[i], l[0]) }
-	guide := l
+	guide, steep := l, 0.0
 	if home != nil {
 		guide, shape = home, func(i int) r3.Vec { return r3.Sub(l[i], home[i]) }
+	} else if g.query.Seen != nil {
+		steep = unseenSteep
 	}
 	for i := range l {
 		var normals [2]r3.Vec // the ends stay
@@ -53,17 +59,17 @@ func (b *band) relax(g *ground, l, home line, from pose) float64 {
 
 	stiffness := 2 * g.bend / (step * step * step)
 	for i := 1; i < n; i++ {
-		b.square(i-1, 1/step, r3.Sub(shape(i), shape(i-1)), -1, 1)
+		b.square(i-1, 1/step, steep, r3.Sub(shape(i), shape(i-1)), -1, 1)
 		if i < n-1 {
-			b.square(i-1, stiffness, r3.Sub(r3.Add(shape(i-1), shape(i+1)), r3.Scale(2, shape(i))), 1, -2, 1)
+			b.square(i-1, stiffness, 0, r3.Sub(r3.Add(shape(i-1), shape(i+1)), r3.Scale(2, shape(i))), 1, -2, 1)
 		}
 		if home != nil {
-			b.square(i, step/g.bend, shape(i), 1)
+			b.square(i, step/g.bend, 0, shape(i), 1)
 		}
 	}
 	if first := r3.Sub(l[1], l[0]); home == nil && r3.Dot(first, from.heading) > 0 {
 		// A robot at speed sets off along its heading.
-		b.square(1, stiffness*from.pace, r3.Sub(first, r3.Scale(step, from.heading)), 1)
+		b.square(1, stiffness*from.pace, 0, r3.Sub(first, r3.Scale(step, from.heading)), 1)
 	}
 	b.addProximityCosts(g, l, step)
 
@@ -89,11 +95,12 @@ func (b *band) relax(g *ground, l, home line, from pose) float64 {
 	return longest
 }
 
-// square adds the cost weight/2·|value + Σ factors[k]·move of point first+k|².
-func (b *band) square(first int, weight float64, value r3.Vec, factors ...float64) {
+// square adds the cost weight/2·|value + Σ factors[k]·move of point first+k|², in which the square of the height counts steep times more.
+func (b *band) square(first int, weight, steep float64, value r3.Vec, factors ...float64) {
 	normals, shift, hessian := b.from(first, len(factors))
 	for j := range normals {
 		normal := r3.Scale(weight*factors[b.point(j)], normals[j])
+		normal.Z *= 1 + steep
 		shift[j] -= r3.Dot(normal, value)
 		for k := j; k < len(normals); k++ {
 			hessian[3*b.axes*j+k-j] += factors[b.point(k)] * r3.Dot(normal, normals[k])

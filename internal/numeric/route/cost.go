@@ -22,8 +22,6 @@ const (
 	// cellShare of the inscribed radius is the side of a search's cells and the spacing of
 	// a route. A wall then closes at least two cells, so no cell lies on both its sides.
 	cellShare = 0.8
-	// In space, where there are far more cells, it is cubeShare. A wall still closes one.
-	cubeShare = 1.5
 	// reliefSlope is the rate at which clearance is asked for again, away from a tight end.
 	reliefSlope = 0.5
 	// reliefFade is the rate at which it is asked for again, nearer to things than the end is.
@@ -64,9 +62,6 @@ func (g *ground) reset(q *Query) {
 	}
 	g.halfWidth = (g.body.Max.Y-g.body.Min.Y)/2 + o.Radius
 	g.cell = geom.Clamp(cellShare*g.inscribed, 0.04, 0.3)
-	if q.Spatial {
-		g.cell = geom.Clamp(cubeShare*g.inscribed, 0.04, 0.6)
-	}
 	if g.margin, g.roomy = q.Margin, q.Roomy; g.roomy == 0 {
 		g.roomy = g.margin + 0.15*q.TopSpeed + 0.3*g.halfWidth
 	}

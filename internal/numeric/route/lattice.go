@@ -27,6 +27,8 @@ const (
 // site lies on the ridge between the obstacles, so that the search sees the gap's true width.
 type lattice struct {
 	cell, greed float64
+	// sheet confines a search in space to one layer of cells, whose height goes evenly from the start's to the goal's.
+	sheet       bool
 	origin      r3.Vec
 	bounds      r3.Box
 	from        pose
@@ -68,7 +70,8 @@ const (
 const arrival = -1
 
 // begin starts a search. Its route will cost at most about greed times the best.
-func (l *lattice) begin(g *ground, from pose, goal r3.Vec, cell, greed float64) {
+func (l *lattice) begin(g *ground, from pose, goal r3.Vec, cell, greed float64, sheet bool) {
+	l.sheet = sheet
 	l.cell, l.greed, l.from, l.start, l.goal = cell, greed, from, g.reliefAt(from.at), g.reliefAt(goal)
 	// The cells keep their places as the robot moves, so that equal ways keep their order.
 	l.origin = r3.Vec{X: cell * math.Round(from.at.X/cell), Y: cell * math.Round(from.at.Y/cell), Z: cell * math.Round(from.at.Z/cell)}
@@ -112,7 +115,9 @@ func (l *lattice) run(g *ground, limit int, ceiling float64) Outcome {
 		}
 		key := l.keys[i/tileCells]
 		l.expand(g, w, coordinates{key.x*tileSide + i%tileSide, key.y*tileSide + i%tileCells/tileSide, key.z}, 1)
-		g.work += 500 * (2*g.axes - 1) // for each layer of neighbours
+		if g.work += 500; g.isSpatial() && !l.sheet {
+			g.work += 1000 // for two more layers of neighbours
+		}
 	}
 	return Closed
 }
@@ -133,6 +138,9 @@ func (l *lattice) expand(g *ground, w way, from coordinates, cells int32) {
 		}
 	}
 	layers, i := cells*int32(g.axes-1), w.index
+	if l.sheet {
+		layers = 0
+	}
 	for z := from.z - layers; z <= from.z+layers; z++ {
 		for y := from.y - cells; y <= from.y+cells; y++ {
 			for x := from.x - cells; x <= from.x+cells; x++ {
@@ -217,6 +225,10 @@ func (l *lattice) squeeze(g *ground, w *way, to, heading r3.Vec, relief float64)
 func (l *lattice) settle(g *ground, s *site, c coordinates) {
 	s.state = closed
 	centre := r3.Add(l.origin, r3.Vec{X: l.cell * float64(c.x), Y: l.cell * float64(c.y), Z: l.cell * float64(c.z)})
+	if l.sheet {
+		way := level(r3.Sub(l.goal.at, l.from.at))
+		centre.Z = between(l.from.at, l.goal.at, geom.Clamp(r3.Dot(r3.Sub(centre, l.from.at), way)/(r3.Norm2(way)+1e-9), 0, 1)).Z
+	}
 	p := nearestIn(&l.bounds, centre)
 	if geom.Distance(p, centre) > l.cell {
 		return

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// sight is the number of a route's points that are eased and priced at each step.
-	sight = 100
+	// sight is the number of a route's points that are eased and priced at each step, and flightSight that in space.
+	sight, flightSight = 100, 160
 	// A route is given up for one that saves switchShare of the cost in sight and a cell's
 	// length, so that the robot does not dither between equals.
 	switchShare = 0.04
@@ -28,6 +28,10 @@ const (
 	// A far search's cells are farCell times as wide, and at most about farCells in number.
 	farCell  = 1.6
 	farCells = 2.5e6
+	// A search for a level way has cells that are levelCell times as wide. A narrower gap is left to the search in space.
+	levelCell = 2
+	// A level way that is levelDetour times as long as the straight one may well be beaten by one that is not level.
+	levelDetour = 1.3
 	// easeSteps settle a route that comes fresh from a search.
 	easeSteps = 12
 )
@@ -110,8 +114,11 @@ func (r *Router) rejoin(l line, p, goal r3.Vec, within float64) line {
 // prepare eases and prices the head of a line. The head ends in the open, if it can.
 func (r *Router) prepare(l line, from pose, steps int) *candidate {
 	g := &r.ground
-	n, length := 1, 0.0
-	for ; n < len(l) && (length < sight*g.cell || length < 3*sight*g.cell && g.freeRadiusAt(l[n-1]) < g.halfWidth+g.margin); n++ {
+	n, length, points := 1, 0.0, float64(sight)
+	if g.isSpatial() {
+		points = flightSight
+	}
+	for ; n < len(l) && (length < points*g.cell || length < 3*sight*g.cell && g.freeRadiusAt(l[n-1]) < g.halfWidth+g.margin); n++ {
 		length += geom.Distance(l[n-1], l[n])
 	}
 	return r.price(l[:n], l[n:], from, steps)
@@ -139,10 +146,9 @@ func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r3.Vec) *c
 			ceiling = 1.3 * nearGreed * incumbent.total() // the lattice's ways are rough
 		}
 	}
-	r.near.begin(g, from, target, g.cell, nearGreed)
-	outcome := r.near.run(g, r.budget*2/3, ceiling)
+	way, outcome := r.searchNear(from, target, ceiling)
 	if outcome == Found {
-		challenger := r.prepare(r.near.trace(), from, easeSteps)
+		challenger := r.prepare(way, from, easeSteps)
 		rest := line{challenger.head.end()}
 		cost := challenger.total() + append(rest, challenger.tail...).length()
 		if incumbent != nil && !incumbent.blocked && cost > incumbent.total()-r.hysteresis(incumbent) {
@@ -161,7 +167,7 @@ func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r3.Vec) *c
 	}
 	if outcome == Searching && target == goal {
 		// A goal that is walled in is soonest found so from the inside.
-		r.near.begin(g, pose{at: goal}, from.at, g.cell, farGreed)
+		r.near.begin(g, pose{at: goal}, from.at, g.cell, farGreed, false)
 		if r.near.run(g, g.work+r.budget/6, math.Inf(1)) == Closed {
 			outcome = Closed
 		}
@@ -174,11 +180,33 @@ func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r3.Vec) *c
 	return nil
 }
 
+// searchNear is the search of one step, for a way that costs under a ceiling. In space that often runs out of
+// time, while most ways are level. So a level one is sought first, and the rest of the time goes to beating it.
+func (r *Router) searchNear(from pose, target r3.Vec, ceiling float64) (way line, outcome Outcome) {
+	g := &r.ground
+	if g.isSpatial() {
+		r.near.begin(g, from, target, levelCell*g.cell, nearGreed, true)
+		if r.near.run(g, r.budget/2, ceiling) == Found {
+			if level := r.near.trace(); level.length() < levelDetour*geom.Distance(from.at, target) {
+				way, ceiling = level, (1-switchShare)*float64(r.near.best)
+			}
+		}
+	}
+	r.near.begin(g, from, target, g.cell, nearGreed, false)
+	switch outcome = r.near.run(g, r.budget*2/3, ceiling); {
+	case outcome == Found:
+		return r.near.trace(), Found
+	case way != nil:
+		return way, Found
+	}
+	return nil, outcome
+}
+
 func (r *Router) beginSurvey(l *leg, from pose, goal r3.Vec) {
 	g := &r.ground
 	size := g.extent(from.at, goal, 0).Size()
 	layers := 1 + size.Z/(farCell*g.cell)
-	r.far.begin(g, from, goal, max(farCell*g.cell, min(math.Sqrt(size.X*size.Y*layers/farCells), 2*farCell*g.cell)), farGreed)
+	r.far.begin(g, from, goal, max(farCell*g.cell, min(math.Sqrt(size.X*size.Y*layers/farCells), 2*farCell*g.cell)), farGreed, false)
 	r.surveys++
 	l.survey, l.surveyed = r.surveys, r.query.Now
 }

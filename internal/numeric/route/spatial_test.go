@@ -16,7 +16,7 @@ const droneRadius = 0.25
 
 func drone(start, goal r3.Vec, obstacles ...[]geom.Obstacle) *Query {
 	return &Query{
-		Outline: geom.Circle(droneRadius), Spatial: true, Margin: 0.1, Roomy: 0.5, TopSpeed: 2, TopTurn: 2, Dt: 0.05,
+		Outline: geom.Circle(droneRadius), Spatial: true, Ceiling: math.Inf(1), Margin: 0.1, Roomy: 0.5, TopSpeed: 2, TopTurn: 2, Dt: 0.05,
 		Start: start, Goal: goal, Obstacles: slices.Concat(obstacles...),
 	}
 }

@@ -13,6 +13,7 @@ import (
 // fly makes the carrier a quadcopter, at a height that depends on the time.
 func (c *carrier) fly(height func(t float64) float64) {
 	c.settings.Planar, c.settings.Resolution, c.settings.MinHeight, c.settings.MaxHeight = false, 0.2, 0.1, 99
+	c.settings.Slab = 4
 	c.path = func(t float64) rigid.Pose { return rigid.Euler(r3.Vec{Z: height(t)}, 0, 0, 0) }
 }
 

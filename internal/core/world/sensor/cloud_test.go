@@ -222,7 +222,7 @@ func TestACameraSeesAheadAndNotBehind(t *testing.T) {
 func TestAFlyingRobotRemembersInSpace(t *testing.T) {
 	beam := block(r3.Vec{X: 2, Y: -1, Z: 1.8}, r3.Vec{X: 2.3, Y: 1, Z: 2.1})
 	c := camera(t, floor, beam)
-	c.settings.Planar, c.settings.Resolution, c.settings.MaxHeight = false, 0.2, 99
+	c.settings.Planar, c.settings.Resolution, c.settings.MaxHeight, c.settings.Slab = false, 0.2, 99, 4
 	c.path = func(float64) rigid.Pose { return rigid.Euler(r3.Vec{Z: 1.2}, 0.2, 0.15, 0) }
 	c.run(0.3)
 	for p, want := range map[r3.Vec]float64{{X: 1.5, Z: 2}: 0.5, {X: 2.1, Z: 1}: 0.8, {X: 3, Z: 0.3}: 1.65} {
