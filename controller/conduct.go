@@ -37,8 +37,10 @@ type conduct interface {
 	commanded() robot.Robot
 	// isAtRest reports whether the robot is slow enough to have arrived.
 	isAtRest() bool
-	// hoversByPlan reports whether it goes on being planned for at its goal.
+	// hoversByPlan reports whether it can be planned for while it keeps its place.
 	hoversByPlan() bool
+	// mustCreep reports whether it has yet to show that it follows its commands.
+	mustCreep() bool
 	// heldHeading returns the heading to hold at state x.
 	heldHeading(x []float64) float64
 	// send turns the setpoint into the command, and tells the learner. located says that there is a state.

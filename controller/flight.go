@@ -130,7 +130,7 @@ func (f *flying) manoeuvre(began bool, elapsed float64) bool {
 	switch {
 	case f.stage == climbing && !f.delegated:
 		f.climb(elapsed)
-	case f.stage == descending:
+	case f.stage == descending && !f.executor.IsUnderWay():
 		f.descend(elapsed)
 	case !f.engaged:
 		f.follow(elapsed)
@@ -312,3 +312,8 @@ func (f *flying) commanded() robot.Robot { return f.robot }
 
 // hoversByPlan leaves a hover that has to probe the vehicle to heldHeading.
 func (f *flying) hoversByPlan() bool { return !f.probes() }
+
+// mustCreep keeps a target from running away from a vehicle whose pilot may hand over at any moment.
+func (f *flying) mustCreep() bool {
+	return f.sendsTargets() && !f.reported && !f.isWatching() && !f.obedience.Shown
+}

@@ -234,7 +234,7 @@ func (f *flying) climb(elapsed float64) {
 // descend takes the vehicle to stand once it has stopped sinking, though it is pulled down hard.
 func (f *flying) descend(elapsed float64) {
 	height := f.tracker.Newest()[2]
-	if !f.holding {
+	if f.executor.Drop(); !f.holding {
 		f.hold()
 	}
 	f.place.Z = max(f.place.Z-quadcopter.SinkSpeed*elapsed, height-pull-leash)

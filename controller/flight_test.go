@@ -126,7 +126,7 @@ func TestHandOverGoesOnToAGoalAtThePresentHeight(t *testing.T) {
 		a.armed, a.sticks = true, r3.Vec{X: 3, Z: 2}
 		a.run(9)
 		a.handOver()
-		if worst := a.run(9); worst.speed > 1.6 || worst.tilt > 0.45 || geom.Distance(a.position, r3.Vec{X: 1, Y: 3, Z: 2}) > 0.3 {
+		if worst := a.run(9); worst.speed > a.Settings().Limits.Speed || worst.tilt > 0.45 || geom.Distance(a.position, r3.Vec{X: 1, Y: 3, Z: 2}) > 0.3 {
 			t.Errorf("it is at %.2f, after %+v: %+v", a.position, worst, a.Status())
 		}
 	})
@@ -140,7 +140,7 @@ func TestAPilotWhoTakesOverInMidFlightHandsBackSmoothly(t *testing.T) {
 		a.takeOver(r3.Vec{X: 1, Y: -2, Z: 2.5})
 		a.run(7)
 		a.handOver()
-		if worst := a.run(11); worst.speed > 1.6 || worst.tilt > 0.45 || a.Status().Phase != supervisor.Arrived {
+		if worst := a.run(11); worst.speed > a.Settings().Limits.Speed || worst.tilt > 0.45 || a.Status().Phase != supervisor.Arrived {
 			t.Errorf("it is at %.2f, after %+v: %+v", a.position, worst, a.Status())
 		}
 	})
@@ -196,7 +196,7 @@ func TestAGoalInTheAirTakesOffWhateverTheThrottle(t *testing.T) {
 			a.run(1)
 			a.goTo(1, 0, 1.5)
 			a.ready()
-			if worst := a.run(12); worst.speed > 1.6 || a.Status().Phase != supervisor.Arrived {
+			if worst := a.run(12); worst.speed > a.Settings().Limits.Speed || a.Status().Phase != supervisor.Arrived {
 				t.Errorf("at a hover throttle of %g it is at %.2f, after %+v: %+v", throttle, a.position, worst, a.Status())
 			}
 		})

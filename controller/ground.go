@@ -152,3 +152,4 @@ func (c *Controller) Outset() (*learn.Fit, learn.State) {
 }
 
 func (*rolling) hoversByPlan() bool { return false }
+func (*rolling) mustCreep() bool    { return false }

@@ -33,6 +33,33 @@ func (c *Controller) hold() {
 	c.robot.Hold(c.u, c.scratch, c.learner.Set().Mean, c.place, c.conduct.heldHeading(c.scratch))
 }
 
+// isIdle reports whether the robot has no goal that it may make for.
+func (c *Controller) isIdle() bool {
+	return c.mission == nil || !c.mission.Arrived && c.hindrance().Holds()
+}
+
+// hoversByPlan reports whether the robot is planned for while it keeps its place.
+func (c *Controller) hoversByPlan() bool { return c.stopsByPlan() && c.conduct.hoversByPlan() }
+
+// stay chooses the setpoint of an idle robot. One in the air flies the rest of its stop, and then asks for a hover to be certified.
+func (c *Controller) stay() *Request {
+	e := &c.executor
+	if e.IsUnderWay() {
+		c.execute()
+		return nil
+	}
+	if e.IsExecuting() && !c.holding {
+		c.holding, c.place = true, c.restingPoint()
+	}
+	if c.hold(); e.IsExecuting() {
+		e.Setpoint(c.u, c.scratch, c.conduct.commanded(), &c.step)
+	}
+	if !c.hoversByPlan() || c.isWatching() || c.stateHindrance().Holds() || c.sensorHindrance().Holds() {
+		return nil
+	}
+	return c.request()
+}
+
 // finish lets the robot come to rest at its goal, and turns it there after the
 // one plan of mode once.
 func (c *Controller) finish(m *mission.Mission) {

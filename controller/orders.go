@@ -128,7 +128,7 @@ func (c *Controller) abandon(why supervisor.Cause) {
 		c.unfinished = m
 	}
 	c.mission = nil
-	c.interrupt(why)
+	c.halt(why)
 }
 
 // noteProgress restarts the wait for the goal to come nearer.
@@ -211,7 +211,7 @@ func (c *Controller) describeOrders(job *mpc.Job) {
 	stretch := m.Stretch(c.body)
 	job.Goal, job.Heading, job.Wanted, job.Course = stretch.End, c.goalHeading(), stretch.Path, c.course
 	job.Along, job.Reverse, job.Final = stretch.Along, stretch.Reverse, stretch.End == m.Goal
-	job.Stagnant = c.now() - m.Progressed
+	job.Stagnant, job.Creeps = c.now()-m.Progressed, c.conduct.mustCreep()
 	job.Aligning, job.Stalled, job.Mission = m.Captured, m.IsStalled(c.now()), c.missions
 }
 

@@ -42,6 +42,24 @@ func (c *Controller) interrupt(why supervisor.Cause) {
 	c.braking, c.interrupted, c.why = true, true, why
 }
 
+// halt is interrupt for when the plan in force can still be trusted. In the air its stop is then flown: that is known to be
+// clear, and a straight line from a bend is not.
+func (c *Controller) halt(why supervisor.Cause) {
+	if !c.body.Drifts || !c.stopsByPlan() {
+		c.interrupt(why)
+		return
+	}
+	c.executor.Recall()
+	c.why = why
+}
+
+// explain notes how the plans for the goal fare. Without a goal the reason for that stands.
+func (c *Controller) explain(why supervisor.Cause) {
+	if c.mission != nil {
+		c.why = why
+	}
+}
+
 // request returns the job of planning from a coming step, or nil if none is due.
 func (c *Controller) request() *Request {
 	e, now := &c.executor, c.now()
@@ -55,7 +73,7 @@ func (c *Controller) request() *Request {
 // expect and there is time. To leave it to the next plan would add a step to the robot's reaction.
 func (c *Controller) amend() *Request {
 	waiting := c.executor.Amendable(&c.settings, &c.step, c.now())
-	if waiting == nil || c.mission == nil || waiting.Mission != c.missions || !c.isSurprised(waiting) {
+	if waiting == nil || waiting.Idle || c.isIdle() || waiting.Mission != c.missions || !c.isSurprised(waiting) {
 		return nil
 	}
 	return c.ask(waiting.Step - c.step.Number)
@@ -66,7 +84,11 @@ func (c *Controller) ask(lead int) *Request {
 	job := mpc.Job{Step: c.step.Number + lead, Lead: c.executor.Lead(&c.settings), Issued: c.now(), Plant: c.learner.Plant(c.conduct.planned(), &c.step, c.u)}
 	job.Time = c.step.Boundary + seconds.Duration(c.step.Delay+float64(lead)*c.settings.Dt)
 	job.World = c.surroundings()
-	c.describeOrders(&job)
+	if job.Idle = c.isIdle(); job.Idle {
+		job.Goal, job.Heading = c.place, c.facing
+	} else {
+		c.describeOrders(&job)
+	}
 	// Until then the robot goes on by the policy in force, and stops where that ends.
 	_, u := job.Plant.Start()
 	for step := c.step.Number + 1; step < job.Step; step++ {
@@ -105,7 +127,7 @@ func (c *Controller) Deliver(now time.Duration, result *Result) {
 	if certified {
 		c.tally.Certified++
 	}
-	if !current || outcome.Job.Mission != c.missions {
+	if !current || outcome.Job.Idle || outcome.Job.Mission != c.missions {
 		return
 	}
 	c.course = outcome.Course
@@ -125,7 +147,7 @@ func (c *Controller) Deliver(now time.Duration, result *Result) {
 // the active one when it has run out.
 func (c *Controller) adopt() {
 	if due, why := c.executor.Adopt(c.body, &c.step); due {
-		c.why = why
+		c.explain(why)
 	}
 	c.retire()
 }
@@ -133,10 +155,10 @@ func (c *Controller) adopt() {
 // retire ends a policy that has run out. A pending one starts from where this
 // one would have led, so it stays only if this one ran to its end.
 func (c *Controller) retire() {
-	retreating := c.why.Reason == supervisor.TooClose
+	retreating, idle := c.why.Reason == supervisor.TooClose, c.executor.IsIdle()
 	ended, complete := c.executor.Retire(c.step.Number)
 	switch {
-	case !ended:
+	case !ended, idle && complete:
 		return
 	case !complete:
 		c.interrupt(c.why)
@@ -162,7 +184,7 @@ func (c *Controller) checkPolicy() {
 		return
 	}
 	if why := c.executor.Check(c.learner.Plant(c.robot, &c.step, c.u), &c.step, c.surroundings()); why.Holds() {
-		c.why = why
+		c.explain(why)
 		c.retire()
 	}
 }

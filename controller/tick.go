@@ -48,8 +48,12 @@ func (c *Controller) Tick(now time.Duration) (vehicle.Command, *Request) {
 	if began || c.unchecked {
 		c.checkGoal()
 	}
-	if c.hindrance().Holds() && c.executor.HasPlan() {
+	switch {
+	case !c.executor.HasPlan():
+	case c.stateHindrance().Holds():
 		c.interrupt(c.why)
+	case c.hindrance().Holds():
+		c.halt(c.why)
 	}
 	var request *Request
 	switch {
@@ -120,11 +124,10 @@ func (c *Controller) decide() *Request {
 	eager := c.eager && !c.executor.IsExecuting()
 	c.eager = false
 	m := c.mission
-	if m == nil || c.hindrance().Holds() && !m.Arrived {
-		c.hold()
-		return nil
+	if c.isIdle() {
+		return c.stay()
 	}
-	if c.checkArrival() && !(c.conduct.hoversByPlan() && c.stopsByPlan() && !c.hindrance().Holds()) {
+	if c.checkArrival() && (c.mission == nil || !c.hoversByPlan() || c.hindrance().Holds()) {
 		c.finish(m)
 		return nil
 	}

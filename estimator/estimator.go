@@ -71,7 +71,7 @@ func (e *Estimator) Command(t float64, u []float64) {
 	e.log.truncate(e.log.index(t) + 1)
 	e.log.add(t, u)
 	// Keep what a late state can still need, and drop the rest in batches.
-	if old := e.log.index(t - e.settings.MaxDelay - 2*e.sampler.maxGap - 2); old > e.log.len()/2 {
+	if old := e.log.index(t - e.settings.MaxDelay - 2*e.sampler.maxGap - 3); old > e.log.len()/2 {
 		e.log.filter(func(i int) bool { return i >= old })
 	}
 }

@@ -58,6 +58,9 @@ func (e *Executor) IsExecuting() bool { return e.active != nil }
 // IsUnderWay reports whether it is more than a hover.
 func (e *Executor) IsUnderWay() bool { return e.active != nil && !e.active.Hovers }
 
+// IsIdle reports whether it is the hover of a robot that has nowhere to go.
+func (e *Executor) IsIdle() bool { return e.active != nil && e.active.Job.Idle }
+
 // HasPlan reports whether a policy is in force or waits for its step.
 func (e *Executor) HasPlan() bool { return e.active != nil || e.pending != nil }
 
@@ -87,6 +90,16 @@ func (e *Executor) Heading() float64 { return e.active.Heading }
 func (e *Executor) Drop() {
 	e.active, e.pending, e.warmEnd = nil, nil, 0
 	e.epoch++
+}
+
+// Recall voids the plans that would lead somewhere, but for the one in force, which then runs to its stop.
+func (e *Executor) Recall() {
+	if e.pending != nil && !e.pending.Job.Idle {
+		e.pending = nil
+	}
+	if e.outstanding != nil && !e.outstanding.Idle {
+		e.epoch++
+	}
 }
 
 // notice returns the seconds that a plan needs before its step: its own, and half a tick.

@@ -26,12 +26,14 @@ const (
 type Obedience struct {
 	// Ignored says that someone else is flying.
 	Ignored bool
+	// Shown says that the vehicle has since moved with its target.
+	Shown   bool
 	error   r3.Vec
 	against float64 // seconds of evidence against the verdict
 }
 
 // Ignore gives that verdict, as for a vehicle that has left the ground unasked.
-func (o *Obedience) Ignore() { o.Ignored, o.against = true, 0 }
+func (o *Obedience) Ignore() { o.Ignored, o.Shown, o.against = true, false, 0 }
 
 // ByRates takes the body rates that were asked for and those that were measured.
 func (o *Obedience) ByRates(asked, got r3.Vec, elapsed float64) {
@@ -44,6 +46,7 @@ func (o *Obedience) ByRates(asked, got r3.Vec, elapsed float64) {
 func (o *Obedience) ByTarget(lead, velocity r3.Vec, elapsed float64) {
 	approach := max(0, r3.Dot(velocity, geom.Direction(lead)))
 	o.weigh(geom.Norm(lead) > mostLead+trailTime*approach, geom.Norm(velocity) < calmSpeed, elapsed)
+	o.Shown = !o.Ignored && (o.Shown || geom.Norm(velocity) > calmSpeed && geom.Norm(lead) < mostLead/2)
 }
 
 func (o *Obedience) weigh(ignored, obeyed bool, elapsed float64) {

@@ -37,6 +37,8 @@ type Glider interface {
 	Steady(y []float64) r3.Vec
 	// Push returns the air's acceleration of the robot at a velocity.
 	Push(velocity r3.Vec) r3.Vec
+	// Keep writes the plant's setpoint that keeps it to a place and a heading, as it would be kept without a plan.
+	Keep(u, x []float64, place r3.Vec, heading float64)
 	// Setpoint writes the plant's that comes nearest to a command and a yaw rate, at its state x after another.
 	Setpoint(u, x, previous []float64, command r3.Vec, turn float64)
 }

@@ -20,7 +20,7 @@ const (
 
 // gaze returns the heading that a robot in the air is to turn to. One that does not see all round faces the way ahead,
 // and with that any unseen space that is about to hold it up.
-func (k *task) gaze() float64 {
+func (k *task) gaze(v *vantage) float64 {
 	g, radius := &k.World.Gaze, k.body.Outline.Radius
 	if k.World.Volume == nil || g.Across == math.Pi || k.Aligning || k.route == nil {
 		return k.Heading
@@ -31,6 +31,10 @@ func (k *task) gaze() float64 {
 			bearing := math.Atan2(to.Y, to.X)
 			heading = bearing + geom.Clamp(geom.Wrap(heading-bearing), -slack, slack)
 		}
+	}
+	if v.seeking && v.peering {
+		face(v.sight, 0, 0)
+		return heading - g.Yaw
 	}
 	face(k.route.At(max(5*radius, geom.Norm(geom.Vec(k.start[glideVelocity:]))*LookTime)), 2*radius, 0)
 	if _, unseen, found := k.firstUnseen(k.route.At, 2*radius); found {
@@ -58,8 +62,8 @@ func (k *task) firstUnseen(route func(s float64) r3.Vec, within float64) (s floa
 
 // vantage is a flight aside, to where a robot can see what it cannot from its route: one that is too steep for its sensor, say.
 type vantage struct {
-	// seeking says that it flies to a place, for a view of sight.
-	seeking          bool
+	// seeking says that it flies to a place, for a view of sight, and peering that it has stopped there to turn to that.
+	seeking, peering bool
 	viewpoint, sight r3.Vec
 	// looks counts such flights since the way to the goal was shortest.
 	looks    int
@@ -72,9 +76,11 @@ func (c *Course) noteVantage(k *task) {
 	switch {
 	case k.World.Volume == nil || c.Course == nil:
 		c.seeking = false
+	case c.seeking && (k.World.Seen(c.sight) || c.peering && c.isIdle(k)):
+		c.seeking, c.idle, c.movedAt = false, 0, k.Time
 	case c.seeking:
-		if k.World.Seen(c.sight) || geom.Distance(k.here, c.viewpoint) < 2*radius || c.isIdle(k) {
-			c.seeking, c.idle, c.movedAt = false, 0, k.Time
+		if !c.peering && (geom.Distance(k.here, c.viewpoint) < 2*radius || c.isIdle(k)) {
+			c.peering, c.idle, c.movedAt = true, 0, k.Time
 		}
 	case c.isIdle(k):
 		if c.looks == 0 || c.Left < c.shortest-radius {
@@ -114,6 +120,6 @@ func (c *Course) seek(k *task, target, unseen r3.Vec) {
 		}
 	}
 	if c.looks++; c.seeking {
-		c.idle, c.movedAt = 0, k.Time
+		c.peering, c.idle, c.movedAt = false, 0, k.Time
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/internal/core/settings"
@@ -145,6 +146,8 @@ func (g *gliding) steer(c, y []float64, want Velocity) {
 	geom.Put(c, geom.Shorten(change, g.drive.Acceleration))
 }
 
+func (g *gliding) brake(c, y []float64) { g.steer(c, y, Velocity{}) }
+
 // pursuing is the rule of pure pursuit along the route, at a share of the top speed. It looks less far than a [Plant] does, and so cuts no corner.
 func (g *gliding) pursuing(share float64) rule {
 	a, d := &g.progress, g.drive
@@ -234,10 +237,21 @@ func (g *gliding) certify(r *race, j *ilqr.Trajectory, heading float64) {
 	if r.accept(guess); r.isCertified() {
 		return
 	}
-	// From a guess that is certified, the optimiser cannot fail, however few its iterations.
+	// Otherwise it flies a blend with braking at once. The model is all but linear, so what is certified of that is an interval.
 	braking := g.stopping(j, 0, len(guess), heading)
-	if r.accept(braking); r.isCertified() {
-		guess = braking
+	if r.accept(braking); !r.isCertified() {
+		r.try(guess)
+		return
 	}
-	r.try(guess)
+	share := 0.0
+	for step := 0.5; step > 0.1; step /= 2 {
+		blend, last := geom.Rows(len(guess), len(guess[0])), r.plan
+		for t, u := range blend {
+			floats.AddScaledTo(u, braking[t], share+step, floats.SubTo(u, guess[t], braking[t]))
+		}
+		if r.accept(blend); r.plan != last {
+			share += step
+		}
+	}
+
 }

@@ -33,6 +33,10 @@ type Job struct {
 	Aligning, Stalled bool
 	// Stagnant is for how long it has not.
 	Stagnant time.Duration
+	// Idle says that a robot in the air has nowhere to go, and is to keep to Goal and Heading.
+	Idle bool
+	// Creeps says that the robot is to go at a crawl.
+	Creeps bool
 
 	Course *Course
 

@@ -33,8 +33,10 @@ type lookahead struct {
 // dynamics is the lookahead's problem for a kind of robot.
 type dynamics interface {
 	ilqr.Problem
-	// steer writes the command that makes for a velocity, and brakingTime returns the seconds to rest from a state and its command.
+	// steer writes the command that makes for a velocity, and brake that for a stop.
 	steer(u, x []float64, want Velocity)
+	brake(u, x []float64)
+	// brakingTime returns the seconds to rest from a state and its command.
 	brakingTime(x, u []float64) float64
 }
 
@@ -64,7 +66,7 @@ func (l *lookahead) roll(depth float64, command policy) *ilqr.Trajectory {
 			if t < until {
 				command(u, t, x)
 			} else {
-				l.steer(u, x, Velocity{})
+				l.brake(u, x)
 			}
 		})
 		if l.struck == 0 || until == 0 {

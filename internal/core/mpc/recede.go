@@ -57,10 +57,10 @@ func (s *Solver) fly(k *task, course *Course) (answer, error) {
 	}
 	j := g.solve(&s.ilqr, course.ahead)
 	course.ahead, r.spent = &outlook{j, k.Step}, g.iterations
-	heading := k.gaze()
+	heading := k.gaze(&course.vantage)
 	turn := geom.Wrap(heading - k.heading())
 	if k.route == nil || r.yielding || math.Abs(turn) > facedTurn || course.movedAt == 0 ||
-		geom.Distance(k.here, course.movedTo) > min(o.body.Outline.Radius, k.route.Length()/4, d.Speed*LookTime/4) {
+		geom.Distance(k.here, course.movedTo) > min(o.body.Outline.Radius, max(k.route.Length(), k.body.Settings.Goal.Tolerance)/4, d.Speed*LookTime/4) {
 		course.movedAt, course.movedTo = k.Time, k.here
 	}
 	r.idle = (k.Time - course.movedAt).Seconds() > LookTime

@@ -81,4 +81,6 @@ func (l *rolling) Cost(t int, x, gradient, hessian []float64) float64 {
 func (l *rolling) steer(u, x []float64, want Velocity) {
 	l.Plant.Steer(u, x[:l.nx], nil, want, l.drive)
 }
+
+func (*rolling) brake(u, _ []float64)                 { clear(u) }
 func (l *rolling) brakingTime(_, u []float64) float64 { return l.drive.stopTime(u) }

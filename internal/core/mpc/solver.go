@@ -53,11 +53,17 @@ func (s *Solver) Solve(r *Request) *Result {
 
 func (s *Solver) solve(result *Result, k *task) error {
 	outcome := &result.outcome
-	course, found := s.chart(k)
-	outcome.Course = course
 	if err := s.configure(k); err != nil {
 		return err
 	}
+	if k.Idle {
+		a, err := s.hover(k)
+		result.take(&a)
+		outcome.Hovers = true
+		return err
+	}
+	course, found := s.chart(k)
+	outcome.Course = course
 	if found == route.Closed {
 		outcome.Why, outcome.Patience = noRoute, k.patience()
 	}
@@ -90,6 +96,8 @@ func (s *Solver) solve(result *Result, k *task) error {
 		if outcome.Why = noPlan(a.plan); a.idle || !k.body.Drifts {
 			course.idle++
 		}
+	case a.idle && course.seeking:
+		course.idle++
 	case a.idle && !k.Aligning && course.Path.Length() > k.body.Settings.Goal.Tolerance:
 		course.idle++
 		if outcome.Why, outcome.Patience = course.hindrance(k), k.patience(); !k.body.Drifts { // a hover needs its plan

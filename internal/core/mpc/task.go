@@ -29,7 +29,10 @@ type task struct {
 
 func newTask(job *Job) *task {
 	k, gait := &task{Job: *job, body: job.Plant.Describe()}, Forward
-	if job.Reverse {
+	switch {
+	case job.Creeps:
+		gait = Creep
+	case job.Reverse:
 		gait = Reverse
 	}
 	k.drive = job.Plant.Drive(gait)

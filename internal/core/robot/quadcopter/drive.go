@@ -66,8 +66,16 @@ func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
 		Glider: g, Lean: wind + d.Acceleration, Lift: lift, Braking: spare, Jerk: changeShare / 2 * p.loop.topChange() / g.perCommand() / s.Dt, Lag: g.lag(),
 		Rise: topRise, Sink: topSink,
 	}
-	// A stop has begun to take off speed once the lean has answered.
-	d.Speed = geom.Clamp(0.998*p.TopSpeed-after(air.Lag/2).speed, 0.1*p.TopSpeed, max(0.1, s.Planner.Cruise)*p.TopSpeed)
+	// The speed's tube widens until a stop has begun to take off more. It begins to after a step and half the lag of the lean.
+	cruise := max(0.1, s.Planner.Cruise) * p.TopSpeed
+	steps, rising := int(air.StopTime(cruise)/s.Dt)+1, s.Dt+air.Lag/2
+	var excess float64
+	for t := s.Dt; t < float64(steps)*s.Dt; t += s.Dt {
+		ramp := geom.Clamp(t-rising, 0, air.Braking/air.Jerk)
+		shed := air.Jerk*ramp*ramp/2 + air.Braking*max(0, t-rising-ramp)
+		excess = max(excess, after(t).speed*math.Sqrt(p.tau(steps)/p.tau(int(t/s.Dt)))-shed)
+	}
+	d.Speed = geom.Clamp(0.998*p.TopSpeed-excess, 0.1*p.TopSpeed, cruise)
 	if gait == mpc.Creep {
 		d.Speed = min(creepSpeed, d.Speed)
 	}

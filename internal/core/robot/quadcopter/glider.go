@@ -99,3 +99,7 @@ func (g *glider) Setpoint(u, x, previous []float64, command r3.Vec, turn float64
 	g.fly(u, x, g.set.Mean, r3.Add(g.loop.steered(x).velocity, r3.Scale(g.perCommand(), command)), turn)
 	g.limitChange(u, previous, changeShare*g.loop.topChange())
 }
+
+func (g *glider) Keep(u, x []float64, place r3.Vec, heading float64) {
+	g.Hold(u, x, g.set.Mean, place, heading)
+}

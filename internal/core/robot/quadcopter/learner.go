@@ -2,12 +2,14 @@ package quadcopter
 
 import (
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/nrto-go/nrto/estimator"
+	"github.com/nrto-go/nrto/internal/base/seconds"
 	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/core/robot"
 	"github.com/nrto-go/nrto/internal/core/settings"
@@ -71,6 +73,9 @@ type Learner struct {
 	// back, until it is too late to hear that a pilot was flying.
 	history     []record
 	unconfirmed int
+	// held is the states that are held back, for a time of lateness.
+	held     []state.Update
+	lateness time.Duration
 	// unbroken says that the last step is the last of history.
 	unbroken bool
 }
@@ -170,6 +175,7 @@ func (l *Learner) Tube() Tube { return l.tube.Tube }
 // Step implements [robot.Learner].
 func (l *Learner) Step(s *vehicle.Step, last robot.Ended) {
 	v := l.vehicle
+	l.lateness = seconds.Duration(float64(last.Late) * v.Settings.Dt)
 	if !l.seesLoop() {
 		last.Trust = robot.Everything
 		l.SetLearner.Step(s, last)
@@ -252,7 +258,8 @@ func (l *Learner) confirm() {
 // Retract forgets the steps that were held back, as someone else was flying.
 func (l *Learner) Retract() {
 	if l.unconfirmed > 0 {
-		l.gain = l.history[len(l.history)-l.unconfirmed].gain
+		first := &l.history[len(l.history)-l.unconfirmed]
+		l.gain, l.habit = first.gain, first.habit
 	}
 	l.history, l.unconfirmed, l.offset = l.history[:0], 0, r3.Vec{}
 }

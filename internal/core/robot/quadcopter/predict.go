@@ -2,6 +2,7 @@ package quadcopter
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -21,10 +22,17 @@ const (
 )
 
 // Observe implements [robot.Learner]. The paper's learner finds the delay of a thrust. That
-// of a target is part of the autopilot's response.
+// of a target is part of the autopilot's response. Like steps, states are held back while a pilot may have taken over.
 func (l *Learner) Observe(u state.Update) {
-	if l.vehicle.NX == quadStates && (l.Aloft || l.IsReplay()) {
-		l.SetLearner.Observe(u)
+	if l.vehicle.NX != quadStates || !l.Aloft && !l.IsReplay() {
+		l.held = l.held[:0]
+		return
+	}
+	u.X = slices.Clone(u.X)
+	l.held = append(l.held, u)
+	for len(l.held) > 0 && (u.Time-l.held[0].Time).Abs() >= l.lateness {
+		l.SetLearner.Observe(l.held[0])
+		l.held = slices.Delete(l.held, 0, 1)
 	}
 }
 
