@@ -155,7 +155,7 @@ func (c *Controller) adopt() {
 // retire ends a policy that has run out. A pending one starts from where this
 // one would have led, so it stays only if this one ran to its end.
 func (c *Controller) retire() {
-	retreating, idle := c.why.Reason == supervisor.TooClose, c.executor.IsIdle()
+	retreating, idle, rest := c.why.Reason == supervisor.TooClose, c.executor.IsIdle(), c.restingPoint()
 	ended, complete := c.executor.Retire(c.step.Number)
 	switch {
 	case !ended, idle && complete:
@@ -167,7 +167,8 @@ func (c *Controller) retire() {
 	case !c.why.Holds():
 		c.why = supervisor.Because(supervisor.LatePlan, "the plan ran out before the next one came")
 	}
-	c.holding, c.braking = false, true
+	// In the air it keeps to where the stop was to end.
+	c.holding, c.place, c.braking = complete && c.body.Drifts && c.stopsByPlan(), rest, true
 }
 
 // execute takes the step's setpoint from the policy in force.

@@ -12,7 +12,7 @@ const (
 	// Feedback leaves steeredShare of what speed adds to a tube.
 	steeredShare = 0.9
 	// Space is to be seen sightTime seconds before a stop needs it.
-	sightTime = 0.25
+	sightTime = 0.15
 	// unseenBerth, in metres, is kept from unseen space.
 	unseenBerth = 0.1
 )

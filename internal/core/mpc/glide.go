@@ -14,9 +14,9 @@ import (
 
 const (
 	// roughness is the price of a command that is not yet answered, over that of an acceleration.
-	roughness = 12
+	roughness = 5
 	// These price an acceleration along the route and across it. A swerve is dear, since a stop that begins in one has little lean left.
-	surgePrice, swervePrice = 0.5, 5
+	surgePrice, swervePrice = 0.4, 2
 	// Pursuit aims at the point that is pursuitSettles settling times ahead.
 	pursuitSettles = 1.2
 	// speedPower is the exponent of the cost of speed.
@@ -253,5 +253,4 @@ func (g *gliding) certify(r *race, j *ilqr.Trajectory, heading float64) {
 			share += step
 		}
 	}
-
 }

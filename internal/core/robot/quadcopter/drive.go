@@ -13,7 +13,7 @@ import (
 
 const (
 	// Of the lean that the tube leaves, a stop takes stopShare. The way takes easeShare of what the wind leaves of that.
-	stopShare, easeShare = 0.9, 0.65
+	stopShare, easeShare = 0.9, 0.8
 	// thrustShare of the greatest thrust is planned with, and a vertical acceleration of at most liftShare of gravity.
 	thrustShare, liftShare = 0.92, 0.25
 	// The vertical speeds, in m/s, are those to which PX4 and ArduPilot keep by default.

@@ -49,10 +49,12 @@ func (g *glider) Push(velocity r3.Vec) r3.Vec { return g.air.at(velocity) }
 
 func (g *glider) StateOf(x, previous []float64) []float64 {
 	y := append(make([]float64, 0, atTargetYaw+3), x[:atTarget]...)
-	// The setpoint was given for the velocity of a step ago.
-	ahead := r3.Sub(g.Asked(previous, x).Linear, g.loop.steered(x).velocity)
-	command, acceleration := r3.Scale(1/(g.perCommand()-g.Settings.Dt), ahead), r3.Add(leanOf(x), g.air.at(geom.Vec(x[atVelocity:])))
-	acceleration.Z = command.Z
+	// The setpoint was given for the steered velocity of a step ago. That has since changed at the command, unless a lean has lagged.
+	ahead, dt := r3.Sub(g.Asked(previous, x).Linear, g.loop.steered(x).velocity), g.Settings.Dt
+	command, acceleration := r3.Scale(1/(g.perCommand()-dt), ahead), r3.Add(leanOf(x), g.air.at(geom.Vec(x[atVelocity:])))
+	if acceleration.Z = command.Z; !g.targeted {
+		command = r3.Scale(1/g.perCommand(), r3.Add(ahead, r3.Scale(dt, acceleration)))
+	}
 	geom.Put(y[atAcceleration:], acceleration)
 	if g.targeted {
 		y = append(y, x[atTarget:atTargetYaw]...)
@@ -96,7 +98,10 @@ func (g *glider) Setpoint(u, x, previous []float64, command r3.Vec, turn float64
 	push := g.air.at(geom.Vec(x[atVelocity:]))
 	level := geom.Shorten(r3.Vec{X: command.X - push.X, Y: command.Y - push.Y}, g.lean*(1+min(0, command.Z)/gravity))
 	command.X, command.Y = level.X+push.X, level.Y+push.Y
-	g.fly(u, x, g.set.Mean, r3.Add(g.loop.steered(x).velocity, r3.Scale(g.perCommand(), command)), turn)
+	// The air is made up for at the present velocity, since the one that is asked for is never reached.
+	g.fly(u, x, g.set.Mean, g.loop.steered(x).velocity, turn)
+	geom.Put(u, r3.Add(geom.Vec(u), r3.Scale(g.perCommand(), command)))
+	g.Limit(u)
 	g.limitChange(u, previous, changeShare*g.loop.topChange())
 }
 
