@@ -30,7 +30,8 @@ const (
 	farCells = 2.5e6
 	// A search for a level way has cells that are levelCell times as wide. A narrower gap is left to the search in space.
 	levelCell = 2
-	// A level way that is levelDetour times as long as the straight one may well be beaten by one that is not level.
+	// A level way that is levelDetour times as long as the straight one may well be beaten by one that is not level. That is
+	// waited for, unless obstacles are known only as far as they have been seen: they may then be taller than they seem.
 	levelDetour = 1.3
 	// easeSteps settle a route that comes fresh from a search.
 	easeSteps = 12
@@ -187,7 +188,7 @@ func (r *Router) searchNear(from pose, target r3.Vec, ceiling float64) (way line
 	if g.isSpatial() {
 		r.near.begin(g, from, target, levelCell*g.cell, nearGreed, true)
 		if r.near.run(g, r.budget/2, ceiling) == Found {
-			if level := r.near.trace(); level.length() < levelDetour*geom.Distance(from.at, target) {
+			if level := r.near.trace(); r.query.Seen != nil || level.length() < levelDetour*geom.Distance(from.at, target) {
 				way, ceiling = level, (1-switchShare)*float64(r.near.best)
 			}
 		}

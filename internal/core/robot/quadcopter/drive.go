@@ -14,6 +14,8 @@ import (
 const (
 	// Of the lean that the tube leaves, a stop takes stopShare. The way takes easeShare of what the wind leaves of that.
 	stopShare, easeShare = 0.9, 0.8
+	// A command takes rampTime seconds at least to reach the braking. Sharper ones stir what the model lacks, and so widen the tube.
+	rampTime = 0.4
 	// thrustShare of the greatest thrust is planned with, and a vertical acceleration of at most liftShare of gravity.
 	thrustShare, liftShare = 0.92, 0.25
 	// The vertical speeds, in m/s, are those to which PX4 and ArduPilot keep by default.
@@ -62,8 +64,9 @@ func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
 	spare := geom.Clamp(lean-wind, 0.1*p.lean(), max(0.1*p.lean(), 0.6*p.loop.topChange()/s.Dt))
 	g := p.glider(wind+spare, lift)
 	d.Acceleration = easeShare * spare
+	jerk := min(changeShare/2*p.loop.topChange()/g.perCommand()/s.Dt, max(spare, p.lean()/3)/rampTime)
 	air := &mpc.Air{
-		Glider: g, Lean: wind + d.Acceleration, Lift: lift, Braking: spare, Jerk: changeShare / 2 * p.loop.topChange() / g.perCommand() / s.Dt, Lag: g.lag(),
+		Glider: g, Lean: wind + d.Acceleration, Lift: lift, Braking: spare, Jerk: jerk, Lag: g.lag(),
 		Rise: topRise, Sink: topSink,
 	}
 	// The speed's tube widens until a stop has begun to take off more. It begins to after a step and half the lag of the lean.

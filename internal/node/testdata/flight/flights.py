@@ -23,7 +23,7 @@ from rig import BEST_EFFORT, NODE, PATIENCE, Controller, marker_at, pose_at, sta
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
-from wood import FAR, NEAR, SENSORS, Scanner, plant
+from wood import FAR, NEAR, Scanner, plant
 
 # Body rates need the throttle that hovers, here known to 5%.
 RATES = {"command.type": "mavros", "vehicle.hover_throttle": 1.05 * HOVER_THROTTLE}
@@ -363,7 +363,7 @@ def rising_wind(setup, seed):
 def wood(setup, seed):
     """Take off and cross a wood that only clouds show. The speed is the wood's depth over the time spent in it."""
     sensor, goal = os.environ.get("NRTO_TEST_SENSOR") or "lidar", (FAR + 6, 0, 2)
-    limits = {"limits.speed": 5.0, "limits.tilt": 0.8, "points.range": SENSORS[sensor][1]}
+    limits = {"limits.speed": 5.0, "limits.tilt": 0.8}
     flight = Flight(setup, seed, parameters=limits, yaw=0.0, drift=0.0)
     flight.posts = plant(seed)
     flight.sense = Scanner(flight.node, flight.airframe, sensor, flight.posts).publish
