@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/internal/core/robot"
+	"github.com/nrto-go/nrto/internal/core/robot/quadcopter"
 	"github.com/nrto-go/nrto/internal/core/settings"
 	"github.com/nrto-go/nrto/internal/core/state"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
@@ -45,6 +46,9 @@ func (f *flying) take(u *state.Update) {
 		f.loseFrame(u.Shift)
 	}
 	f.learner.Aloft = f.engaged && !f.ground.On && f.stage != descending
+	if f.learner.Shaping = quadcopter.Unshaped; f.isArduPilot() && f.sendsTargets() {
+		f.learner.Shaping = quadcopter.ArduCopter
+	}
 }
 
 // watch takes up a vehicle that has been out of sight, and follows one that is not on its way to a goal.

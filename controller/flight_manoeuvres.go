@@ -148,6 +148,9 @@ func (f *flying) checkClimb(top float64) error {
 	if why := supervisor.First(f.stateHindrance(), f.sensorHindrance()); why.Holds() {
 		return errors.New(why.Detail)
 	}
+	if top > f.body.Ceiling {
+		return fmt.Errorf("a height of %.2f m is over limits.ceiling less robot_radius, %.2f m: lower flight.takeoff_height", top, f.body.Ceiling)
+	}
 	return f.checkColumn(f.body.Position(f.tracker.Newest()), top)
 }
 

@@ -47,6 +47,9 @@ type drone struct {
 	impact    float64
 	// offset is what the estimate is off by.
 	offset r3.Vec
+	// shapes says that it follows a target within 2.5 m/s² and 5 m/s³, as shaped does.
+	shapes bool
+	shaped struct{ position, velocity, acceleration r3.Vec }
 	// alarmed says that it is in a failsafe that leaves its mode alone.
 	alarmed bool
 }
@@ -103,6 +106,13 @@ func (d *drone) steer(targets bool) (rates r3.Vec, throttle float64) {
 		t := &c.Target
 		if d.firmware != flight.ArduPilot && max(t.Position[2]-d.offset.Z-d.position.Z, t.Velocity[2], t.Acceleration[2]) > 0 {
 			d.landed = false
+		}
+		if s := &d.shaped; d.shapes {
+			miss := r3.Add(r3.Sub(geom.Vec(t.Position[:]), s.position), r3.Sub(geom.Vec(t.Velocity[:]), s.velocity))
+			wanted := geom.Shorten(r3.Add(geom.Vec(t.Acceleration[:]), r3.Scale(2, miss)), 2.5)
+			s.acceleration = r3.Add(s.acceleration, geom.Shorten(r3.Sub(wanted, s.acceleration), 5*flightTick))
+			s.position, s.velocity = r3.Add(s.position, r3.Scale(flightTick, s.velocity)), r3.Add(s.velocity, r3.Scale(flightTick, s.acceleration))
+			return d.pursue(s.position, s.velocity, s.acceleration, t.Yaw)
 		}
 		if d.trails {
 			return d.pursue(geom.Vec(t.Position[:]), r3.Vec{}, r3.Vec{}, t.Yaw)

@@ -3,11 +3,13 @@ package controller_test
 import (
 	"math"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/nrto-go/nrto/internal/core/flight"
 	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
 	"github.com/nrto-go/nrto/internal/core/world"
@@ -91,7 +93,9 @@ func TestAFlightIsRemembered(t *testing.T) {
 	// A throttle that is a third too high would lift it by 0.7 m before the switch is reported.
 	onEach(t, []setup{ratesOnPX4}, values, func(_ *testing.T, a *airfield) {
 		a.hoverThrottle, a.armed, a.sticks = 0.38, true, r3.Vec{Z: 2}
-		a.run(7)
+		if a.run(7); a.FlightLearner().Delay() > 0.06 {
+			t.Errorf("the pilot has taught it a delay of %.3f s", a.FlightLearner().Delay())
+		}
 		a.handOver()
 		a.stay(4, 0.2)
 	})
@@ -420,5 +424,27 @@ func TestAQuadcopterKeepsToItsArea(t *testing.T) {
 		a.goTo(6, 0, 2)
 		a.stay(2, 0.2)
 		a.expect(supervisor.OutsideArea, "")
+	})
+}
+
+func TestTargetsKeepWithinWhatTheAutopilotFollows(t *testing.T) {
+	onEach(t, []setup{targetsOnPX4, targetsOnArduPilot}, map[string]any{"limits.speed": 5, "limits.tilt": 0.8}, func(t *testing.T, a *airfield) {
+		a.hover(r3.Vec{Z: 2})
+		a.shapes, a.shaped.position = a.firmware == flight.ArduPilot, a.position
+		var trunks []geom.Obstacle
+		for i := range 5 {
+			at := r3.Vec{X: 8 + 7*float64(i), Y: 0.8 - 1.6*float64(i%2)}
+			trunks = append(trunks, geom.Obstacle{Center: at, Radius: 0.8, Cylinder: true})
+			a.must(a.SetObstacle(a.now(), world.Obstacle{ID: strconv.Itoa(i), Center: [3]float64{at.X, at.Y}, Radius: 0.8, Cylinder: true}))
+		}
+		a.each = func() {
+			if geom.LeastClearanceWithin(a.position, trunks, 1) < a.Settings().RobotRadius {
+				t.Fatalf("it has made contact at %.2f", a.position)
+			}
+		}
+		a.goTo(45, 0, 2)
+		began := a.ticks
+		a.until(supervisor.Arrived, 18)
+		t.Logf("it took %.1f s: %+v", float64(a.ticks-began)*flightTick, a.Status())
 	})
 }

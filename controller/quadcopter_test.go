@@ -163,3 +163,66 @@ func TestEitherRobotBacksAwayBeforeItsOnePlan(t *testing.T) {
 		}
 	}
 }
+
+func TestAHoverAndAWayOutAreCertified(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, nil, nil)
+	r.watch = func() {
+		if r.Policy() == nil {
+			t.Fatalf("there is no policy: %+v", r.Status())
+		}
+	}
+	r.run(3)
+	r.expect(controller.Idle, "")
+	p := r.position()
+	must(t, r.SetObstacle(r.now(), cylinder("a", p[0], p[1]+0.36+r.Settings().RobotRadius, 0.3)))
+	r.goTo(2, 0, 1)
+	r.arrive(10)
+	if r.run(3); !r.phases[controller.BackingAway] {
+		t.Errorf("its phases were %v", r.phases)
+	}
+}
+
+func TestAQuadcopterThatIsHaltedInABendFliesItsCertifiedStop(t *testing.T) {
+	for name, halt := range map[string]func(*rig){
+		"stop":         func(r *rig) { r.Stop() },
+		"blocked goal": func(r *rig) { r.goTo(9, 1.2, 1) },
+		"no more plan": func(r *rig) { r.mute = true },
+	} {
+		for _, after := range []float64{6.5, 8, 9.5} {
+			r := newRig(t, sim.Quadcopter, params{"limits.speed": 5, "limits.tilt": 0.7}, circles([3]float64{9, 1.2, 1.8}, [3]float64{14, -2.2, 1.8}))
+			for r.goTo(20, 0, 1); r.position()[0] < after; {
+				r.tick()
+			}
+			halt(r)
+			r.run(0.06)
+			stop, moving := r.Policy(), r.robot.Truth().Linear[0]
+			if stop == nil || moving < 3 {
+				t.Fatalf("%s after %g m: it flies at %.1f m/s, with the policy %v", name, after, moving, stop)
+			}
+			r.run(3)
+			if r.expectNoContact(); r.distance([3]float64(stop.XBar[len(stop.UBar)])) > 0.2 || r.Status().Phase != controller.Stopped {
+				t.Errorf("%s after %g m: it is at %.2f, not at %.2f: %+v", name, after, r.position(), stop.XBar[len(stop.UBar)][:3], r.Status())
+			}
+		}
+	}
+}
+
+func TestAQuadcopterKeepsUnderItsCeiling(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, params{"limits.ceiling": 2}, nil)
+	// Without the ceiling the way over this is the shorter.
+	for i := range 15 {
+		must(t, r.SetObstacle(r.now(), controller.Obstacle{ID: strconv.Itoa(i), Center: [3]float64{3, 0.5*float64(i) - 3.5, 0.8}, Radius: 0.8}))
+	}
+	r.watch = func() {
+		if z := r.position()[2]; z > 2-r.Settings().RobotRadius {
+			t.Fatalf("it has risen to %.2f m", z)
+		}
+	}
+	r.goTo(0, 0, 1.9)
+	r.expect(controller.Stopped, controller.GoalBlocked)
+	r.goTo(6, 0, 1.4)
+	r.arrive(25)
+	if _, err := r.Settings().With(params{"limits.floor": 1.7}); err == nil {
+		t.Error("a ceiling without room over the floor is accepted")
+	}
+}

@@ -10,7 +10,7 @@ import (
 // record is the best that the controller has done on `nrto prove --seed 1001 --seeds 2`. It may only get better.
 var record = []Summary{
 	{Name: "wheeled", Arrived: 19, Contacts: 0},
-	{Name: "quadcopter", Arrived: 5, Contacts: 1},
+	{Name: "quadcopter", Arrived: 6, Contacts: 0},
 }
 
 func TestTheSliceIsNoWorseThanItsRecord(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 type Air struct {
 	Glider
 	// Lean is the most level acceleration, in m/s², that its thrust may give on the way, and Lift the most vertical one.
-	// Braking is what a stop can count on in any wind.
-	Lean, Lift, Braking float64
+	// Level bounds a level command too, and may be infinite. Braking is what a stop can count on in any wind.
+	Lean, Lift, Level, Braking float64
 	// Jerk bounds the change of a command, in m/s³. Lag is the seconds that the robot takes to answer one.
 	Jerk, Lag float64
 	// Rise and Sink are its top speeds up and down.

@@ -86,7 +86,7 @@ func (g *gliding) Linearize(a, b, _, _ []float64) {
 func (g *gliding) Bounds(i int, y []float64) (low, high ilqr.Bound) {
 	most, last, change := g.air.Lift, y[len(y)-3+i], g.air.Jerk*g.problem.Dt
 	if i < 2 {
-		most = g.air.Lean + geom.Norm(g.air.Push(r3.Vec{}))
+		most = min(g.air.Lean+geom.Norm(g.air.Push(r3.Vec{})), g.air.Level)
 	}
 	within := func(limit float64) ilqr.Bound {
 		if math.Abs(limit-last) > change {
@@ -139,6 +139,7 @@ func (g *gliding) addLimits(sum *terms, t int, y []float64) {
 	lean := r3.Sub(geom.Vec(y[len(y)-3:]), g.air.Push(geom.Vec(g.start[glideVelocity:])))
 	lean.Z = 0
 	exceed(lean, g.air.Lean, len(y)-3)
+	exceed(r3.Vec{X: y[len(y)-3], Y: y[len(y)-2]}, g.air.Level, len(y)-3)
 }
 
 func (g *gliding) steer(c, y []float64, want Velocity) {

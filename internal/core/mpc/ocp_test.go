@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -87,5 +88,21 @@ func TestASweepCoversTheMotionBetweenTwoSteps(t *testing.T) {
 		if want > 0 && (got > want || got < want-0.01) || want <= 0 && got > 0 {
 			t.Fatalf("from %.3f, the sweep clears %.3f by %.4f m; the motion does by %.4f m", from, p, got, want)
 		}
+	}
+}
+
+func TestAFlightsLookaheadHasTheGradientsOfFiniteDifferences(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for i := range 300 {
+		ball := geom.Obstacle{Center: r3.Vec{X: 1, Y: -0.5, Z: 0.2}, Radius: 0.05}
+		k := build{flies: true}.task(arc(1.5, []float64{0.5, 2}[i%2]), post(0.6, 0.55, 0.1), ball)
+		o := k.ocp()
+		o.relax()
+		g := newGliding(o)
+		y := k.randomState(random)
+		floats.Scale(float64(1+i%3), y[glideAcceleration:])
+		gradient := make([]float64, len(y))
+		g.Cost(1, y, gradient, make([]float64, len(y)*len(y)))
+		expectGradient(t, "the lookahead's cost", gradient, func(y []float64) float64 { return g.Cost(1, y, nil, nil) }, y)
 	}
 }

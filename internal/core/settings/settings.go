@@ -202,6 +202,9 @@ func (s *Settings) validateLimits() error {
 		if weight := s.Vehicle.Mass * Gravity; low < 0 || low >= weight || high <= weight {
 			return fmt.Errorf("limits.min %g and limits.max %g must be thrusts either side of the weight of vehicle.mass, %.3g N", low, high, weight)
 		}
+		if limits.Ceiling-limits.Floor <= 2*s.RobotRadius {
+			return fmt.Errorf("limits.ceiling %g must be over limits.floor %g by more than twice robot_radius", limits.Ceiling, limits.Floor)
+		}
 		return nil
 	}
 	if low > 0 || high <= 0 {

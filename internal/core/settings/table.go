@@ -16,7 +16,7 @@ var coreTable = []Parameter{
 	},
 	{
 		Name: "horizon", Default: 20, Min: 2, Max: 200, Unit: "steps",
-		Description: "The length of the windows that coverage is counted in, and the most steps in a quadcopter's plan. In mode once a plan is longer if the goal needs it.",
+		Description: "The length of the windows that coverage is counted in, and in mode once the least length of a plan.",
 	},
 	{
 		Name: "dt", Default: 0.2, QuadcopterDefault: 0.05, Min: 0.01, Max: 2, Unit: "s",

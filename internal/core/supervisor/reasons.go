@@ -60,7 +60,7 @@ var Table = []Entry{
 	{BadTwist, "The state's velocity disagrees with the change of its pose.", "The two agree again."},
 	{Inactive, "The node has been deactivated.", "Activation."},
 	{NotObeying, "The autopilot is disarmed, or in a mode that ignores setpoints, or is an ArduPilot that would misread a thrust.", "The pilot arms it and hands over."},
-	{NoTakeoff, "A quadcopter could not leave the ground, or its goal is not in the air.", "A new goal, or `~/takeoff`."},
+	{NoTakeoff, "A quadcopter could not leave the ground, its take-off was called off, or its goal is not in the air.", "A new goal, or `~/takeoff`."},
 	{PoseJump, "The pose moved farther than the robot can, or went back to zero.", "Half a second without another jump. A quadcopter in flight drops its goal, and waits for a new one. So does a wheeled robot whose odometry has begun again from zero, unless its sensors show where it is."},
 	{BadObstacle, "A marker or a map was refused.", "It is sent again, is deleted or expires."},
 	{TooManyObstacles, "There are more markers than `obstacles.max_count`.", "The refused ones are sent again, are deleted or expire."},

@@ -58,15 +58,17 @@ func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
 		Sideways: true, Settle: 1 / p.velocityGain(), PoseError: p.lateError(p.tau(0)),
 	}
 	thrust := thrustShare * s.Limits.Max[0] / s.Vehicle.Mass
-	lift := geom.Clamp((thrust-gravity)/2, liftShare*gravity/10, liftShare*gravity)
+	lift := geom.Clamp((thrust-gravity)/2, liftShare*gravity/10, min(liftShare*gravity, p.shaping.Vertical))
 	lean := stopShare * min(gravity*math.Tan(s.Limits.Tilt-after(1).tilt), math.Sqrt(max(0, thrust*thrust-gravity*gravity)))
 	wind := p.loop.wind(p.set.Mean)
 	spare := geom.Clamp(lean-wind, 0.1*p.lean(), max(0.1*p.lean(), 0.6*p.loop.topChange()/s.Dt))
 	g := p.glider(wind+spare, lift)
+	eased := wind + easeShare*spare
+	spare = min(spare, p.shaping.Level)
 	d.Acceleration = easeShare * spare
-	jerk := min(changeShare/2*p.loop.topChange()/g.perCommand()/s.Dt, max(spare, p.lean()/3)/rampTime)
+	jerk := min(changeShare/2*p.loop.topChange()/g.perCommand()/s.Dt, max(spare, p.lean()/3)/rampTime, p.shaping.Jerk)
 	air := &mpc.Air{
-		Glider: g, Lean: wind + d.Acceleration, Lift: lift, Braking: spare, Jerk: jerk, Lag: g.lag(),
+		Glider: g, Lean: eased, Level: easeShare * p.shaping.Level, Lift: lift, Braking: spare, Jerk: jerk, Lag: g.lag(),
 		Rise: topRise, Sink: topSink,
 	}
 	// The speed's tube widens until a stop has begun to take off more. It begins to after a step and half the lag of the lean.

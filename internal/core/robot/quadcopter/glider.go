@@ -98,6 +98,11 @@ func (g *glider) Setpoint(u, x, previous []float64, command r3.Vec, turn float64
 	push := g.air.at(geom.Vec(x[atVelocity:]))
 	level := geom.Shorten(r3.Vec{X: command.X - push.X, Y: command.Y - push.Y}, g.lean*(1+min(0, command.Z)/gravity))
 	command.X, command.Y = level.X+push.X, level.Y+push.Y
+	if g.shaping != Unshaped {
+		y := g.StateOf(x, previous)
+		last := geom.Vec(y[len(y)-3:])
+		command = r3.Add(last, geom.Shorten(r3.Sub(geom.Shorten(command, g.shaping.Level), last), g.shaping.Jerk*g.Settings.Dt))
+	}
 	// The air is made up for at the present velocity, since the one that is asked for is never reached.
 	g.fly(u, x, g.set.Mean, g.loop.steered(x).velocity, turn)
 	geom.Put(u, r3.Add(geom.Vec(u), r3.Scale(g.perCommand(), command)))

@@ -52,6 +52,8 @@ type Learner struct {
 	robot.SetLearner
 	// Aloft is for the owner to set. It says that the vehicle is in free flight under the controller's commands.
 	Aloft bool
+	// Shaping is for the owner to set too.
+	Shaping Shaping
 
 	vehicle *quadcopter
 	vane    vane
@@ -85,7 +87,7 @@ func (v *quadcopter) NewLearner(clock *state.Clock, start *learn.Memory) (robot.
 	if err != nil {
 		return nil, err
 	}
-	l := &Learner{SetLearner: set, vehicle: v, gain: 1, identifier: identifier{response: usualResponse}}
+	l := &Learner{SetLearner: set, Shaping: Unshaped, vehicle: v, gain: 1, identifier: identifier{response: usualResponse}}
 	l.tube.shares = learn.NewCalibration(usualShare)
 	// A set that was fitted to the bare vehicle has the thrust's gain in its centre.
 	if d := &v.Settings.Disturbance; d.Prior != nil && d.Adapt && len(d.Prior.Mean) == quadStates {
@@ -137,6 +139,7 @@ func (l *Learner) revise() {
 			l.vehicle.respond()
 		}
 	}
+	l.vehicle.shaping = l.Shaping
 	l.Revise(l.vehicle)
 	if l.seesLoop() {
 		l.calibrate(l.Set())
