@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/nrto-go/nrto/internal/core/flight"
 	"github.com/nrto-go/nrto/internal/core/robot"
 	"github.com/nrto-go/nrto/internal/core/robot/quadcopter"
 	"github.com/nrto-go/nrto/internal/core/settings"
@@ -46,8 +47,13 @@ func (f *flying) take(u *state.Update) {
 		f.loseFrame(u.Shift)
 	}
 	f.learner.Aloft = f.engaged && !f.ground.On && f.stage != descending
-	if f.learner.Shaping = quadcopter.Unshaped; f.isArduPilot() && f.sendsTargets() {
-		f.learner.Shaping = quadcopter.ArduCopter
+	switch known := f.reported && f.sendsTargets(); {
+	case known && f.mode.Firmware == flight.ArduPilot:
+		f.learner.Firmware = quadcopter.ArduCopter
+	case known && f.mode.Firmware == flight.PX4:
+		f.learner.Firmware = quadcopter.PX4
+	default:
+		f.learner.Firmware = quadcopter.AnyFirmware
 	}
 }
 

@@ -16,9 +16,14 @@ type Air struct {
 	Jerk, Lag float64
 	// Rise and Sink are its top speeds up and down.
 	Rise, Sink float64
+	// Limits bind the nominal plan, since they have margins of their own. They may be nil.
+	Limits []Limit
 	// Width is about the half-width of a stop's tube from rest, and Widening what each m/s adds to it.
 	Width, Widening float64
 }
+
+// A Limit returns by how much the state at step t passes it, and writes the entries of the gradient that are not zero.
+type Limit = func(t int, x, gradient []float64) float64
 
 // StopTime returns about the seconds in which the robot comes to rest from a speed.
 func (a *Air) StopTime(speed float64) float64 {

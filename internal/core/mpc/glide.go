@@ -136,10 +136,19 @@ func (g *gliding) addLimits(sum *terms, t int, y []float64) {
 	}
 	exceed(r3.Vec{Z: max(velocity.Z, 0)}, g.air.Rise, glideVelocity)
 	exceed(r3.Vec{Z: min(velocity.Z, 0)}, g.air.Sink, glideVelocity)
-	lean := r3.Sub(geom.Vec(y[len(y)-3:]), g.air.Push(geom.Vec(g.start[glideVelocity:])))
-	lean.Z = 0
-	exceed(lean, g.air.Lean, len(y)-3)
 	exceed(r3.Vec{X: y[len(y)-3], Y: y[len(y)-2]}, g.air.Level, len(y)-3)
+	// Drag takes its share of the lean, and so may bound the speed. The lean that comes about is bounded like that which is asked
+	// for, since an autopilot adds to it while it catches up.
+	for _, at := range [2]int{len(y) - 3, glideAcceleration} {
+		lean := r3.Sub(r3.Vec{X: y[at], Y: y[at+1]}, g.air.Push(velocity))
+		if excess := geom.Norm(lean)/g.air.Lean - 1; excess > 0 {
+			var by slope
+			direction := r3.Scale(1/g.air.Lean, geom.Direction(lean))
+			geom.Put(by[at:], direction)
+			geom.Put(by[glideVelocity:], r3.Sub(g.air.Push(r3.Vec{}), g.air.Push(direction)))
+			sum.addLinear(strainWeight, excess, &by)
+		}
+	}
 }
 
 func (g *gliding) steer(c, y []float64, want Velocity) {
@@ -174,8 +183,9 @@ func (g *gliding) brakingTime(y, _ []float64) float64 {
 // robot is at rest, or for all of a length that is not 0. Meanwhile it turns to a heading.
 func (g *gliding) stopping(j *ilqr.Trajectory, driven, length int, heading float64) (setpoints [][]float64) {
 	const (
-		// restSpeed, in m/s, is left to the way to the resting point. The direction is that of the trajectory leadSteps on.
-		restSpeed = 0.15
+		// restSpeed, in m/s, is left to the way to the resting point, and lagSpeed is that of a vehicle which closes on it.
+		restSpeed, lagSpeed = 0.15, 0.4
+		// The direction is that of the trajectory leadSteps on.
 		leadSteps = 3
 	)
 	a, dt := g.air, g.problem.Dt
@@ -191,7 +201,7 @@ func (g *gliding) stopping(j *ilqr.Trajectory, driven, length int, heading float
 		y := a.StateOf(x, previous)
 		steady := a.Steady(y)
 		speed, command := geom.Norm(steady), geom.Vec(j.U[min(t, len(j.U)-1)])
-		if t >= fewest && max(speed, geom.Norm(geom.Vec(y[glideVelocity:]))) < restSpeed {
+		if t >= fewest && speed < restSpeed && geom.Norm(geom.Vec(y[glideVelocity:])) < lagSpeed {
 			break
 		}
 		if t >= driven {
@@ -217,7 +227,6 @@ func (g *gliding) stopping(j *ilqr.Trajectory, driven, length int, heading float
 func (o *ocp) fenceUnseen() {
 	least, radius := o.drive.Air.Width+2*squeeze, o.body.Outline.Radius
 	setBack := o.still.margin + max(0, least+radius-geom.LeastClearanceWithin(o.here, o.World.Unseen(nil, o.here, radius+least), radius+least))
-	o.frontier.fetch = nil
 	o.still = scenery{body: o.body, fetched: &o.fetched, margin: o.still.margin, fetch: func(dst []geom.Obstacle, centre r3.Vec, reach float64) []geom.Obstacle {
 		dst = o.World.Unseen(dst, centre, reach)
 		for i := range dst {

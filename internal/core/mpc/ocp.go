@@ -15,7 +15,7 @@ const (
 	// touching, in metres, is by how much a plan may come nearer to what is already too near.
 	// Without it no plan would lie strictly inside its constraints.
 	touching = 2e-4
-	// frontierSlots of a step, ahead and behind, bind the nominal plan alone.
+	// frontierSlots of a step, ahead and behind, bind the nominal plan of a robot on the floor.
 	frontierSlots = 2
 )
 
@@ -25,6 +25,7 @@ const (
 	boundKind
 	moverKind
 	frontierKind
+	limitKind
 	kinds
 )
 
@@ -160,10 +161,15 @@ func (o *ocp) TakeWork() float64 {
 func (o *ocp) Coast() int { return o.tail }
 
 // Slots implements stagewise.Surroundings.
-func (o *ocp) Slots() int { return Sectors + len(o.bounds) + o.crowd.slots() + frontierSlots }
+func (o *ocp) Slots() int { return Sectors + len(o.bounds) + o.crowd.slots() + o.NominalSlots() }
 
 // NominalSlots implements stagewise.NominalSurroundings.
-func (*ocp) NominalSlots() int { return frontierSlots }
+func (o *ocp) NominalSlots() int {
+	if o.drive.Air != nil {
+		return len(o.drive.Air.Limits)
+	}
+	return frontierSlots
+}
 
 // Choose implements stagewise.Surroundings.
 func (o *ocp) Choose(ids []int32, t int, x, tube []float64) {
@@ -183,8 +189,15 @@ func (o *ocp) Choose(ids []int32, t int, x, tube []float64) {
 			ids[axis] = boundKind + kinds*int32(2*axis)
 		}
 	}
-	o.crowd.choose(ids[len(o.bounds):len(ids)-frontierSlots], t, x, tube, sweep)
-	o.chooseFrontier(ids[len(ids)-frontierSlots:], sweep)
+	nominal := ids[len(ids)-o.NominalSlots():]
+	o.crowd.choose(ids[len(o.bounds):len(ids)-len(nominal)], t, x, tube, sweep)
+	if o.drive.Air == nil {
+		o.chooseFrontier(nominal, sweep)
+		return
+	}
+	for i := range nominal {
+		nominal[i] = limitKind + kinds*int32(i)
+	}
 }
 
 // chooseObstacles picks the obstacle that presses most on each sector. It looks ever farther
@@ -240,6 +253,8 @@ func (o *ocp) Evaluate(id int32, t int, x, gradient []float64) float64 {
 		return o.still.obstacles[i].evaluate(w, gradient, &o.contact)
 	case frontierKind:
 		return o.frontier.obstacles[i].evaluate(w, gradient, &o.contact)
+	case limitKind:
+		return o.drive.Air.Limits[i](t, x, gradient)
 	case moverKind:
 		step := &o.crowd.steps[t]
 		value, _ := o.crowd.evaluate(&step.hazards[i], x, gradient, step.tube, w)

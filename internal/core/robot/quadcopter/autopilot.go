@@ -32,16 +32,6 @@ const (
 	brakeTime = 0.3
 )
 
-// Shaping is the limits within which an autopilot follows a target, in m/s² and m/s³. Beyond them it falls behind, and later overshoots.
-type Shaping struct{ Level, Vertical, Jerk float64 }
-
-var (
-	// Unshaped is for PX4, which takes a target as it comes.
-	Unshaped = Shaping{math.Inf(1), math.Inf(1), math.Inf(1)}
-	// ArduCopter is nine tenths of the defaults of WPNAV_ACCEL, WPNAV_ACCEL_Z and PSC_JERK_XY. The rest is for its own corrections.
-	ArduCopter = Shaping{2.25, 0.9, 4.5}
-)
-
 // autopilot is the loop that leaves position control to an autopilot. The setpoint
 // u steers a target r, with r̈ = k·(u − ṙ), and r, ṙ and r̈ are sent. The vehicle
 // follows them as its [response] says. A plan holds both, and certifies the vehicle.

@@ -3,8 +3,6 @@ package quadcopter
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/nrto-go/nrto/internal/core/dodge"
 	"github.com/nrto-go/nrto/internal/core/mpc"
 	"github.com/nrto-go/nrto/internal/core/vehicle"
@@ -25,60 +23,39 @@ const (
 	widthShare = 1.1
 )
 
-// spread is the half-widths of a tube, in its widest direction.
-type spread struct{ position, speed, tilt float64 }
-
-// spreads returns a function for those of a hover without feedback, after some seconds. Past the responses, the position's grows in proportion.
-func (p *plant) spreads() func(seconds float64) spread {
-	var variance [atYaw]float64
-	table := make([]spread, len(p.responses))
-	for t, response := range p.responses {
-		for i := range variance {
-			row := response.RowView(i)
-			variance[i] += mat.Inner(row, p.set.Covariance, row)
-		}
-		width := func(from, to int) float64 {
-			return math.Sqrt(p.tau(t) * mat.Max(mat.NewVecDense(to-from, variance[from:to])) * float64(t+p.lead) / float64(t+1))
-		}
-		table[t] = spread{width(0, atVelocity), width(atVelocity, atRoll), width(atRoll, atYaw)}
-	}
-	return func(seconds float64) spread {
-		steps, last := max(1, math.Round(seconds/p.Settings.Dt)), float64(len(table)-1)
-		s := table[int(min(steps, last))]
-		s.position *= widthShare * max(1, steps/last)
-		return s
-	}
-}
-
 // Drive keeps the tube's widths in speed and tilt out of what a plan may use.
 func (p *plant) Drive(gait mpc.Gait) *mpc.Drive {
-	s, top, after := &p.Settings, p.topSetpoint(), p.spreads()
+	s, top, tube := &p.Settings, p.topSetpoint(), p.widths()
+	after := func(seconds float64) spread { return tube.at(max(1, int(math.Round(seconds/s.Dt)))) }
 	d := &mpc.Drive{
 		Low: []float64{-top, -top, -top, -topYawRate}, High: []float64{top, top, top, topYawRate}, Turn: topYawRate,
 		Sideways: true, Settle: 1 / p.velocityGain(), PoseError: p.lateError(p.tau(0)),
 	}
 	thrust := thrustShare * s.Limits.Max[0] / s.Vehicle.Mass
-	lift := geom.Clamp((thrust-gravity)/2, liftShare*gravity/10, min(liftShare*gravity, p.shaping.Vertical))
-	lean := stopShare * min(gravity*math.Tan(s.Limits.Tilt-after(1).tilt), math.Sqrt(max(0, thrust*thrust-gravity*gravity)))
+	lift := geom.Clamp((thrust-gravity)/2, liftShare*gravity/10, min(liftShare*gravity, p.firmware.vertical))
+	lean := stopShare * min(gravity*math.Tan(min(s.Limits.Tilt-after(1).tilt, p.firmware.tilt)), math.Sqrt(max(0, thrust*thrust-gravity*gravity)))
 	wind := p.loop.wind(p.set.Mean)
 	spare := geom.Clamp(lean-wind, 0.1*p.lean(), max(0.1*p.lean(), 0.6*p.loop.topChange()/s.Dt))
 	g := p.glider(wind+spare, lift)
 	eased := wind + easeShare*spare
-	spare = min(spare, p.shaping.Level)
+	spare = min(spare, p.firmware.level)
 	d.Acceleration = easeShare * spare
-	jerk := min(changeShare/2*p.loop.topChange()/g.perCommand()/s.Dt, max(spare, p.lean()/3)/rampTime, p.shaping.Jerk)
+	jerk := min(changeShare/2*p.loop.topChange()/g.perCommand()/s.Dt, max(spare, p.lean()/3)/rampTime, p.firmware.jerk)
 	air := &mpc.Air{
-		Glider: g, Lean: eased, Level: easeShare * p.shaping.Level, Lift: lift, Braking: spare, Jerk: jerk, Lag: g.lag(),
+		Glider: g, Lean: eased, Level: easeShare * p.firmware.level, Lift: lift, Braking: spare, Jerk: jerk, Lag: g.lag(),
 		Rise: topRise, Sink: topSink,
+	}
+	if p.hasMargins() {
+		air.Limits = p.limitsWithin(tube)
 	}
 	// The speed's tube widens until a stop has begun to take off more. It begins to after a step and half the lag of the lean.
 	cruise := max(0.1, s.Planner.Cruise) * p.TopSpeed
-	steps, rising := int(air.StopTime(cruise)/s.Dt)+1, s.Dt+air.Lag/2
+	rising := s.Dt + air.Lag/2
 	var excess float64
-	for t := s.Dt; t < float64(steps)*s.Dt; t += s.Dt {
+	for t := s.Dt; t < air.StopTime(cruise); t += s.Dt {
 		ramp := geom.Clamp(t-rising, 0, air.Braking/air.Jerk)
 		shed := air.Jerk*ramp*ramp/2 + air.Braking*max(0, t-rising-ramp)
-		excess = max(excess, after(t).speed*math.Sqrt(p.tau(steps)/p.tau(int(t/s.Dt)))-shed)
+		excess = max(excess, after(t).speed-shed)
 	}
 	d.Speed = geom.Clamp(0.998*p.TopSpeed-excess, 0.1*p.TopSpeed, cruise)
 	if gait == mpc.Creep {

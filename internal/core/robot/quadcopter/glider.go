@@ -98,10 +98,10 @@ func (g *glider) Setpoint(u, x, previous []float64, command r3.Vec, turn float64
 	push := g.air.at(geom.Vec(x[atVelocity:]))
 	level := geom.Shorten(r3.Vec{X: command.X - push.X, Y: command.Y - push.Y}, g.lean*(1+min(0, command.Z)/gravity))
 	command.X, command.Y = level.X+push.X, level.Y+push.Y
-	if g.shaping != Unshaped {
+	if g.firmware.jerk < none {
 		y := g.StateOf(x, previous)
 		last := geom.Vec(y[len(y)-3:])
-		command = r3.Add(last, geom.Shorten(r3.Sub(geom.Shorten(command, g.shaping.Level), last), g.shaping.Jerk*g.Settings.Dt))
+		command = r3.Add(last, geom.Shorten(r3.Sub(geom.Shorten(command, g.firmware.level), last), g.firmware.jerk*g.Settings.Dt))
 	}
 	// The air is made up for at the present velocity, since the one that is asked for is never reached.
 	g.fly(u, x, g.set.Mean, g.loop.steered(x).velocity, turn)

@@ -52,12 +52,14 @@ type Learner struct {
 	robot.SetLearner
 	// Aloft is for the owner to set. It says that the vehicle is in free flight under the controller's commands.
 	Aloft bool
-	// Shaping is for the owner to set too.
-	Shaping Shaping
+	// Firmware is for the owner to set too.
+	Firmware Firmware
 
 	vehicle *quadcopter
 	vane    vane
 	tube    tubeCalibration
+	// speedTau and tiltTau are as in a [plant].
+	speedTau, tiltTau float64
 
 	// The thruster's part.
 	gain      float64
@@ -87,8 +89,8 @@ func (v *quadcopter) NewLearner(clock *state.Clock, start *learn.Memory) (robot.
 	if err != nil {
 		return nil, err
 	}
-	l := &Learner{SetLearner: set, Shaping: Unshaped, vehicle: v, gain: 1, identifier: identifier{response: usualResponse}}
-	l.tube.shares = learn.NewCalibration(usualShare)
+	l := &Learner{SetLearner: set, Firmware: AnyFirmware, vehicle: v, gain: 1, identifier: identifier{response: usualResponse}}
+	l.tube = tubeCalibration{shares: learn.NewCalibration(usualShare), speed: learn.NewCalibration(usualSpeedShare), tilt: learn.NewCalibration(usualTiltShare)}
 	// A set that was fitted to the bare vehicle has the thrust's gain in its centre.
 	if d := &v.Settings.Disturbance; d.Prior != nil && d.Adapt && len(d.Prior.Mean) == quadStates {
 		l.setGain(1 + d.Prior.Mean[atVelocity+2]/(gravity*d.Prior.Dt))
@@ -114,7 +116,11 @@ func (l *Learner) Configure(r robot.Robot, newPrior bool, start *learn.Memory) e
 
 // Plant implements [robot.Learner].
 func (l *Learner) Plant(_ robot.Robot, s *vehicle.Step, previous []float64) mpc.Plant {
-	return &plant{quadcopter: l.vehicle, set: l.Set(), x: slices.Clone(s.Z), previous: slices.Clone(previous)}
+	p := &plant{quadcopter: l.vehicle, set: l.Set(), x: slices.Clone(s.Z), previous: slices.Clone(previous)}
+	if p.Settings.Mode == settings.Receding {
+		p.speedTau, p.tiltTau = l.speedTau, l.tiltTau
+	}
+	return p
 }
 
 // seesLoop reports whether the vehicle's closed loop can be seen. Another controller's thrusts
@@ -134,12 +140,12 @@ func (l *Learner) revise() {
 		l.vehicle = l.vehicle.with(&next)
 	case *autopilot:
 		k := l.identifier.response
-		l.vehicle = l.vehicle.with(&autopilot{m.settings, k, l.vane.air(), l.habit.held(&k), l.offset})
+		l.vehicle = l.vehicle.with(&autopilot{m.settings, k, l.vane.air(), l.habit.held(&k, l.Firmware.integralRate), l.offset})
 		if k != m.response {
 			l.vehicle.respond()
 		}
 	}
-	l.vehicle.shaping = l.Shaping
+	l.vehicle.firmware = l.Firmware
 	l.Revise(l.vehicle)
 	if l.seesLoop() {
 		l.calibrate(l.Set())
@@ -149,7 +155,7 @@ func (l *Learner) revise() {
 // calibrate turns the estimator's set into the one to plan with.
 func (l *Learner) calibrate(set *estimator.Set) {
 	v := l.vehicle
-	if v.Settings.Disturbance.Adapt {
+	if l.speedTau, l.tiltTau = 0, 0; v.Settings.Disturbance.Adapt {
 		// The model has the wind, the thrust's gain and the autopilot's integrators, all of
 		// which are followed more closely than a centre could.
 		clear(set.Mean[atVelocity:atRoll])
@@ -159,7 +165,10 @@ func (l *Learner) calibrate(set *estimator.Set) {
 		if l.calibratesTube() {
 			// What lies in the set lies in its tube, so no more than the whole is ever called for. A
 			// window that needed more came before the set had grown.
-			set.Tau *= min(1, l.tube.shares.Tau(v.Settings.Disturbance.Coverage))
+			part := func(shares *learn.Calibration) float64 {
+				return set.Tau * min(1, shares.Tau(v.Settings.Disturbance.Coverage))
+			}
+			set.Tau, l.speedTau, l.tiltTau = part(l.tube.shares), part(l.tube.speed), part(l.tube.tilt)
 		}
 	}
 	if v.NX == autopilotStates {

@@ -22,6 +22,8 @@ type plant struct {
 	set         *estimator.Set
 	x, previous []float64
 	lead        int
+	// speedTau and tiltTau are those of their own tubes, or 0.
+	speedTau, tiltTau float64
 }
 
 func (p *plant) Model() model.Model             { return p.loop }
@@ -33,9 +35,10 @@ func (*plant) Layout() mpc.Layout {
 }
 
 func (p *plant) After(u []float64) mpc.Plant {
-	next := &plant{p.quadcopter, p.set, make([]float64, p.NX), u, p.lead + 1}
+	next := *p
+	next.x, next.previous, next.lead = make([]float64, p.NX), u, p.lead+1
 	p.Advance(next.x, p.x, u)
-	return next
+	return &next
 }
 
 func (p *plant) Advance(next, x, u []float64) {
@@ -59,32 +62,16 @@ func (p *plant) lateError(tau float64) float64 {
 }
 
 func (p *plant) Pose(problem *planner.Problem, _ *mpc.Drive) {
-	limits, costs, steps := &p.Settings.Limits, &p.Settings.Planner, float64(problem.Horizon)
+	costs, steps := &p.Settings.Planner, float64(problem.Horizon)
 	initial := new(mat.SymDense)
 	initial.ScaleSym(float64(p.lead), p.set.Covariance)
 	problem.Disturbance = planner.Disturbance{Tau: p.tau(problem.Horizon), Initial: initial, Step: p.set.Covariance, Mean: p.set.Mean, BodyFrame: true}
 	// A larger change would saturate the torques, which the model does not know of.
 	change := p.loop.topChange()
 	problem.Rate = planner.Rate{Max: []float64{change, change, change, topYawRate / 2}, Previous: p.previous}
-	problem.State = planner.Box{Min: make([]float64, p.NX), Max: make([]float64, p.NX)}
-	for i := range p.NX {
-		most := math.Inf(1)
-		if i == atRoll || i == atPitch {
-			most = limits.Tilt
-		}
-		problem.State.Min[i], problem.State.Max[i] = -most, most
+	if !p.hasMargins() {
+		p.poseLimits(problem)
 	}
-	// The rounding keeps the speed smooth at rest, and errs on the safe side.
-	rounding := 0.03 * limits.Speed
-	speed := func(x []float64) float64 { return math.Sqrt(r3.Norm2(geom.Vec(x[atVelocity:])) + rounding*rounding) }
-	problem.Constraints = []planner.Constraint{{
-		Name:  "limits.speed",
-		Value: func(x []float64) float64 { return speed(x) - limits.Speed },
-		Gradient: func(gradient, x []float64) {
-			clear(gradient)
-			geom.Put(gradient[atVelocity:], r3.Scale(1/speed(x), geom.Vec(x[atVelocity:])))
-		},
-	}}
 
 	control, gain := mat.NewDiagDense(p.NU, nil), mat.NewDiagDense(p.NU, nil)
 	for i, top := range []float64{p.TopSpeed, p.TopSpeed, p.TopSpeed, topYawRate} {

@@ -55,7 +55,7 @@ type point struct {
 
 // quadcopter is a flying robot.
 type quadcopter struct {
-	shaping Shaping
+	firmware Firmware
 	vehicle.Body
 	loop loop
 	// responses[t] is the state t steps after a unit change in each state, at a hover.
@@ -65,7 +65,7 @@ type quadcopter struct {
 // New returns the quadcopter that the settings describe.
 func New(s settings.Settings) robot.Robot {
 	rigid := model.Quadcopter{Mass: s.Vehicle.Mass, Gravity: gravity, Inertia: [3]float64(s.Vehicle.Inertia)}
-	v := &quadcopter{shaping: Unshaped, Body: vehicle.Body{
+	v := &quadcopter{firmware: AnyFirmware, Body: vehicle.Body{
 		Outline: geom.Circle(s.RobotRadius), Area: settings.Area(&s), Drifts: true,
 		Settings: s, Commanded: rigid, Dim: 3, Delay: 0.02,
 		TopSpeed: s.Limits.Speed, TopTurn: topYawRate, Floor: s.Limits.Floor + s.RobotRadius, Ceiling: s.Limits.Ceiling - s.RobotRadius,
@@ -142,7 +142,7 @@ func (v *quadcopter) turnToward(x []float64, heading float64) float64 {
 }
 
 // braking is the acceleration with which the vehicle is stopped without a plan.
-func (v *quadcopter) braking() float64 { return min(stopShare*v.lean(), v.shaping.Level) }
+func (v *quadcopter) braking() float64 { return min(stopShare*v.lean(), v.firmware.level) }
 
 // attainable returns the velocity nearest to another that the loop can be asked for at state x, within the braking.
 func (v *quadcopter) attainable(x []float64, want r3.Vec) r3.Vec {

@@ -31,8 +31,9 @@ type response [responseSize]float64
 var (
 	// usualResponse lies between the default gains of PX4 and ArduPilot and the stiffer ones of small vehicles.
 	usualResponse = response{3.2, 2.3, 1, 1, 4, 4, 1, 1, 6}
-	// responseSpread is how far others are expected to be from it. For a gain it is relative.
-	responseSpread = response{0.7, 0.7, 0.3, 0.3, 0.7, 0.7, 0.3, 0.3, 0.7}
+	// responseSpread is how far others are expected to be from it. For a gain it is relative. That of the level velocity's
+	// share is small: nearly all feed the whole forward, and a free share would take up the errors of the drag.
+	responseSpread = response{0.7, 0.7, 0.05, 0.3, 0.7, 0.7, 0.3, 0.3, 0.7}
 	// The bounds keep the model stable, and integrable in steps of longestSubstep.
 	leastResponse = response{0.2, 0.5, 0, 0, 0.2, 0.5, 0, 0, 1.5}
 	mostResponse  = response{40, 15, 1.5, 1.5, 60, 20, 1.5, 1.5, 30}
@@ -92,9 +93,14 @@ func (h *habit) observe(from, to []float64, dt float64) {
 	average(&h.got, a.lean, b.lean)
 }
 
-// held returns what the integrators add, if the response is k.
-func (h *habit) held(k *response) r3.Vec {
-	return r3.Sub(r3.Add(h.got, r3.Scale(1/k[leanRate], h.turn)), k.demand(&h.given))
+// held returns what the integrators add, if the response is k. An average lags by its memory times the average slope, and the
+// level integrators' slope is their rate times the feedback. Left out, that lag passes for a response whenever drag builds up.
+func (h *habit) held(k *response, integralRate float64) r3.Vec {
+	feedback := h.given
+	feedback.targetAcceleration = r3.Vec{}
+	gained := r3.Scale(trimTime*integralRate, k.demand(&feedback))
+	gained.Z = 0
+	return r3.Add(gained, r3.Sub(r3.Add(h.got, r3.Scale(1/k[leanRate], h.turn)), k.demand(&h.given)))
 }
 
 // identifier learns a response by the recursive prediction-error method: each window
@@ -148,7 +154,7 @@ func (d *identifier) learn(window []record) {
 // misses returns the errors of the positions that response k would have forecast over a window.
 func (*identifier) misses(window []record, k response) []float64 {
 	first := &window[0]
-	m := autopilot{response: k, air: first.air, held: first.habit.held(&k)}
+	m := autopilot{response: k, air: first.air, held: first.habit.held(&k, first.vehicle.firmware.integralRate)}
 	s, misses := motionOf(first.From), make([]float64, 3*len(window))
 	for t := range window {
 		step := &window[t]

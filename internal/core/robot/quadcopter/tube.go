@@ -14,6 +14,8 @@ const (
 	// usualShare of the set's τ is what a window's tube is expected to need, before any
 	// was seen. With the calibration's own spread, that starts 95% at about the whole of τ.
 	usualShare = 0.2
+	// These are the same for the speed and the tilt.
+	usualSpeedShare, usualTiltShare = 0.04, 0.025
 	// coverageWindows is the number of independent windows over which the observed coverage is averaged.
 	coverageWindows = 36
 )
@@ -34,7 +36,8 @@ type Tube struct {
 // depends only on how the residuals of successive steps go together.
 type tubeCalibration struct {
 	Tube
-	shares *learn.Calibration
+	// shares is for the position.
+	shares, speed, tilt *learn.Calibration
 }
 
 // judge scores the forecast from the start of a window of consecutive steps.
@@ -46,7 +49,8 @@ func (c *tubeCalibration) judge(window []record) {
 	var spread mat.Dense
 	var factor mat.Cholesky
 	var scaled mat.VecDense
-	var worst float64
+	var worst, worstSpeed, worstTilt float64
+	variances := v.variances(first.set.Covariance, len(window))
 	for t := range window {
 		v.loop.retrace(next, x, &window[t])
 		v.AddTurned(next, first.set.Mean, 1, x[atYaw])
@@ -65,7 +69,14 @@ func (c *tubeCalibration) judge(window []record) {
 			return
 		}
 		worst = max(worst, mat.Dot(miss, &scaled))
+
+		to := window[t].To
+		speed := geom.Norm(geom.Vec(to[atVelocity:])) - geom.Norm(geom.Vec(x[atVelocity:]))
+		tilt := max(math.Abs(to[atRoll]-x[atRoll]), math.Abs(to[atPitch]-x[atPitch]))
+		worstSpeed, worstTilt = max(worstSpeed, speed*speed/variances[t].speed), max(worstTilt, tilt*tilt/variances[t].tilt)
 	}
+	c.speed.Add(worstSpeed/first.setTau, 1/float64(len(window)))
+	c.tilt.Add(worstTilt/first.setTau, 1/float64(len(window)))
 	c.shares.Add(worst/first.setTau, 1/float64(len(window)))
 
 	var held float64
