@@ -365,7 +365,7 @@ func TestATwistThatDisagreesWithThePoseIsNotFlownBy(t *testing.T) {
 				a.hover(r3.Vec{Z: 2})
 				a.sense = func(o *vehicle.Observation) bool { spoil(a, o); return true }
 				a.goTo(5, 0, 2)
-				if worst := a.run(6); worst.way > 1.3 || worst.speed > 1.5 || worst.tilt > 0.5 {
+				if worst := a.run(6); worst.way > 1.3 || worst.speed > a.Settings().Limits.Speed || worst.tilt > 0.5 {
 					t.Errorf("it flew with %+v", worst)
 				}
 				a.expect(supervisor.BadTwist, strings.Fields(name)[0]+" twist")
@@ -376,7 +376,8 @@ func TestATwistThatDisagreesWithThePoseIsNotFlownBy(t *testing.T) {
 }
 
 func TestAnAutopilotsResponseIsLearntAndItsTubeHolds(t *testing.T) {
-	onEach(t, []setup{targetsOnPX4}, nil, func(t *testing.T, a *airfield) {
+	onEach(t, []setup{targetsUnreported}, nil, func(t *testing.T, a *airfield) {
+		a.each = func() { a.HearAutopilot(a.heartbeat()) } // of a firmware that is not known
 		a.hover(r3.Vec{Z: 2})
 		// It trails its target by 0.4 m, and without an integrator the wind holds it 0.2 m off.
 		a.trails, a.stiffness, a.integralGain, a.integral = true, 2.5, 0, r3.Vec{}

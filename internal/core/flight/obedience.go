@@ -45,8 +45,9 @@ func (o *Obedience) ByRates(asked, got r3.Vec, elapsed float64) {
 // ByTarget takes the way from the vehicle to its target, and the vehicle's velocity.
 func (o *Obedience) ByTarget(lead, velocity r3.Vec, elapsed float64) {
 	approach := max(0, r3.Dot(velocity, geom.Direction(lead)))
-	o.weigh(geom.Norm(lead) > mostLead+trailTime*approach, geom.Norm(velocity) < calmSpeed, elapsed)
-	o.Shown = !o.Ignored && (o.Shown || geom.Norm(velocity) > calmSpeed && geom.Norm(lead) < mostLead/2)
+	strayed, calm := geom.Norm(lead) > mostLead+trailTime*approach, geom.Norm(velocity) < calmSpeed
+	o.weigh(strayed, calm, elapsed)
+	o.Shown = !o.Ignored && (o.Shown || !calm && !strayed)
 }
 
 func (o *Obedience) weigh(ignored, obeyed bool, elapsed float64) {

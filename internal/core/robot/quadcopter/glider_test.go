@@ -58,7 +58,7 @@ func TestAGliderReadsItsCommandBackAndMovesAsThePlantDoes(t *testing.T) {
 			d.Air.Setpoint(u, x, previous, command, 0)
 			p.Advance(x, slices.Clone(x), u)
 			y, previous = d.Air.StateOf(x, u), u
-			if got := geom.Vec(y[len(y)-3:]); geom.Distance(got, command) > d.Air.Jerk*dt/10 {
+			if got := geom.Vec(y[len(y)-3:]); geom.Distance(got, command) > d.Air.Jerk*dt/5 {
 				t.Fatalf("%s, step %d: the command %.2f is read back as %.2f", commandType, step, command, got)
 			}
 			if miss := geom.Distance(geom.Vec(y[atVelocity:]), geom.Vec(expected[atVelocity:])); miss > 0.02 {

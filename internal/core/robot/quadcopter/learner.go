@@ -90,7 +90,7 @@ func (v *quadcopter) NewLearner(clock *state.Clock, start *learn.Memory) (robot.
 		return nil, err
 	}
 	l := &Learner{SetLearner: set, Firmware: AnyFirmware, vehicle: v, gain: 1, identifier: identifier{response: usualResponse}}
-	l.tube = tubeCalibration{shares: learn.NewCalibration(usualShare), speed: learn.NewCalibration(usualSpeedShare), tilt: learn.NewCalibration(usualTiltShare)}
+	l.tube = tubeCalibration{shares: learn.NewCalibration(usualShare), speed: learn.NewCalibration(usualSpeedTau), tilt: learn.NewCalibration(usualTiltTau)}
 	// A set that was fitted to the bare vehicle has the thrust's gain in its centre.
 	if d := &v.Settings.Disturbance; d.Prior != nil && d.Adapt && len(d.Prior.Mean) == quadStates {
 		l.setGain(1 + d.Prior.Mean[atVelocity+2]/(gravity*d.Prior.Dt))
@@ -165,10 +165,9 @@ func (l *Learner) calibrate(set *estimator.Set) {
 		if l.calibratesTube() {
 			// What lies in the set lies in its tube, so no more than the whole is ever called for. A
 			// window that needed more came before the set had grown.
-			part := func(shares *learn.Calibration) float64 {
-				return set.Tau * min(1, shares.Tau(v.Settings.Disturbance.Coverage))
-			}
-			set.Tau, l.speedTau, l.tiltTau = part(l.tube.shares), part(l.tube.speed), part(l.tube.tilt)
+			coverage := v.Settings.Disturbance.Coverage
+			l.speedTau, l.tiltTau = min(set.Tau, l.tube.speed.Tau(coverage)), min(set.Tau, l.tube.tilt.Tau(coverage))
+			set.Tau *= min(1, l.tube.shares.Tau(coverage))
 		}
 	}
 	if v.NX == autopilotStates {

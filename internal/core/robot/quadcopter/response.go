@@ -31,9 +31,8 @@ type response [responseSize]float64
 var (
 	// usualResponse lies between the default gains of PX4 and ArduPilot and the stiffer ones of small vehicles.
 	usualResponse = response{3.2, 2.3, 1, 1, 4, 4, 1, 1, 6}
-	// responseSpread is how far others are expected to be from it. For a gain it is relative. That of the level velocity's
-	// share is small: nearly all feed the whole forward, and a free share would take up the errors of the drag.
-	responseSpread = response{0.7, 0.7, 0.05, 0.3, 0.7, 0.7, 0.3, 0.3, 0.7}
+	// responseSpread is how far others are expected to be from it. For a gain it is relative.
+	responseSpread = response{0.7, 0.7, 0.3, 0.3, 0.7, 0.7, 0.3, 0.3, 0.7}
 	// The bounds keep the model stable, and integrable in steps of longestSubstep.
 	leastResponse = response{0.2, 0.5, 0, 0, 0.2, 0.5, 0, 0, 1.5}
 	mostResponse  = response{40, 15, 1.5, 1.5, 60, 20, 1.5, 1.5, 30}
@@ -42,6 +41,9 @@ var (
 const (
 	// responseWindows is the number of independent windows over which the evidence fades by e.
 	responseWindows = 60
+	// A [Firmware] that is known feeds the whole velocity forward. Left free, that share would take up the errors of the drag,
+	// so it has knownShare of information.
+	knownShare = 35
 	// leastMiss, in metres, keeps a flight without any disturbance from seeming to settle everything.
 	leastMiss = 0.01
 )
@@ -137,6 +139,9 @@ func (d *identifier) learn(window []record) {
 	total.CopySym(information)
 	for i := range responseSize {
 		total.SetSym(i, i, total.At(i, i)+1)
+	}
+	if window[0].vehicle.firmware != AnyFirmware {
+		total.SetSym(velocityShare, velocityShare, total.At(velocityShare, velocityShare)+knownShare)
 	}
 	var factor mat.Cholesky
 	var gradient, step mat.VecDense

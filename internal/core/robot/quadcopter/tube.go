@@ -14,8 +14,8 @@ const (
 	// usualShare of the set's τ is what a window's tube is expected to need, before any
 	// was seen. With the calibration's own spread, that starts 95% at about the whole of τ.
 	usualShare = 0.2
-	// These are the same for the speed and the tilt.
-	usualSpeedShare, usualTiltShare = 0.04, 0.025
+	// These are the τ that a window's speed and tilt are expected to need.
+	usualSpeedTau, usualTiltTau = 8, 5
 	// coverageWindows is the number of independent windows over which the observed coverage is averaged.
 	coverageWindows = 36
 )
@@ -36,7 +36,7 @@ type Tube struct {
 // depends only on how the residuals of successive steps go together.
 type tubeCalibration struct {
 	Tube
-	// shares is for the position.
+	// shares is for the position. The others find τ itself.
 	shares, speed, tilt *learn.Calibration
 }
 
@@ -75,8 +75,8 @@ func (c *tubeCalibration) judge(window []record) {
 		tilt := max(math.Abs(to[atRoll]-x[atRoll]), math.Abs(to[atPitch]-x[atPitch]))
 		worstSpeed, worstTilt = max(worstSpeed, speed*speed/variances[t].speed), max(worstTilt, tilt*tilt/variances[t].tilt)
 	}
-	c.speed.Add(worstSpeed/first.setTau, 1/float64(len(window)))
-	c.tilt.Add(worstTilt/first.setTau, 1/float64(len(window)))
+	c.speed.Add(worstSpeed, 1/float64(len(window)))
+	c.tilt.Add(worstTilt, 1/float64(len(window)))
 	c.shares.Add(worst/first.setTau, 1/float64(len(window)))
 
 	var held float64
