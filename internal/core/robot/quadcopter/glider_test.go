@@ -49,7 +49,7 @@ func TestAGliderReadsItsCommandBackAndMovesAsThePlantDoes(t *testing.T) {
 		var command, aim r3.Vec
 		for step := range 300 {
 			if step%25 == 0 {
-				aim = geom.Shorten(r3.Sub(r3.Vec{X: 9 * random.NormFloat64(), Y: 9 * random.NormFloat64()}, r3.Scale(4, geom.Vec(x[atVelocity:]))), d.Acceleration)
+				aim = geom.Shorten(r3.Sub(r3.Vec{X: 9 * random.NormFloat64(), Y: 9 * random.NormFloat64()}, r3.Scale(4, geom.Vec(x[atVelocity:]))), 0.7*d.Acceleration)
 			}
 			command = r3.Add(command, geom.Shorten(r3.Sub(aim, command), d.Air.Jerk*dt/3))
 			y, u := d.Air.StateOf(x, previous), make([]float64, quadInputs)
@@ -58,7 +58,7 @@ func TestAGliderReadsItsCommandBackAndMovesAsThePlantDoes(t *testing.T) {
 			d.Air.Setpoint(u, x, previous, command, 0)
 			p.Advance(x, slices.Clone(x), u)
 			y, previous = d.Air.StateOf(x, u), u
-			if got := geom.Vec(y[len(y)-3:]); geom.Distance(got, command) > d.Air.Jerk*dt/5 {
+			if got := geom.Vec(y[len(y)-3:]); geom.Distance(got, command) > d.Air.Jerk*dt/10 {
 				t.Fatalf("%s, step %d: the command %.2f is read back as %.2f", commandType, step, command, got)
 			}
 			if miss := geom.Distance(geom.Vec(y[atVelocity:]), geom.Vec(expected[atVelocity:])); miss > 0.02 {
