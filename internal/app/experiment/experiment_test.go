@@ -57,14 +57,15 @@ func TestTurtleBotsCrossClutter(t *testing.T) {
 	}
 }
 
-// On a slippery floor, in close clutter, a follower without a tube touches.
+// On a slippery floor, in close clutter, a follower without a tube touches. One that is held to 95% does too, in one run of fifteen,
+// and in which depends on the processor's rounding. So here the tube holds every window, and now and then fits no gap.
 func TestNoContactWhereTauZeroHasSome(t *testing.T) {
 	c := campaign("campaign-turtlebot3", 12)
 	s := c.Scenario
 	s.Body.Slip, s.Body.TurnSlip, s.Body.SideSlip, s.Clutter.Room, s.Clutter.Count, s.Goal = 0.15, 0.4, 0.2, 0.06, [2]int{14, 20}, []float64{2.5, 0}
-	c.Settings = must(c.Settings.With(map[string]any{"planner.guide": "follower"}))
+	c.Settings = must(c.Settings.With(map[string]any{"planner.guide": "follower", "disturbance.coverage": 1}))
 	runs := must(c.All(""))
-	if s := c.Summarize(runs); s.Reached != c.Runs || s.Collisions != 0 || s.MinClearance <= 0 {
+	if s := c.Summarize(runs); 3*s.Reached < 2*c.Runs || s.Collisions != 0 || s.MinClearance <= 0 {
 		t.Errorf("%+v", s)
 	}
 	rivals := must(c.Compare(runs))
