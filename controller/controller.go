@@ -126,9 +126,12 @@ func (c *Controller) Configure(s settings.Settings) error {
 		c.wheels.changeLimits(&old)
 		old.Limits = s.Limits
 	}
-	if voidsPolicy(&old, &s) {
+	switch {
+	case s.Dt != old.Dt || s.Mode != old.Mode || !reflect.DeepEqual(s.Vehicle, old.Vehicle): // the policy has lost its meaning
 		c.interrupt(supervisor.Cause{})
 		c.running = c.running && s.Dt == old.Dt
+	case voidsCertificate(&old, &s):
+		c.halt(supervisor.Cause{})
 	}
 	if m := c.mission; m != nil && s.Mode != old.Mode {
 		m.Spent = false
@@ -137,11 +140,10 @@ func (c *Controller) Configure(s settings.Settings) error {
 	return nil
 }
 
-// voidsPolicy reports whether a plan that was certified under old may not be under s.
-func voidsPolicy(old, s *settings.Settings) bool {
-	return s.Dt != old.Dt || s.Mode != old.Mode || !reflect.DeepEqual(s.Limits, old.Limits) || s.Scan.Resolution != old.Scan.Resolution ||
-		s.RobotRadius != old.RobotRadius || s.Obstacles.Padding != old.Obstacles.Padding || !reflect.DeepEqual(s.Vehicle, old.Vehicle) ||
-		!reflect.DeepEqual(s.Wheeled, old.Wheeled)
+// voidsCertificate reports whether a plan that was certified under old may not be under s.
+func voidsCertificate(old, s *settings.Settings) bool {
+	return !reflect.DeepEqual(s.Limits, old.Limits) || s.Scan.Resolution != old.Scan.Resolution ||
+		s.RobotRadius != old.RobotRadius || s.Obstacles.Padding != old.Obstacles.Padding || !reflect.DeepEqual(s.Wheeled, old.Wheeled)
 }
 
 func (c *Controller) now() time.Duration { return c.clock.Now() }

@@ -137,7 +137,7 @@ func (f *flying) checkColumn(from r3.Vec, to float64) error {
 	count := min(math.Ceil(math.Abs(to-from.Z)/spacing), mostPoints)
 	for i := 1.0; i <= count; i++ {
 		p := from
-		if p.Z += (to - from.Z) * i / count; p.Z > f.body.Floor && f.roomAt(p) < min(f.settings.Obstacles.Padding, p.Z-f.body.Floor) {
+		if p.Z += (to - from.Z) * i / count; p.Z > f.body.Floor && f.gapAt(p) < min(f.settings.Obstacles.Padding, p.Z-f.body.Floor) {
 			return fmt.Errorf("an obstacle is in the way, at a height of %.2f m", p.Z)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/nrto-go/nrto/controller"
+	"github.com/nrto-go/nrto/internal/core/supervisor"
 	"github.com/nrto-go/nrto/internal/sim"
 )
 
@@ -186,6 +187,7 @@ func TestAQuadcopterThatIsHaltedInABendFliesItsCertifiedStop(t *testing.T) {
 	for name, halt := range map[string]func(*rig){
 		"stop":         func(r *rig) { r.Stop() },
 		"blocked goal": func(r *rig) { r.goTo(9, 1.2, 1) },
+		"lower limit":  func(r *rig) { r.mute = true; r.configure(params{"limits.speed": 1}) },
 		"no more plan": func(r *rig) { r.mute = true },
 	} {
 		for _, after := range []float64{6.5, 8, 9.5} {
@@ -224,5 +226,14 @@ func TestAQuadcopterKeepsUnderItsCeiling(t *testing.T) {
 	r.arrive(25)
 	if _, err := r.Settings().With(params{"limits.floor": 1.7}); err == nil {
 		t.Error("a ceiling without room over the floor is accepted")
+	}
+}
+
+func TestAQuadcopterLandsFromOverItsCeiling(t *testing.T) {
+	r := newRig(t, sim.Quadcopter, params{"limits.ceiling": 0.8}, nil)
+	r.run(2)
+	must(t, r.Land(r.now()))
+	if r.run(1.5); r.Status().Phase != supervisor.Landing || r.position()[2] > 0.7 {
+		t.Errorf("it is at %.2f: %+v", r.position(), r.Status())
 	}
 }

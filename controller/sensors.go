@@ -67,11 +67,14 @@ func (c *Controller) clearance(x []float64) float64 {
 }
 
 // roomAt returns the clearance that the robot would have at p, at its best heading, once what moves has passed.
-func (c *Controller) roomAt(p r3.Vec) float64 {
+func (c *Controller) roomAt(p r3.Vec) float64 { return min(c.gapAt(p), c.body.Headroom(p)) }
+
+// gapAt is roomAt without the floor and the ceiling.
+func (c *Controller) gapAt(p r3.Vec) float64 {
 	// Callers ask whether there is room for a tube, which is never this wide.
 	const ample = 10 // m
 	radius := c.body.Outline.Inscribed()
-	return min(c.Snapshot().StillClearance(p, ample+radius)-radius, c.body.Headroom(p))
+	return c.Snapshot().StillClearance(p, ample+radius) - radius
 }
 
 // SetObstacle adds or replaces an obstacle. One that is refused stops the robot.

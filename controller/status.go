@@ -83,6 +83,7 @@ func (c *Controller) facts() supervisor.Facts {
 	}
 	if m := c.mission; m != nil {
 		f.HasGoal, f.Captured, f.Arrived = true, m.Captured, m.Arrived
+		f.Looking = c.course.IsLooking()
 		if c.settings.Mode == settings.Receding {
 			f.Stagnant = c.now() - m.Progressed
 		}

@@ -46,7 +46,11 @@ boxes: [{center: [2, 0], size: [8, 8], heights: [2.4, 2.5]}]`, 2},
 		"to a goal behind its back":   {"start: [0, 0, 1.5]\ngoal: [-6, 1, 1.5]\nwalls: [{from: [-3, -1], to: [-3, 2]}]", 2.3},
 		"to a goal beside it":         {"start: [0, 0, 1.5]\ngoal: [0, -5, 1.5]\nobstacles: [{center: [0.1, -2.5], radius: 0.3}]", 2.3},
 		"from under a roof onto that": {"start: [0, 0, 1]\ngoal: [0, 0, 3]\nboxes: [{center: [0, 0], size: [2, 2], heights: [1.9, 2]}]", 3.7},
-		"past somebody who comes on":  {"start: [0, 0, 1.2]\ngoal: [12, 0, 1.2]\nmovers: [{radius: 0.25, path: [[0, 12, 0.05], [20, -12, 0]]}]", 2.3},
+		"from over limits.ceiling, past what is under it": {`start: [0, 0, 2.3]
+goal: [8, 0, 1.2]
+parameters: {limits.ceiling: 2}
+boxes: [{center: [0, 0], size: [1.5, 1.5], heights: [0, 1.75]}]`, 2.5},
+		"past somebody who comes on": {"start: [0, 0, 1.2]\ngoal: [12, 0, 1.2]\nmovers: [{radius: 0.25, path: [[0, 12, 0.05], [20, -12, 0]]}]", 2.3},
 	} {
 		for sensor, body := range map[string]string{"camera": byCamera, "lidar": byLidar} {
 			t.Run(name+", by "+sensor, func(t *testing.T) {

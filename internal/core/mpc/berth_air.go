@@ -36,20 +36,32 @@ type airBerth struct {
 func newAirBerth(l *lookahead) airBerth {
 	d, b := l.drive, airBerth{lookahead: l, limits: l.limits(), floor: min(l.clearance, l.margin()+l.drive.Air.Width/2) - SmoothWay}
 	speed := max(geom.Norm(geom.Vec(l.start[glideVelocity:])), geom.Norm(d.Air.Steady(l.start)))
+	// A robot that is outside a limit is brought back by its route, which sees to it that the way is seen.
+	for axis, bounds := range b.limits {
+		at, width := l.start[axis], b.width(speed)
+		if at < bounds[0] {
+			b.limits[axis][0] = at - width
+		} else if at > bounds[1] {
+			b.limits[axis][1] = at + width
+		}
+	}
 	b.unseen = scenery{body: l.body, fetched: &l.fetched, fetch: l.World.Unseen}
 	b.sighted = int((sightTime+speed/(2*d.Air.Braking)+d.Air.StopTime(0))/l.problem.Dt) + max(1, l.Lead)
 	return b
+}
+
+func (b *airBerth) width(speed float64) float64 {
+	return b.drive.Air.Width + 4*buffer + (steeredShare*b.drive.Air.Widening+bufferTime)*speed
 }
 
 // add adds the cost of step t, which ends in a glider's state.
 func (b *airBerth) add(sum *terms, t int, y []float64) {
 	b.step++
 	b.sweep.Set(y, false)
-	air, velocity := b.drive.Air, geom.Vec(y[glideVelocity:])
+	velocity := geom.Vec(y[glideVelocity:])
 	// The speed is rounded, so that it has a gradient at rest.
 	speed, _, per := huber(geom.Norm(velocity), b.drive.Speed/20)
-	widening := steeredShare*air.Widening + bufferTime
-	width := air.Width + 4*buffer + widening*speed
+	width, widening := b.width(speed), b.width(1)-b.width(0)
 	var bySpeed slope
 	geom.Put(bySpeed[glideVelocity:], r3.Scale(softShare*widening*per, velocity))
 

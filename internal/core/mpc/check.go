@@ -84,6 +84,11 @@ func (l *Lookout) Check(p, madeWith Plant, around *space.Snapshot, plan *planner
 func (l *Lookout) clearance(w Sweep, states, tube [][]float64) float64 {
 	const enough = 0.02
 	least, b := enough, l.still.body
+	// A robot that is beyond the floor or the ceiling may stay so.
+	var excused float64
+	if room := b.Headroom(l.still.centre); room < 0 {
+		excused = b.Outline.Radius - room
+	}
 	for t, x := range states {
 		w.Set(x, t == len(states)-1)
 		var within Reach
@@ -99,7 +104,7 @@ func (l *Lookout) clearance(w Sweep, states, tube [][]float64) float64 {
 			}
 			least = min(least, p.Clearance)
 		}
-		least = min(least, b.Headroom(b.Position(x)))
+		least = min(least, b.Headroom(b.Position(x))+excused)
 	}
 	return least
 }

@@ -31,9 +31,10 @@ type Course struct {
 	// hovers says that a robot in the air has no route, and keeps to a place.
 	hovers bool
 	place  r3.Vec
-	// movedAt is when it last got anywhere, and movedTo where it was then.
-	movedAt time.Duration
-	movedTo r3.Vec
+	// movedAt is when it last got anywhere, movedTo where it was then, and movedLeft how far from the goal.
+	movedAt   time.Duration
+	movedTo   r3.Vec
+	movedLeft float64
 }
 
 // chart returns the course on which the robot has clearance, and gives the task its route if there is one.
@@ -63,7 +64,7 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 		q.Roomy += swayTime * d.Speed
 	}
 	if k.World.Volume != nil {
-		q.Seen, q.Slant, q.Sight = k.World.Seen, slantShare*k.World.Gaze.Slope, k.World.Gaze.Reach
+		q.Seen, q.Rise, q.Sink, q.Sight = k.World.Seen, k.slant(1), k.slant(-1), k.World.Gaze.Reach
 	}
 	if maps := k.World.Map(); maps != nil {
 		q.Map = maps
@@ -98,6 +99,13 @@ func (s *Solver) chart(k *task) (*Course, route.Outcome) {
 
 // isIdle reports whether plans have been getting nowhere for a while.
 func (c *Course) isIdle(k *task) bool { return float64(c.idle)*k.body.Settings.Dt > idleTime }
+
+// hasMoved reports whether a robot in the air has got anywhere since it last did. A hover wanders, so a short way counts only toward the goal.
+func (c *Course) hasMoved(k *task) bool {
+	left := geom.Distance(k.here, k.Goal)
+	return c.movedAt == 0 || left < c.movedLeft-max(left, k.body.Settings.Goal.Tolerance)/4 ||
+		geom.Distance(k.here, c.movedTo) > min(k.body.Outline.Radius, k.drive.Speed*LookTime/4)
+}
 
 // hindrance names what keeps the robot from getting anywhere on its route.
 func (c *Course) hindrance(k *task) supervisor.Cause {

@@ -43,6 +43,14 @@ func (k *task) gaze(v *vantage) float64 {
 	return heading - g.Yaw
 }
 
+// slant returns the slope on which the robot sees its way as it rises, or sinks.
+func (k *task) slant(rise float64) float64 {
+	if rise < 0 {
+		return slantShare * k.World.Gaze.Down
+	}
+	return slantShare * k.World.Gaze.Up
+}
+
 // girth returns the robot's radius, or if that is less the spacing of the points that are seen.
 func (k *task) girth() float64 { return max(k.body.Outline.Radius, k.World.Volume.Cell) }
 
@@ -70,6 +78,9 @@ type vantage struct {
 	shortest float64
 }
 
+// IsLooking reports whether the robot has left its route for such a flight.
+func (c *Course) IsLooking() bool { return c != nil && c.seeking }
+
 // noteVantage begins such a flight if unseen space holds the robot up, and ends one.
 func (c *Course) noteVantage(k *task) {
 	radius := k.body.Outline.Radius
@@ -95,18 +106,19 @@ func (c *Course) noteVantage(k *task) {
 // seek chooses the straight flight to a view of a point on the route, which it takes half way to the point's height.
 func (c *Course) seek(k *task, target, unseen r3.Vec) {
 	const directions, golden = 16, 2.4 // rad
-	radius, slope := k.girth(), k.World.Gaze.Slope
+	radius := k.girth()
 	rise, half := target.Z-k.here.Z, radius+unseenBerth+k.World.Volume.Cell
 	if c.sight = r3.Add(target, r3.Vec{Z: math.Copysign(half, rise)}); k.World.Seen(c.sight) {
 		c.sight = unseen
 	}
-	needed := max((math.Abs(rise)/2+half)/(slantShare*slope), sightAhead)
+	// From farther than it sees, it would see nothing.
+	needed := max(min((math.Abs(rise)/2+half)/k.slant(rise), slantShare*k.World.Gaze.Reach), sightAhead)
 	keep, best := radius+min(k.drive.Least+unseenBerth, k.clearanceAt(k.here, k.near(2*k.drive.Ample))), 0.0
 	for i := range directions {
 		// Each look prefers another direction.
 		bearing := k.heading() + k.World.Gaze.Yaw + golden*float64(c.looks) + 2*math.Pi*float64(i)/directions
 		step := plane.Raised(plane.Unit(bearing))
-		step.Z = rise / 2 / needed
+		step.Z = math.Copysign(min(math.Abs(rise)/2/needed, k.slant(rise)), rise)
 		end, way := k.here, 0.0
 		for ; way < needed; way += radius / 2 {
 			next := r3.Add(k.here, r3.Scale(way+radius/2, step))

@@ -48,7 +48,7 @@ func newGliding(o *ocp) *gliding {
 	}
 	g.axes[1] = geom.Direction(r3.Vec{X: -g.axes[0].Y, Y: g.axes[0].X})
 	g.axes[2] = r3.Cross(g.axes[0], g.axes[1])
-	price := o.body.Settings.Planner.ControlCost / settings.UsualControlCost * math.Pow(d.Settle, 3) / (2 * d.Speed * d.Speed)
+	price := o.body.Settings.Planner.ControlCost / settings.UsualControlCost * d.Settle * d.Settle * d.Settle / (2 * d.Speed * d.Speed)
 	g.prices = [3]float64{surgePrice * price, swervePrice * price, swervePrice * price}
 
 	n := len(g.start)

@@ -59,9 +59,8 @@ func (s *Solver) fly(k *task, course *Course) (answer, error) {
 	course.ahead, r.spent = &outlook{j, k.Step}, g.iterations
 	heading := k.gaze(&course.vantage)
 	turn := geom.Wrap(heading - k.heading())
-	if k.route == nil || r.yielding || math.Abs(turn) > facedTurn || course.movedAt == 0 ||
-		geom.Distance(k.here, course.movedTo) > min(o.body.Outline.Radius, max(k.route.Length(), k.body.Settings.Goal.Tolerance)/4, d.Speed*LookTime/4) {
-		course.movedAt, course.movedTo = k.Time, k.here
+	if k.route == nil || r.yielding || math.Abs(turn) > facedTurn || course.hasMoved(k) {
+		course.movedAt, course.movedTo, course.movedLeft = k.Time, k.here, geom.Distance(k.here, k.Goal)
 	}
 	r.idle = (k.Time - course.movedAt).Seconds() > LookTime
 	g.certify(r, j, heading)

@@ -36,6 +36,8 @@ type Facts struct {
 	HasGoal, Captured, Arrived bool
 	// Executing says that a policy is in force, and Overdue that the next is late.
 	Executing, Overdue, BackingAway bool
+	// Looking says that the robot has left its route for a view of it.
+	Looking bool
 	// Stagnant is the time for which the goal has come no nearer.
 	Stagnant time.Duration
 }
@@ -66,6 +68,8 @@ func Judge(f Facts) (Phase, Cause) {
 		return Driving, Because(NoProgress, "the goal has come no nearer for %.0f s: the robot is slow or on a detour, or its tube has no room", f.Stagnant.Seconds())
 	case f.Executing && f.Last.Holds():
 		return Driving, f.Last
+	case f.Looking && !failed:
+		return Driving, Cause{Detail: "flying aside, to see the way to the goal"}
 	case f.Executing, f.Captured:
 		return Driving, Cause{Detail: "driving to the goal"}
 	case failed:

@@ -54,7 +54,7 @@ func (s *survey) assume(robot rigid.Pose, eye r3.Vec) {
 	b, half := s.block, (s.radius+hoverMargin)/s.cell
 	here, anchor := r3.Scale(1/s.cell, robot.Shift), r3.Scale(1/s.cell, s.anchor)
 	mount, facing := geom.Distance(eye, robot.Shift)/s.cell, plane.Unit(robot.Yaw()+s.gaze.Yaw)
-	disc, lane := mount+1+(half+mount)/s.gaze.Slope, 0.0
+	disc, lane := mount+1+(half+mount)/min(s.gaze.Up, s.gaze.Down), 0.0
 	if s.gaze.Across < math.Pi/2 && geom.Distance(here, anchor) < half {
 		lane = mount + 1 + half/math.Tan(s.gaze.Across)
 	}

@@ -212,7 +212,7 @@ func (g *ground) climbCost(a, b r3.Vec) float64 {
 	}
 	cost := 2 * rise * rise / geom.Distance(a, b)
 	if b.Z += math.Copysign(g.inscribed, rise); g.query.Seen != nil && !g.query.Seen(b) {
-		cost += math.Abs(rise) / g.query.Slant
+		cost += max(rise/g.query.Rise, -rise/g.query.Sink)
 	}
 	return cost
 }

@@ -22,10 +22,10 @@ type Query struct {
 	Spatial bool
 	// Floor and Ceiling are, with Spatial, the heights of two obstacles like any other. They may be infinite.
 	Floor, Ceiling float64
-	// Seen, unless nil, says what such a robot has seen. Elsewhere it rises or sinks by no more than Slant for each metre,
+	// Seen, unless nil, says what such a robot has seen. Elsewhere it rises or sinks by no more than Rise or Sink for each metre,
 	// and what it has not seen within Sight is hidden.
-	Seen         func(r3.Vec) bool
-	Slant, Sight float64
+	Seen              func(r3.Vec) bool
+	Rise, Sink, Sight float64
 	// Margin is the clearance that the slowest plan needs. A gap with less is the last resort;
 	// only one that the inscribed circle cannot pass is closed. Roomy is the clearance that
 	// top speed needs, or zero for a guess at it.

@@ -98,7 +98,12 @@ func (l *Lidar) Gaze() space.Gaze {
 	}
 	x.aim(intoEye.Apply(levelRay(sector(g.Yaw))))
 	column := &l.field.columns[x.column]
-	g.Slope = math.Tan(max(min(math.Asin(column.high)-math.Asin(x.up), math.Asin(x.up)-math.Asin(column.low)), 4*degree))
+	slope := func(high, low float64) float64 {
+		return math.Tan(geom.Clamp(math.Asin(high)-math.Asin(low), 4*degree, 80*degree))
+	}
+	if g.Up, g.Down = slope(column.high, x.up), slope(x.up, column.low); l.eye.Rotate(r3.Vec{Z: 1}).Z < 0 {
+		g.Up, g.Down = g.Down, g.Up
+	}
 	return g
 }
 

@@ -63,7 +63,7 @@ func TestOpenAirIsFreeWithinTheFieldOfViewAlone(t *testing.T) {
 		c.dense = true
 		c.fly(func(float64) float64 { return 1 })
 		c.run(0.3)
-		if g := c.Gaze(); math.Abs(g.Yaw) > 0.03 || math.Abs(g.Across-want.across) > 0.06 || math.Abs(g.Slope-want.slope) > 0.05 {
+		if g := c.Gaze(); math.Abs(g.Yaw) > 0.03 || math.Abs(g.Across-want.across) > 0.06 || max(math.Abs(g.Up-want.slope), math.Abs(g.Down-want.slope)) > 0.05 {
 			t.Errorf("the gaze is %+v, want %g across and a slope of %g", g, want.across, want.slope)
 		}
 		volume, origin := c.surveyed()

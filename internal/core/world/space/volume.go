@@ -36,8 +36,8 @@ type brick struct{ old, recent *words }
 type Gaze struct {
 	// Yaw is the bearing of its middle on the robot, and Across half its width, in radians.
 	Yaw, Across float64
-	// Slope is the rise, for each level metre, that it covers both up and down, and Reach how far it sees.
-	Slope, Reach float64
+	// Up and Down are the heights that it covers for each level metre, and Reach is how far it sees.
+	Up, Down, Reach float64
 }
 
 // Block is a square of columns of a volume's lattice. Bit b of word y·Side+x stands for the point (X+x, Y+y, Z+b).
