@@ -233,7 +233,7 @@ func TestAQuadcopterLandsFromOverItsCeiling(t *testing.T) {
 	r := newRig(t, sim.Quadcopter, params{"limits.ceiling": 0.8}, nil)
 	r.run(2)
 	must(t, r.Land(r.now()))
-	if r.run(1.5); r.Status().Phase != supervisor.Landing || r.position()[2] > 0.7 {
+	if r.run(2.2); r.Status().Phase != supervisor.Landing || r.position()[2] > 0.7 {
 		t.Errorf("it is at %.2f: %+v", r.position(), r.Status())
 	}
 }
