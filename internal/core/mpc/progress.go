@@ -20,6 +20,8 @@ const (
 	asideWeight, strictWeight, manoeuvreWeight, stayWeight = 1.5, 15, 6, 3
 	// steerShare of its error of heading counts as being off a manoeuvre, which leaves the robot free to steer back.
 	steerShare = 0.35
+	// In the air an error of height counts heightShare times. A sensor that leans forward looks down, and would draw the flight after it.
+	heightShare = 4
 	// A goal that would be missed to the side by under slackShare of its tolerance is not turned for.
 	slackShare = 0.25
 	// FaceWeight prices a turn that is still to be made, in the time that it takes. It is
@@ -167,6 +169,8 @@ func (a *progress) addWay(sum *terms, offset, tangent, along r3.Vec, knee, weigh
 	share := 1.0
 	if a.lift > 0 {
 		share = steerShare
+	} else if a.Air != nil {
+		share = heightShare
 	}
 	offset.Z *= share
 	value, _, second := huber(geom.Norm(offset), knee)
