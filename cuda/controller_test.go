@@ -55,7 +55,7 @@ func (r *replans) repeat(t *testing.T, job *mpc.Job) {
 
 func TestTheControllersReplansAgreeWithTheCPUs(t *testing.T) {
 	diamond := map[string]float64{"people": 1, "clutter": 1, "doorway": 0.2}
-	for name, gap := range map[string]int{"people": 6, "clutter": 12, "doorway": 6, "quadcopter": 6} {
+	for name, gap := range map[string]int{"people": 6, "clutter": 12, "doorway": 6, "forest": 1} {
 		t.Run(name, func(t *testing.T) {
 			library, _ := standin.Driver(t)
 			d, warned := open(t, library, endless)
@@ -65,9 +65,9 @@ func TestTheControllersReplansAgreeWithTheCPUs(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			// A wheeled robot's stop needs the optimiser only when it is cramped, or would pass a limit.
-			var cramped map[string]any
-			if name != "quadcopter" {
+			// A stop needs the optimiser only when it is cramped, or would pass a limit.
+			cramped := map[string]any{"disturbance.calibration": "set"}
+			if name != "forest" {
 				cramped = map[string]any{"limits.diamond": []float64{0.2, diamond[name]}}
 			}
 			settings, err := scenario.Settings(cramped)

@@ -67,6 +67,7 @@ func TestFollowersGetOutOfTheWayToo(t *testing.T) {
 
 func TestQuadcopterThatCannotGetAwayIsNotFlyingTowardThePerson(t *testing.T) {
 	corridor := []sim.Wall{{From: [2]float64{-1, 0.65}, To: [2]float64{9, 0.65}}, {From: [2]float64{9, -0.65}, To: [2]float64{-1, -0.65}}}
+	corridor = append(corridor, sim.Wall{From: corridor[0].From, To: corridor[1].To})
 	s := flying(among(sim.ByMarkers, corridor, [][3]float64{{3, 14, 0}, {11, -10, 0}}))
 	s.Movers[0].Radius = 0.5
 	if got := must(Cross(s, must(s.Settings(nil)), 1, sim.Observer{})); !got.Arrived || len(got.Contacts) != 1 || got.Contacts[0].Closing > sim.TowardSpeed {

@@ -100,7 +100,8 @@ def test_bad_states():
 def test_bad_goals_obstacles_and_scans():
     with Rig() as rig:
         rig.start()
-        rig.go_to(9, 0)
+        # The robot drives on while topics are discovered, and must not arrive.
+        rig.go_to(200, 0)
         rig.until_moving()
         rig.go_to(math.nan, 0)
         rig.until_status("stopped", "bad_goal")
@@ -108,7 +109,7 @@ def test_bad_goals_obstacles_and_scans():
 
         rig.send("obstacles", MarkerArray(markers=[marker_at((math.nan, 0), 0.1)]))
         rig.until_logged("/obstacles: ")
-        rig.go_to(9, 0)
+        rig.go_to(200, 0)
         rig.until_status("stopped", "bad_obstacle")
         rig.expect_standstill()
         rig.add_obstacle((0, 5), 0.1)
@@ -117,7 +118,7 @@ def test_bad_goals_obstacles_and_scans():
         rig.until_status("stopped", "bad_message", saying="/plan")
         rig.expect_standstill()
 
-        rig.go_to(9, 0)
+        rig.go_to(200, 0)
         rig.until_moving()
         rig.publisher("obstacles", MarkerArray).publish(serialize_message(MarkerArray()) + bytes(5 << 20))
         rig.until_status("stopped", "bad_message", saying="over the limit of 4 MiB")
@@ -125,7 +126,7 @@ def test_bad_goals_obstacles_and_scans():
         scans, scan = rig.connect("scan", LaserScan), LaserScan(angle_increment=math.nan, ranges=[1.0] * 9)
         rig.on_step = lambda: scans.publish(scan)
         rig.until_logged("/scan: ")
-        rig.go_to(9, 0)
+        rig.go_to(200, 0)
         rig.until_status("stopped", "bad_scan", saying="not finite")
         rig.expect_standstill()
 
