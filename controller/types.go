@@ -55,7 +55,7 @@ const (
 	Planning    = supervisor.Planning    // a goal, and its first plan under way
 	Driving     = supervisor.Driving     // on the newest plan, which is certified
 	Fallback    = supervisor.Fallback    // on an earlier certified plan
-	BackingAway = supervisor.BackingAway // slowly, and in the air without a certificate
+	BackingAway = supervisor.BackingAway // slowly
 	Arrived     = supervisor.Arrived
 	Stopped     = supervisor.Stopped // for a Reason; it resumes when that has gone
 )

@@ -17,7 +17,7 @@ const (
 	Planning    Phase = "planning"     // a goal, and its first plan under way
 	Driving     Phase = "driving"      // on the newest plan, which is certified
 	Fallback    Phase = "fallback"     // on an earlier certified plan
-	BackingAway Phase = "backing_away" // slowly, and in the air without a certificate
+	BackingAway Phase = "backing_away" // slowly
 	TakingOff   Phase = "taking_off"   // straight up, without a certificate
 	Landing     Phase = "landing"      // straight down, without a certificate
 	Arrived     Phase = "arrived"
