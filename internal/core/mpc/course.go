@@ -116,9 +116,10 @@ func (c *Course) hindrance(k *task) supervisor.Cause {
 		}
 	}
 	if k.World.Volume != nil {
-		if _, _, found := k.firstUnseen(c.Path.At, 4*radius); found && c.looks < mostLooks {
+		switch _, _, found := k.firstUnseen(c.Path.At, 4*radius); {
+		case found && c.looks < mostLooks:
 			return supervisor.Cause{} // it is about to seek a vantage
-		} else if found {
+		case found:
 			return unseenAir
 		}
 	}

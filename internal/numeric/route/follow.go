@@ -42,7 +42,7 @@ func (s *stretch) index(along float64) int {
 
 // follow returns the way along the wanted path, with a detour round its first blockage.
 func (r *Router) follow(c *Course, from pose) (line, Outcome) {
-	g, q, d := &r.ground, r.query, &c.detour
+	g, q, d := &r.ground, r.ground.query, &c.detour
 	c.Along = min(max(c.Along, q.Along), q.Wanted.Length())
 	if d.begun && (c.Along >= d.rejoin || c.leg.points != nil && c.leg.points.length() < 2*g.cell) {
 		c.Along, *d, c.leg = max(c.Along, d.rejoin-2*g.cell), detour{}, leg{}
@@ -126,7 +126,7 @@ func (r *Router) isOpen(a, b r3.Vec) bool {
 
 // stretch returns the wanted path from a little behind the robot to as far as is in sight.
 func (r *Router) stretch(c *Course, run float64) *stretch {
-	g, q := &r.ground, r.query
+	g, q := &r.ground, r.ground.query
 	from := max(0, c.Along-run)
 	to := min(max(c.Along+sight*g.cell, c.detour.rejoin+2*run, c.detour.beyond+2*run), q.Wanted.Length())
 	corners := g.corners(q.Wanted, from, to)

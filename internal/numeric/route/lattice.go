@@ -71,8 +71,7 @@ const arrival = -1
 
 // begin starts a search. Its route will cost at most about greed times the best.
 func (l *lattice) begin(g *ground, from pose, goal r3.Vec, cell, greed float64, sheet bool) {
-	l.sheet = sheet
-	l.cell, l.greed, l.from, l.start, l.goal = cell, greed, from, g.reliefAt(from.at), g.reliefAt(goal)
+	l.cell, l.greed, l.sheet, l.from, l.start, l.goal = cell, greed, sheet, from, g.reliefAt(from.at), g.reliefAt(goal)
 	// The cells keep their places as the robot moves, so that equal ways keep their order.
 	l.origin = r3.Vec{X: cell * math.Round(from.at.X/cell), Y: cell * math.Round(from.at.Y/cell), Z: cell * math.Round(from.at.Z/cell)}
 	l.bounds = g.extent(from.at, goal, 2*cell)

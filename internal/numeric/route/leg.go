@@ -60,7 +60,7 @@ type candidate struct {
 
 // keep brings a leg up to date.
 func (r *Router) keep(l *leg, from pose, goal r3.Vec) Outcome {
-	g, q := &r.ground, r.query
+	g, q := &r.ground, r.ground.query
 	moved := !l.exists || geom.Distance(goal, l.goal) > 2*g.cell
 	if moved {
 		l.goal, l.exists, l.closed, l.survey, l.surveyed, l.rest = goal, true, false, 0, q.Now, surveyTime
@@ -161,7 +161,7 @@ func (r *Router) review(l *leg, incumbent *candidate, from pose, goal r3.Vec) *c
 		return challenger
 	}
 	if incumbent != nil && !incumbent.blocked {
-		if outcome == Searching && incumbent.excess > incumbent.length && l.survey == 0 && (r.query.Now-l.surveyed).Abs() > l.rest/4 {
+		if outcome == Searching && incumbent.excess > incumbent.length && l.survey == 0 && (r.ground.query.Now-l.surveyed).Abs() > l.rest/4 {
 			r.beginSurvey(l, from, goal)
 		}
 		return incumbent
@@ -188,7 +188,7 @@ func (r *Router) searchNear(from pose, target r3.Vec, ceiling float64) (way line
 	if g.isSpatial() {
 		r.near.begin(g, from, target, levelCell*g.cell, nearGreed, true)
 		if r.near.run(g, r.budget/2, ceiling) == Found {
-			if level := r.near.trace(); r.query.Seen != nil || level.length() < levelDetour*geom.Distance(from.at, target) {
+			if level := r.near.trace(); g.query.Seen != nil || level.length() < levelDetour*geom.Distance(from.at, target) {
 				way, ceiling = level, (1-switchShare)*float64(r.near.best)
 			}
 		}
@@ -209,12 +209,12 @@ func (r *Router) beginSurvey(l *leg, from pose, goal r3.Vec) {
 	layers := 1 + size.Z/(farCell*g.cell)
 	r.far.begin(g, from, goal, max(farCell*g.cell, min(math.Sqrt(size.X*size.Y*layers/farCells), 2*farCell*g.cell)), farGreed, false)
 	r.surveys++
-	l.survey, l.surveyed = r.surveys, r.query.Now
+	l.survey, l.surveyed = r.surveys, r.ground.query.Now
 }
 
 // survey carries the far search on, and returns the better of its route and the incumbent.
 func (r *Router) survey(l *leg, incumbent *candidate, from pose, goal r3.Vec) *candidate {
-	g, now := &r.ground, r.query.Now
+	g, now := &r.ground, r.ground.query.Now
 	outcome := Searching
 	if inside := &r.near; g.isSpatial() && incumbent == nil && inside.from.at == l.goal && inside.last < 0 {
 		// The space outside a goal's walls is far larger than that inside, so the search from the inside goes on too.

@@ -104,7 +104,6 @@ type Router struct {
 	poses     poseSearch
 	// surveys counts the far searches, so that a course can tell whether far is its own.
 	surveys int
-	query   *Query
 	budget  int
 }
 
@@ -118,7 +117,7 @@ func (r *Router) Chart(q *Query, last *Course) (*Course, Outcome) {
 	}
 	g := &r.ground
 	g.reset(q)
-	r.query, r.budget = q, int(workShare*q.Dt*1e9)
+	r.budget = int(workShare * q.Dt * 1e9)
 	c.gates = g.recall(q, &c)
 	g.gates, c.roomy = c.gates, g.roomy
 
@@ -134,6 +133,6 @@ func (r *Router) Chart(q *Query, last *Course) (*Course, Outcome) {
 	if outcome != Found {
 		points, c.clearances, c.Left = line{from.at}, nil, max(c.Left, geom.Distance(from.at, goal))
 	}
-	c.Path, r.query = NewPath(points), nil
+	c.Path = NewPath(points)
 	return &c, outcome
 }
